@@ -1,0 +1,3 @@
+sipigw_tests(base SOURCES
+  timer_wheel_test.cpp
+  values_test.cpp)
