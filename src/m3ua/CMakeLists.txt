@@ -1,0 +1,2 @@
+sipigw_module(m3ua USES base SOURCES
+  mtp.cpp)

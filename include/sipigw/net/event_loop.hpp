@@ -1,0 +1,88 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "sipigw/base/clock.hpp"
+#include "sipigw/base/timer_wheel.hpp"
+
+namespace sipigw::net {
+
+enum class Signal { terminate, interrupt, hang_up };
+
+/// Runs socket events and timers on one thread, and sleeps when there are none. It must outlive
+/// everything that was made with it. Only post() and stop() may be called from other threads.
+class EventLoop {
+ public:
+  using Action = std::function<void()>;
+
+  EventLoop();
+  EventLoop(const EventLoop&) = delete;
+  EventLoop& operator=(const EventLoop&) = delete;
+  ~EventLoop();
+
+  const Clock& clock() const { return clock_; }
+  TimerWheel& timers() { return timers_; }
+
+  /// Runs `action` on the loop's thread. The caller limits how many it has outstanding.
+  void post(Action action);
+  /// Runs `action` on the loop's thread each time that the process gets the signal.
+  void on_signal(Signal signal, Action action);
+
+  /// Runs rounds until stop().
+  void run();
+  /// One round: waits at most `longest_wait` for work, then runs a bounded batch of events, the
+  /// timers that are due, and the AfterBatch hooks that were requested.
+  void run_once(Duration longest_wait);
+  /// Makes run() return after the current round.
+  void stop();
+
+ private:
+  friend class Watch;
+  friend class AfterBatch;
+  struct State;
+
+  SystemClock clock_;
+  TimerWheel timers_{clock_};
+  std::unique_ptr<State> state_;
+};
+
+/// Calls an action in each round in which a descriptor is ready. A descriptor has at most one
+/// watch, and stays open until that is destroyed. An action may destroy the watch.
+class Watch {
+ public:
+  Watch(EventLoop& loop, int descriptor);
+  Watch(const Watch&) = delete;
+  Watch& operator=(const Watch&) = delete;
+  ~Watch();
+
+  /// An error or a hang-up counts as ready. An empty action ends the interest.
+  void on_readable(EventLoop::Action action);
+  void on_writable(EventLoop::Action action);
+
+ private:
+  class State;
+  std::shared_ptr<State> state_;
+};
+
+/// Work to do once after a batch of events, before the loop sleeps, however often the batch asks
+/// for it: one write for many messages, or one wake-up of another thread. The action may destroy
+/// the hook.
+class AfterBatch {
+ public:
+  AfterBatch(EventLoop& loop, EventLoop::Action action);
+  AfterBatch(const AfterBatch&) = delete;
+  AfterBatch& operator=(const AfterBatch&) = delete;
+  ~AfterBatch();
+
+  void request();
+
+ private:
+  friend class EventLoop;
+
+  EventLoop& loop_;
+  EventLoop::Action action_;
+  bool requested_ = false;
+};
+
+}  // namespace sipigw::net
