@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "sipigw/base/strong_id.hpp"
+#include "sipigw/sipmsg/message.hpp"
+#include "sipigw/sipmsg/transport_address.hpp"
+
+// The port between the core, which keeps dialogs, and the edge, which keeps transactions
+// (RFC 3261 17). Every call is made on the core's thread, and neither side calls back from inside
+// a call to it. The layer guarantees:
+//
+// As server
+// - A request is delivered once, with well-formed Via, From, To, Call-ID and CSeq. Its
+//   retransmissions get the last response. An INVITE gets 100 Trying.
+// - A 2xx to an INVITE is retransmitted until its ACK. Then exactly one of on_ack() and
+//   on_ack_timeout() follows. The ACK of any other response is absorbed.
+// - A CANCEL gets 200 if it matches a transaction and 481 if not.
+//
+// As client
+// - Every request given to send_request() gets exactly one final response, a local one if need be.
+//   Besides, for 64*T1 after an INVITE's first 2xx, each 2xx with a new To tag is delivered once.
+// - A final response other than 2xx is acknowledged. The ACK given to send_ack() is repeated
+//   whenever its 2xx is retransmitted.
+// - A cancelled INVITE with no final response 64*T1 after the CANCEL ends with a local 408.
+//
+// Ids are never 0 and never reused, and using one whose transaction has ended is harmless.
+
+namespace sipigw::sipmsg {
+
+using ServerTransactionId = StrongId<struct ServerTransactionTag, std::uint64_t>;
+using ClientTransactionId = StrongId<struct ClientTransactionTag, std::uint64_t>;
+
+/// Any number by which the user finds who sent a request. It comes back with each response.
+using Owner = std::uint64_t;
+
+enum class ResponseOrigin : std::uint8_t {
+  peer,
+  timeout,            ///< a local 408
+  transport_failure,  ///< a local 503: the request could not be sent (RFC 3261 8.1.3.1)
+};
+
+class TransactionLayer {
+ public:
+  virtual ~TransactionLayer() = default;
+
+  /// `response` holds only the status, the To tag (Message::set_to_tag), further headers and the
+  /// body. The layer supplies Via, From, To, Call-ID, CSeq and, in a 101 to 299 to an INVITE,
+  /// Record-Route. A To tag in the request, or else the first one given, holds for the whole
+  /// transaction; a final response with none gets a random one.
+  virtual void respond(ServerTransactionId id, Message response) = 0;
+
+  /// `request` is complete but for Via, and is neither ACK nor CANCEL. It goes to `next_hop`
+  /// whatever its Request-URI and Route say.
+  virtual ClientTransactionId send_request(Message request, const TransportAddress& next_hop,
+                                           Owner owner) = 0;
+
+  /// Acknowledges a 2xx. `ack` is complete but for Via.
+  virtual void send_ack(Message ack, const TransportAddress& next_hop) = 0;
+
+  /// Cancels an INVITE, with further headers such as Reason. The CANCEL is held back until a
+  /// provisional response has come (RFC 3261 9.1), and its own response is not reported.
+  virtual void cancel(ClientTransactionId id, Headers headers) = 0;
+
+  /// The listener that requests to `next_hop` leave from, for Contact; nothing if none fits.
+  virtual std::optional<TransportAddress> local_address(const TransportAddress& next_hop) const = 0;
+};
+
+class TransactionUser {
+ public:
+  virtual ~TransactionUser() = default;
+
+  /// Any request but ACK and CANCEL. The user owes it a final response.
+  virtual void on_request(ServerTransactionId id, const Message& request,
+                          const TransportAddress& source, const TransportAddress& local) = 0;
+
+  /// The ACK of the 2xx sent on `id`.
+  virtual void on_ack(ServerTransactionId id, const Message& ack) = 0;
+
+  /// The 2xx sent on `id` had no ACK in 64*T1. The user should send BYE (RFC 3261 13.3.1.4).
+  virtual void on_ack_timeout(ServerTransactionId id) = 0;
+
+  /// The INVITE `id` is cancelled. The layer has answered the CANCEL; the user sends the 487,
+  /// unless a final response of its own has crossed this event, which then stands.
+  virtual void on_cancel(ServerTransactionId id, const Message& cancel) = 0;
+
+  /// Any response, 100 included. A local one has the request's From, To, Call-ID and CSeq.
+  virtual void on_response(ClientTransactionId id, Owner owner, const Message& response,
+                           ResponseOrigin origin) = 0;
+};
+
+}  // namespace sipigw::sipmsg
