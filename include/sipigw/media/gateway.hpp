@@ -1,0 +1,97 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "sipigw/base/log.hpp"
+#include "sipigw/base/timer_wheel.hpp"
+#include "sipigw/h248/transport.hpp"
+#include "sipigw/media/bearer.hpp"
+
+namespace sipigw::media {
+
+struct GatewaySettings {
+  /// For logs.
+  std::string name;
+  /// Our name in each message header, such as "[192.0.2.1]:2944".
+  std::string mid;
+  /// The highest H.248 version to speak, 1 to 3. The gateway may choose a lower one.
+  unsigned version = 2;
+  std::string ip_termination = "rtp/$";
+  h248::TextStyle style;
+  h248::TransactionSettings transactions;
+  /// Must differ from run to run, or the gateway may answer from replies kept for the last run.
+  std::uint32_t first_transaction_id = 1;
+  /// The pause between audits of a gateway that is out of service.
+  Duration audit_interval{2000};
+  /// The longest wait from release() to on_released(); clean-up goes on after it.
+  Duration release_timeout{2000};
+};
+
+enum class GatewayState {
+  out_of_service,
+  in_service,
+  /// Calls continue, but no new one is accepted (ServiceChange Graceful).
+  draining,
+};
+
+std::string_view to_string(GatewayState state);
+
+struct GatewayStatus {
+  GatewayState state = GatewayState::out_of_service;
+  /// The H.248 version in use.
+  unsigned version = 0;
+  /// As live_bearers().
+  std::size_t bearers = 0;
+  /// Circuits whose bearer is released for its user, but perhaps not yet in the gateway.
+  std::size_t uncleared_circuits = 0;
+  std::uint64_t failed_bearers = 0;
+  /// Contexts that no bearer knew of, found and removed.
+  std::uint64_t stale_contexts = 0;
+  h248::TransactionCounters transactions;
+};
+
+/// The controller's side of one media gateway (TS 29.163 9).
+class Gateway {
+ public:
+  /// A bearer fails if more configurations than this wait for it.
+  static constexpr std::size_t max_queued_configurations = 16;
+
+  Gateway(GatewaySettings settings, h248::Sender& sender, TimerWheel& timers, Log& log);
+  Gateway(const Gateway&) = delete;
+  Gateway& operator=(const Gateway&) = delete;
+  ~Gateway();
+
+  /// Names the user of all bearers; needed before the first reserve().
+  void attach(BearerUser& user);
+  void set_state_listener(std::function<void(GatewayState)> listener);
+
+  /// Audits ROOT until the gateway answers or registers.
+  void start();
+  /// One message from the gateway.
+  void receive(ByteView message);
+
+  /// Ends in on_reserved() or on_failed(), the latter also when the gateway is not in service.
+  BearerId reserve(Owner owner, Reservation reservation);
+  /// May follow reserve() at once. Ignored for a bearer that has failed or been released.
+  void configure(BearerId bearer, Configuration configuration);
+  /// Allowed at any moment. Ignored for a bearer that has been released.
+  void release(BearerId bearer);
+
+  const std::string& name() const;
+  GatewayState state() const;
+  bool in_service() const { return state() == GatewayState::in_service; }
+  /// Bearers between reserve() and on_released().
+  std::size_t live_bearers() const;
+  GatewayStatus status() const;
+
+ private:
+  class Controller;
+  std::unique_ptr<Controller> controller_;
+};
+
+}  // namespace sipigw::media

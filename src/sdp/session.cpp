@@ -1,0 +1,22 @@
+#include "sipigw/sdp/session.hpp"
+
+namespace sipigw::sdp {
+
+Connection Connection::of(const IpAddress& address) {
+  return {.address_type = address.is_v6() ? "IP6" : "IP4", .address = address.to_string()};
+}
+
+std::optional<IpAddress> Connection::ip_address() const {
+  return IpAddress::parse(address);
+}
+
+Session make_session(const IpAddress& address, std::uint64_t id, std::uint64_t version) {
+  Session session;
+  session.connection = Connection::of(address);
+  session.origin = Origin{"-", std::to_string(id), std::to_string(version), *session.connection};
+  session.name = "-";
+  session.other_lines.push_back({'t', "0 0"});
+  return session;
+}
+
+}  // namespace sipigw::sdp
