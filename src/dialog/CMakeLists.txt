@@ -1,0 +1,4 @@
+sipigw_module(dialog
+  SOURCES
+    dialog.cpp
+  USES sipmsg)

@@ -1,0 +1,224 @@
+#include "sipigw/sipmsg/body.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "sipigw/base/text.hpp"
+#include "syntax.hpp"
+
+namespace sipigw::sipmsg {
+namespace {
+
+constexpr std::string_view crlf = "\r\n";
+
+bool starts_ignoring_case(std::string_view text, std::string_view prefix) {
+  return equals_ignoring_case(text.substr(0, prefix.size()), prefix);
+}
+
+bool describes_content(std::string_view name) {
+  return starts_ignoring_case(name, "Content-") || same_header_name(name, "Content-Type") ||
+         same_header_name(name, "Content-Encoding") || same_header_name(name, "Content-Length");
+}
+
+struct Delimiter {
+  /// Where the part before it ends: the line break before "--boundary" belongs to the delimiter.
+  std::size_t start;
+  std::size_t end;
+  bool closes;
+};
+
+/// The first delimiter line whose "--boundary" stands at or after `from` (RFC 2046 5.1.1).
+std::optional<Delimiter> find_delimiter(std::string_view body, std::string_view dash_boundary,
+                                        std::size_t from) {
+  for (std::size_t at = body.find(dash_boundary, from); at != npos;
+       at = body.find(dash_boundary, at + 1)) {
+    if (at != 0 && body[at - 1] != '\n') {
+      continue;
+    }
+    std::string_view rest = body.substr(at + dash_boundary.size());
+    const bool closes = rest.starts_with("--");
+    rest.remove_prefix(closes ? 2 : 0);
+    if (trim(take_line(rest)).empty()) {
+      const std::size_t line_break = body.substr(0, at).ends_with(crlf) ? 2 : 1;
+      return Delimiter{at - std::min(at, line_break), body.size() - rest.size(), closes};
+    }
+  }
+  return std::nullopt;
+}
+
+Result<BodyPart> describe(const Headers& headers) {
+  auto type = TokenValue::parse(headers.get("Content-Type").value_or("text/plain"));
+  if (!type) {
+    return Error{"Content-Type: " + type.error().message};
+  }
+  BodyPart part{.type = *std::move(type)};
+  for (const auto& [name, value] : headers) {
+    if (same_header_name(name, "Content-Disposition")) {
+      auto disposition = TokenValue::parse(value);
+      if (!disposition) {
+        return Error{"Content-Disposition: " + disposition.error().message};
+      }
+      part.disposition = *std::move(disposition);
+    } else if (describes_content(name) && !same_header_name(name, "Content-Type") &&
+               !same_header_name(name, "Content-Length")) {
+      part.headers.add(name, value);
+    }
+  }
+  return part;
+}
+
+/// Gathers the leaves of a body.
+class PartReader {
+ public:
+  Outcome read_entity(const Headers& headers, std::string_view content, std::size_t depth) {
+    auto part = describe(headers);
+    if (!part) {
+      return part.error();
+    }
+    if (starts_ignoring_case(part->type.token, "multipart/")) {
+      return read_multipart(part->type.parameters.get("boundary").value_or(""), content, depth + 1);
+    }
+    if (parts_.size() == max_body_parts) {
+      return Error{fmt::format("more than {} body parts", max_body_parts)};
+    }
+    part->content = content;
+    parts_.push_back(*std::move(part));
+    return Done{};
+  }
+
+  std::vector<BodyPart> take_parts() { return std::move(parts_); }
+
+ private:
+  Outcome read_multipart(std::string_view boundary, std::string_view body, std::size_t depth) {
+    constexpr std::size_t longest_boundary = 70;
+    if (depth > max_multipart_depth) {
+      return Error{fmt::format("multipart bodies nested more than {} deep", max_multipart_depth)};
+    }
+    if (boundary.empty() || boundary.size() > longest_boundary) {
+      return Error{"multipart body without a boundary parameter of 1 to 70 characters"};
+    }
+    const std::string dash_boundary = std::string("--").append(boundary);
+    auto opening = find_delimiter(body, dash_boundary, 0);
+    if (!opening || opening->closes) {
+      return error_in("no part opens with the boundary", boundary);
+    }
+    while (!opening->closes) {
+      const auto next = find_delimiter(body, dash_boundary, opening->end);
+      if (!next) {
+        return error_in("multipart body is not closed by its boundary", boundary);
+      }
+      const std::size_t end = std::max(next->start, opening->end);
+      if (auto outcome = read_part(body.substr(opening->end), end - opening->end, depth);
+          !outcome) {
+        return outcome;
+      }
+      opening = next;
+    }
+    return Done{};
+  }
+
+  /// `text` runs on past the part's `size`, so that the delimiter's line break can end the headers
+  /// of a part with no content (RFC 2046 5.1.1).
+  Outcome read_part(std::string_view text, std::size_t size, std::size_t depth) {
+    const std::size_t line_break = text.substr(size).starts_with(crlf) ? 2 : 1;
+    std::string_view rest = text.substr(0, size + line_break);
+    const auto headers = take_headers(rest);
+    if (!headers) {
+      return Error{"body part: " + headers.error().message};
+    }
+    std::string_view content = rest.substr(0, rest.size() - std::min(rest.size(), line_break));
+
+    // The boundary decides. A part's own length only settles whether line breaks at its end are
+    // content, since some equipment adds one and some lets the content's last serve the delimiter.
+    const auto length = parse_number<std::size_t>(headers->get("Content-Length").value_or(""));
+    if (length && *length <= rest.size() && rest.find_first_not_of(crlf, *length) == npos) {
+      content = rest.substr(0, *length);
+    }
+    return read_entity(*headers, content, depth);
+  }
+
+  std::vector<BodyPart> parts_;
+};
+
+void add_content_headers(Headers& headers, const BodyPart& part) {
+  headers.add("Content-Type", part.type.to_string());
+  if (part.disposition) {
+    headers.add("Content-Disposition", part.disposition->to_string());
+  }
+  for (const auto& [name, value] : part.headers) {
+    headers.add(name, value);
+  }
+}
+
+/// Candidates derive from the content, so that a peer cannot plant a long run of them in it.
+std::string boundary_absent_from(const std::vector<BodyPart>& parts) {
+  std::string boundary = "sipigw-boundary";
+  const auto holds_boundary = [&boundary](const BodyPart& part) {
+    return part.content.find(boundary) != npos;
+  };
+  while (std::ranges::any_of(parts, holds_boundary)) {
+    std::string seed = boundary;
+    for (const BodyPart& part : parts) {
+      seed += part.content;
+    }
+    boundary = fmt::format("sipigw-{:016x}", std::hash<std::string>{}(seed));
+  }
+  return boundary;
+}
+
+void remove_body_headers(Headers& headers) {
+  std::vector<std::string> names;
+  for (const Header& field : headers) {
+    if (describes_content(field.name) || same_header_name(field.name, "MIME-Version")) {
+      names.push_back(field.name);
+    }
+  }
+  for (const std::string& name : names) {
+    headers.remove(name);
+  }
+}
+
+}  // namespace
+
+Result<std::vector<BodyPart>> body_parts(const Message& message) {
+  if (message.body.empty()) {
+    return std::vector<BodyPart>{};
+  }
+  if (!message.headers.has("Content-Type")) {  // RFC 3261 20.15
+    return Error{"body without Content-Type"};
+  }
+  PartReader reader;
+  if (const auto outcome = reader.read_entity(message.headers, message.body, 0); !outcome) {
+    return outcome.error();
+  }
+  return reader.take_parts();
+}
+
+void set_body(Message& message, std::vector<BodyPart> parts) {
+  remove_body_headers(message.headers);
+  message.body.clear();
+  if (parts.empty()) {
+    return;
+  }
+  if (parts.size() == 1) {
+    add_content_headers(message.headers, parts.front());
+    message.body = std::move(parts.front().content);
+    return;
+  }
+  const std::string boundary = boundary_absent_from(parts);
+  message.headers.add("MIME-Version", "1.0");
+  message.headers.add("Content-Type", "multipart/mixed;boundary=" + boundary);
+  for (const BodyPart& part : parts) {
+    Headers headers;
+    add_content_headers(headers, part);
+    message.body.append("--").append(boundary).append(crlf);
+    for (const auto& [name, value] : headers) {
+      append_header(message.body, name, value);
+    }
+    message.body.append(crlf).append(part.content).append(crlf);
+  }
+  message.body.append("--").append(boundary).append("--").append(crlf);
+}
+
+}  // namespace sipigw::sipmsg

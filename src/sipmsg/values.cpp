@@ -1,0 +1,151 @@
+#include "sipigw/sipmsg/values.hpp"
+
+#include <array>
+
+#include "sipigw/base/text.hpp"
+#include "syntax.hpp"
+
+namespace sipigw::sipmsg {
+namespace {
+
+struct PrivacyValue {
+  std::string_view name;
+  bool Privacy::* flag;
+};
+
+// RFC 3323 4.2 wants "critical" last.
+constexpr auto privacy_values = std::to_array<PrivacyValue>({
+    {"id", &Privacy::id},
+    {"header", &Privacy::header},
+    {"user", &Privacy::user},
+    {"session", &Privacy::session},
+    {"history", &Privacy::history},
+    {"none", &Privacy::none},
+    {"critical", &Privacy::critical},
+});
+
+/// The next run of token characters, which is removed from `text` with all before it.
+std::string_view take_token(std::string_view& text) {
+  while (!text.empty() && !token_alphabet.has(text.front())) {
+    text.remove_prefix(1);
+  }
+  std::size_t size = 0;
+  while (size < text.size() && token_alphabet.has(text[size])) {
+    ++size;
+  }
+  const std::string_view token = text.substr(0, size);
+  text.remove_prefix(size);
+  return token;
+}
+
+}  // namespace
+
+Result<TokenValue> TokenValue::parse(std::string_view text) {
+  std::string_view rest = text;
+  std::string_view subtype = take_until(rest, ';');
+  const bool is_media_type = subtype.find('/') != npos;
+  const std::string_view type = trim(take_until(subtype, '/'));
+  subtype = trim(subtype);
+  if (!token_alphabet.spells(type) || (is_media_type && !token_alphabet.spells(subtype))) {
+    return error_in("not a token or media type", text);
+  }
+  auto parameters = parse_parameters(rest);
+  if (!parameters) {
+    return parameters.error();
+  }
+  TokenValue value{std::string(type), *std::move(parameters)};
+  if (is_media_type) {
+    value.token.append(1, '/').append(subtype);
+  }
+  return value;
+}
+
+std::string TokenValue::to_string() const {
+  std::string out = token;
+  append_parameters(out, parameters);
+  return out;
+}
+
+bool TokenValue::is(std::string_view other) const {
+  return equals_ignoring_case(token, other);
+}
+
+Result<CSeq> CSeq::parse(std::string_view text) {
+  text = trim(text);
+  const std::size_t gap = std::min(text.find_first_of(" \t"), text.size());
+  const auto number = parse_number<std::uint32_t>(text.substr(0, gap));
+  const std::string_view method = trim(text.substr(gap));
+  if (!number || !token_alphabet.spells(method)) {
+    return error_in("bad CSeq", text);
+  }
+  return CSeq{*number, std::string(method)};
+}
+
+std::string CSeq::to_string() const {
+  return std::to_string(number).append(1, ' ').append(method_text);
+}
+
+Result<Reason> Reason::parse(std::string_view value) {
+  auto parsed = TokenValue::parse(value);
+  if (!parsed) {
+    return parsed.error();
+  }
+  Reason reason{.protocol = std::move(parsed->token), .parameters = std::move(parsed->parameters)};
+  if (const auto digits = reason.parameters.get("cause")) {
+    reason.cause = parse_number<std::uint16_t>(*digits);
+    if (!reason.cause) {
+      return error_in("bad cause in Reason", value);
+    }
+  }
+  reason.text = reason.parameters.get("text").value_or("");
+  reason.parameters.remove("cause");
+  reason.parameters.remove("text");
+  return reason;
+}
+
+std::optional<Reason> Reason::find(const Headers& headers, std::string_view protocol) {
+  for (const std::string_view value : headers.get_list("Reason")) {
+    if (auto reason = parse(value); reason && equals_ignoring_case(reason->protocol, protocol)) {
+      return *std::move(reason);
+    }
+  }
+  return std::nullopt;
+}
+
+std::string Reason::to_string() const {
+  std::string out = protocol;
+  if (cause) {
+    out.append(";cause=").append(std::to_string(*cause));
+  }
+  if (!text.empty()) {
+    out += ";text=";
+    append_quoted(out, text);
+  }
+  append_parameters(out, parameters);
+  return out;
+}
+
+Privacy Privacy::of(const Headers& headers) {
+  Privacy privacy;
+  for (std::string_view value : headers.get_all("Privacy")) {
+    while (!value.empty()) {
+      const std::string_view token = take_token(value);
+      for (const auto& [name, flag] : privacy_values) {
+        privacy.*flag = privacy.*flag || equals_ignoring_case(token, name);
+      }
+    }
+  }
+  return privacy;
+}
+
+std::string Privacy::to_string() const {
+  std::string out;
+  for (const auto& [name, flag] : privacy_values) {
+    if (this->*flag) {
+      out.append(out.empty() ? "" : ";").append(name);
+    }
+  }
+  return out;
+}
+
+}  // namespace sipigw::sipmsg
