@@ -1,0 +1,20 @@
+sipigw_module(isup USES base SOURCES
+  ansi.cpp
+  bearer.cpp
+  cause.cpp
+  codes.cpp
+  compatibility.cpp
+  decode.cpp
+  describe.cpp
+  encode.cpp
+  fields.cpp
+  geodetic.cpp
+  indicators.cpp
+  message.cpp
+  network.cpp
+  numbers.cpp
+  services.cpp
+  single_fields.cpp
+  summary.cpp
+  supervision.cpp
+  variant.cpp)

@@ -79,7 +79,7 @@ enum class CarrierSelection : std::uint8_t {
 using CarrierSelectionInformation =
     SingleField<ParameterCode::carrier_selection_information, CarrierSelection>;
 
-enum class ValidationResult : std::uint8_t { successful, failure };
+enum class ValidationResult : std::uint8_t { failure, successful };
 using CircuitValidationResponse =
     SingleField<ParameterCode::circuit_validation_response, ValidationResult>;
 

@@ -19,8 +19,8 @@ struct ParameterDescription {
   bool malformed = false;  ///< Too short for its fields; those that could be read are listed.
 };
 
-/// Every parameter in order; for a PAM, those of the embedded message. The body of a CRG or of an
-/// unknown message is one entry named "message body".
+/// Every parameter in order. A PAM has an entry "embedded message" and then its parameters. The
+/// body of a CRG or of an unknown message is one entry named "message body".
 std::vector<ParameterDescription> describe(const Variant& variant, const Message& message);
 
 /// One short line, such as "REL cause=17 user busy". A withheld number does not appear in it.

@@ -19,8 +19,8 @@ struct MandatoryParameter {
 enum class Tail : std::uint8_t {
   nothing,
   optional_part,
-  /// Editions differ on whether the pointer exists: read both forms, and send it only if needed.
-  optional_part_if_used,
+  /// Editions differ on whether the pointer exists: it is always sent, but need not be received.
+  optional_part_or_nothing,
   embedded_message,
   national_format,
 };
