@@ -1,2 +1,11 @@
 sipigw_module(m3ua USES base SOURCES
-  mtp.cpp)
+  application_server.cpp
+  asp.cpp
+  decoder.cpp
+  encoder.cpp
+  link.cpp
+  message.cpp
+  mtp.cpp
+  remote_asp.cpp
+  signalling_gateway.cpp
+  signalling_point.cpp)

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "sipigw/base/bytes.hpp"
+#include "sipigw/base/result.hpp"
+
+// What M3UA needs from a transport.
+
+namespace sipigw::m3ua {
+
+/// Any of these calls may destroy the association.
+class AssociationUser {
+ public:
+  virtual ~AssociationUser() = default;
+
+  /// Only for an association from a Connector: an accepted one is connected from the start.
+  virtual void on_connected() = 0;
+  virtual void on_message(std::uint16_t stream, ByteView message) = 0;
+  /// The last call, which also reports a failure to connect.
+  virtual void on_closed(std::string_view cause) = 0;
+};
+
+/// Carries whole messages to one peer, in order within each stream. Destroying it closes it. No
+/// call into it calls the user back.
+class Association {
+ public:
+  virtual ~Association() = default;
+
+  /// Call it once, before returning to the event loop.
+  virtual void start(AssociationUser& user) = 0;
+  /// False if the message was discarded, because the send queue is full or the peer is gone.
+  virtual bool send(std::uint16_t stream, ByteView message) = 0;
+
+  /// Outbound streams, known once connected; 1 for a transport without streams.
+  virtual std::uint16_t stream_count() const = 0;
+  /// Whether the transport notices a dead peer by itself.
+  virtual bool has_heartbeat() const = 0;
+  /// The peer's address, for logs.
+  virtual std::string peer_name() const = 0;
+};
+
+/// Begins one attempt to connect to a peer.
+using Connector = std::function<Result<std::unique_ptr<Association>>()>;
+
+}  // namespace sipigw::m3ua
