@@ -1,4 +1,15 @@
 find_package(Boost 1.74 REQUIRED)
+pkg_check_modules(usrsctp REQUIRED IMPORTED_TARGET GLOBAL usrsctp)
 
-sipigw_module(net USES base m3ua LIBRARIES Boost::headers Threads::Threads SOURCES
-  event_loop.cpp)
+sipigw_module(net USES base m3ua LIBRARIES Boost::headers PkgConfig::usrsctp Threads::Threads SOURCES
+  buffered_stream.cpp
+  event_loop.cpp
+  kernel_sctp.cpp
+  m3ua_transport.cpp
+  sctp_association.cpp
+  sctp_over_udp.cpp
+  socket.cpp
+  stream.cpp
+  tcp_association.cpp
+  udp_socket.cpp
+  usrsctp_stack.cpp)

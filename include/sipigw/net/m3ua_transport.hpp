@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "sipigw/base/endpoint.hpp"
+#include "sipigw/m3ua/association.hpp"
+#include "sipigw/net/event_loop.hpp"
+
+// The transports under M3UA. Each association queues up to 4 MiB that its peer has not taken, and
+// then discards what it is given. All use of SCTP over UDP in a process shares one event loop.
+
+namespace sipigw::net {
+
+enum class M3uaTransport {
+  sctp,      ///< the kernel's
+  sctp_udp,  ///< RFC 6951, in this process
+  tcp,
+};
+
+constexpr std::uint16_t default_sctp_udp_port = 9899;
+
+struct M3uaConnectSettings {
+  M3uaTransport transport = M3uaTransport::sctp;
+  /// With the SCTP or TCP port.
+  Endpoint remote;
+  /// Port 0 lets the system choose.
+  std::optional<Endpoint> local;
+  /// For SCTP over UDP. Links may share a local port; 0 lets the system choose.
+  std::uint16_t remote_udp_port = default_sctp_udp_port;
+  std::uint16_t local_udp_port = 0;
+};
+
+/// Port 0 lets the system choose.
+struct M3uaListenSettings {
+  M3uaTransport transport = M3uaTransport::sctp;
+  Endpoint local;
+  /// For SCTP over UDP.
+  std::uint16_t udp_port = default_sctp_udp_port;
+};
+
+class M3uaListener {
+ public:
+  /// It must not destroy the listener.
+  using AcceptHandler = std::function<void(std::unique_ptr<m3ua::Association>)>;
+
+  virtual ~M3uaListener() = default;
+
+  /// With the ports that the system chose.
+  virtual M3uaListenSettings bound() const = 0;
+};
+
+/// Fails, with the remedy, if this machine can never provide the transport.
+Outcome check_available(M3uaTransport transport);
+
+m3ua::Connector m3ua_connector(EventLoop& loop, const M3uaConnectSettings& settings);
+
+Result<std::unique_ptr<M3uaListener>> listen_m3ua(EventLoop& loop,
+                                                  const M3uaListenSettings& settings,
+                                                  M3uaListener::AcceptHandler on_accept);
+
+}  // namespace sipigw::net

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+
+#include "sipigw/base/bytes.hpp"
+#include "sipigw/base/endpoint.hpp"
+#include "sipigw/base/result.hpp"
+#include "sipigw/net/event_loop.hpp"
+
+// Byte streams over TCP and Unix sockets.
+
+namespace sipigw::net {
+
+struct UnixPath {
+  std::string path;
+};
+
+using StreamAddress = std::variant<Endpoint, UnixPath>;
+
+struct StreamLimits {
+  /// Input that on_data leaves unconsumed; beyond this the connection is closed.
+  std::size_t input = std::size_t{64} * 1024;
+  /// Output that the peer has not taken; beyond this send() refuses.
+  std::size_t output = std::size_t{4} * 1024 * 1024;
+};
+
+/// Each may be empty, and each may destroy the connection.
+struct StreamHandlers {
+  /// Only for a connection from connect_stream().
+  std::function<void()> on_connected;
+  /// Gets all unconsumed input, and returns how much of it has been consumed. It is called again
+  /// for as long as it consumes some and some is left.
+  std::function<std::size_t(ByteView input)> on_data;
+  /// The last call, which also reports a failure to connect. When the peer ends its input, queued
+  /// output is sent first.
+  std::function<void(std::string_view cause)> on_closed;
+};
+
+/// Destroying it writes what the kernel takes at once and closes. No call into it calls a handler.
+class StreamConnection {
+ public:
+  virtual ~StreamConnection() = default;
+
+  /// Call it once, before returning to the event loop.
+  virtual void start(StreamHandlers handlers, StreamLimits limits) = 0;
+  /// Queues all of `data`, to be written after the current batch of events, or none of it: false
+  /// if the queue would pass its limit or the connection is closing.
+  virtual bool send(ByteView data) = 0;
+  /// Stops reading, and calls on_closed once the queue has been written.
+  virtual void close_after_sending() = 0;
+
+  virtual const std::string& peer_name() const = 0;
+};
+
+/// Begins to connect, over TCP from `local` if that is given.
+Result<std::unique_ptr<StreamConnection>> connect_stream(EventLoop& loop,
+                                                         const StreamAddress& remote,
+                                                         const std::optional<Endpoint>& local = {});
+
+/// Accepts until it is destroyed, and then removes its Unix socket file.
+class StreamListener {
+ public:
+  /// It may destroy the listener.
+  using AcceptHandler = std::function<void(std::unique_ptr<StreamConnection>)>;
+
+  virtual ~StreamListener() = default;
+
+  /// With the port that the system chose, if 0 was asked for.
+  virtual const StreamAddress& address() const = 0;
+};
+
+/// A Unix socket is open to its owner and group only. A socket file that a dead process left is
+/// replaced; one that is in use, or any other file, is an error.
+Result<std::unique_ptr<StreamListener>> listen_stream(EventLoop& loop, const StreamAddress& local,
+                                                      StreamListener::AcceptHandler on_accept);
+
+}  // namespace sipigw::net

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "sipigw/base/bytes.hpp"
+#include "sipigw/base/endpoint.hpp"
+#include "sipigw/base/result.hpp"
+#include "sipigw/net/descriptor.hpp"
+#include "sipigw/net/event_loop.hpp"
+
+namespace sipigw::net {
+
+/// A bound UDP socket. It reads a bounded batch at each wake-up, so a flood starves no other.
+class UdpSocket {
+ public:
+  /// The datagram lives only for the call, which may destroy the socket.
+  using Receiver = std::function<void(const Endpoint& from, ByteView datagram)>;
+
+  /// Port 0 lets the system choose. A socket on [::] also speaks IPv4.
+  static Result<std::unique_ptr<UdpSocket>> open(EventLoop& loop, const Endpoint& local,
+                                                 Receiver receiver);
+
+  /// Takes over a bound socket that does not block.
+  UdpSocket(EventLoop& loop, Descriptor socket, Receiver receiver);
+  ~UdpSocket();
+
+  const Endpoint& local() const { return local_; }
+
+  /// There is no queue but the kernel's: when that is full the datagram is dropped, with an error.
+  Outcome send(const Endpoint& to, ByteView datagram);
+
+  /// Waits for one batch without the loop, to finish an exchange while shutting down.
+  void receive_within(Duration longest_wait);
+
+ private:
+  struct Batch;
+
+  void receive();
+
+  Descriptor socket_;
+  Endpoint local_;
+  /// Shared with the call in progress, which notices from it that the socket was destroyed.
+  std::shared_ptr<Batch> batch_;
+  Watch watch_;
+};
+
+}  // namespace sipigw::net

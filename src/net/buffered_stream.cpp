@@ -1,0 +1,158 @@
+#include "buffered_stream.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+
+#include "socket.hpp"
+
+namespace sipigw::net {
+namespace {
+
+constexpr std::size_t octets_per_read = 16384;
+
+void drop_front(Bytes& buffer, std::size_t count) {
+  buffer.erase(buffer.begin(), buffer.begin() + static_cast<std::ptrdiff_t>(count));
+}
+
+}  // namespace
+
+BufferedStream::BufferedStream(EventLoop& loop, Descriptor socket, std::string peer_name,
+                               Phase phase)
+    : socket_(std::move(socket)),
+      peer_name_(std::move(peer_name)),
+      phase_(phase),
+      watch_(loop, socket_.number()),
+      flusher_(loop, [this] { flush(); }) {}
+
+BufferedStream::~BufferedStream() {
+  shared_->abandoned = true;
+  if (phase_ != Phase::closed) {
+    write_some();
+  }
+}
+
+void BufferedStream::start(StreamHandlers handlers, StreamLimits limits) {
+  shared_->handlers = std::move(handlers);
+  limits_ = limits;
+  if (phase_ == Phase::connecting) {
+    watch_.on_writable([this] { finish_connecting(); });
+  } else if (phase_ == Phase::open) {
+    watch_.on_readable([this] { read(); });
+  }
+}
+
+bool BufferedStream::send(ByteView data) {
+  if (!closing_cause_.empty() || phase_ == Phase::closed ||
+      output_.size() - written_ + data.size() > limits_.output) {
+    return false;
+  }
+  ByteWriter(output_).append(data);
+  flusher_.request();
+  return true;
+}
+
+void BufferedStream::close_after_sending() {
+  begin_closing(fmt::format("the connection with {} was closed at this end", peer_name_));
+}
+
+void BufferedStream::begin_closing(std::string cause) {
+  closing_cause_ = std::move(cause);
+  watch_.on_readable(nullptr);
+  flusher_.request();
+}
+
+void BufferedStream::finish_connecting() {
+  if (const int error = pending_error(socket_); error != 0) {
+    close(socket_error("connect to", peer_name_, error).message);
+    return;
+  }
+  phase_ = Phase::open;
+  watch_.on_writable(nullptr);
+  if (closing_cause_.empty()) {
+    watch_.on_readable([this] { read(); });
+  }
+  flusher_.request();
+  if (const auto shared = shared_; shared->handlers.on_connected) {
+    shared->handlers.on_connected();
+  }
+}
+
+void BufferedStream::read() {
+  std::array<std::uint8_t, octets_per_read> chunk;
+  const ssize_t count = recv(socket_.number(), chunk.data(), chunk.size(), 0);
+  if (count > 0) {
+    ByteWriter(shared_->input).append(ByteView(chunk).first(static_cast<std::size_t>(count)));
+    deliver();
+  } else if (count == 0) {
+    begin_closing(fmt::format("{} closed the connection", peer_name_));
+  } else if (!would_block(errno)) {
+    close(socket_error("read from", peer_name_, errno).message);
+  }
+}
+
+void BufferedStream::deliver() {
+  const auto shared = shared_;
+  ByteView rest = shared->input;
+  while (!rest.empty() && closing_cause_.empty()) {
+    const auto& on_data = shared->handlers.on_data;
+    const std::size_t consumed = on_data ? std::min(on_data(rest), rest.size()) : rest.size();
+    if (shared->abandoned) {
+      return;
+    }
+    if (consumed == 0) {
+      break;
+    }
+    rest = rest.subspan(consumed);
+  }
+  drop_front(shared->input, shared->input.size() - rest.size());
+  if (shared->input.size() > limits_.input && closing_cause_.empty()) {
+    close(fmt::format("{} sent a message of more than {} octets", peer_name_, limits_.input));
+  }
+}
+
+int BufferedStream::write_some() {
+  if (written_ == output_.size()) {
+    return 0;
+  }
+  const ssize_t count =
+      ::send(socket_.number(), &output_[written_], output_.size() - written_, MSG_NOSIGNAL);
+  if (count < 0) {
+    return would_block(errno) ? 0 : errno;
+  }
+  written_ += static_cast<std::size_t>(count);
+  // Moving the rest only once it is the smaller part keeps the cost per octet constant.
+  if (written_ >= output_.size() - written_) {
+    drop_front(output_, std::exchange(written_, 0));
+  }
+  return 0;
+}
+
+void BufferedStream::flush() {
+  if (phase_ != Phase::open) {
+    return;
+  }
+  if (const int error = write_some(); error != 0) {
+    close(socket_error("write to", peer_name_, error).message);
+  } else if (!output_.empty()) {
+    watch_.on_writable([this] { flush(); });
+  } else if (closing_cause_.empty()) {
+    watch_.on_writable(nullptr);
+  } else {
+    close(std::string(closing_cause_));
+  }
+}
+
+void BufferedStream::close(const std::string& cause) {
+  phase_ = Phase::closed;
+  watch_.on_readable(nullptr);
+  watch_.on_writable(nullptr);
+  shutdown(socket_.number(), SHUT_RDWR);
+  if (const auto shared = shared_; shared->handlers.on_closed) {
+    shared->handlers.on_closed(cause);
+  }
+}
+
+}  // namespace sipigw::net

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "sipigw/net/descriptor.hpp"
+#include "sipigw/net/stream.hpp"
+
+namespace sipigw::net {
+
+class BufferedStream final : public StreamConnection {
+ public:
+  enum class Phase { connecting, open, closed };
+
+  BufferedStream(EventLoop& loop, Descriptor socket, std::string peer_name, Phase phase);
+  ~BufferedStream() override;
+
+  void start(StreamHandlers handlers, StreamLimits limits) override;
+  bool send(ByteView data) override;
+  void close_after_sending() override;
+  const std::string& peer_name() const override { return peer_name_; }
+
+ private:
+  /// What a handler in progress still needs if it destroys the stream.
+  struct Shared {
+    StreamHandlers handlers;
+    Bytes input;
+    bool abandoned = false;
+  };
+
+  void finish_connecting();
+  void read();
+  void deliver();
+  void flush();
+  /// Returns an errno value, or 0.
+  int write_some();
+  void begin_closing(std::string cause);
+  void close(const std::string& cause);
+
+  Descriptor socket_;
+  std::string peer_name_;
+  Phase phase_;
+  StreamLimits limits_;
+  std::shared_ptr<Shared> shared_ = std::make_shared<Shared>();
+  Bytes output_;
+  /// How much at the front of the output the kernel has taken.
+  std::size_t written_ = 0;
+  /// Not empty once the stream only waits for its output to be written.
+  std::string closing_cause_;
+  Watch watch_;
+  AfterBatch flusher_;
+};
+
+}  // namespace sipigw::net

@@ -1,0 +1,132 @@
+#include "sctp_association.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+
+#include "sipigw/m3ua/codec.hpp"
+#include "socket.hpp"
+#include "transports.hpp"
+
+namespace sipigw::net {
+namespace {
+
+constexpr unsigned messages_per_batch = 64;
+/// One more than M3UA accepts, so that it sees a longer message as too long and answers with ERR.
+constexpr std::size_t kept_of_message = m3ua::max_message_size + 1;
+
+}  // namespace
+
+SctpAssociation::SctpAssociation(EventLoop& loop, std::string peer_name)
+    : peer_name_(std::move(peer_name)), read_more_(loop, [this] { receive(); }) {}
+
+void SctpAssociation::mark_connected() {
+  streams_ = std::max<std::uint16_t>(query_streams(), 1);
+}
+
+bool SctpAssociation::send(std::uint16_t stream, ByteView message) {
+  if (closed_ || stream >= streams_) {
+    return false;
+  }
+  if (backlog_.empty()) {
+    // Any other error ends the association, which the next read reports.
+    if (const int error = write(stream, message); !would_block(error)) {
+      return error == 0;
+    }
+  }
+  if (backlog_size_ + message.size() > association_queue_limit) {
+    return false;
+  }
+  backlog_.push_back({stream, {message.begin(), message.end()}});
+  backlog_size_ += message.size();
+  on_interest_change();
+  return true;
+}
+
+void SctpAssociation::send_backlog() {
+  while (!backlog_.empty() &&
+         !would_block(write(backlog_.front().stream, backlog_.front().message))) {
+    backlog_size_ -= backlog_.front().message.size();
+    backlog_.pop_front();
+  }
+  on_interest_change();
+}
+
+SctpAssociation::Event SctpAssociation::failed_read(long count, int error) {
+  if (count == 0) {
+    return {Event::Kind::ended};
+  }
+  return would_block(error) ? Event{} : Event{.kind = Event::Kind::lost, .error = error};
+}
+
+void SctpAssociation::receive() {
+  const auto alive = lifetime_.observe();
+  std::array<std::uint8_t, kept_of_message> buffer;
+  for (unsigned count = 0; count < messages_per_batch; ++count) {
+    const Event event = closed_ || user_ == nullptr ? Event{} : read(buffer);
+    if (event.kind == Event::Kind::nothing) {
+      return;
+    }
+    handle(event, ByteView(buffer).first(event.size));
+    if (alive.expired()) {
+      return;
+    }
+  }
+  read_more_.request();
+}
+
+void SctpAssociation::handle(const Event& event, ByteView data) {
+  switch (event.kind) {
+    case Event::Kind::data:
+      take_data(event, data);
+      break;
+    case Event::Kind::up:
+      if (streams_ == 0) {
+        mark_connected();
+        user_->on_connected();
+      }
+      break;
+    case Event::Kind::restarted:  // the peer has forgotten the state of M3UA
+      close(fmt::format("{} restarted the association", peer_name_));
+      break;
+    case Event::Kind::ended:
+      close(fmt::format("{} closed the association", peer_name_));
+      break;
+    case Event::Kind::lost:
+      close(describe_loss(event.error));
+      break;
+    case Event::Kind::nothing:
+    case Event::Kind::ignored:
+      break;
+  }
+}
+
+void SctpAssociation::take_data(const Event& event, ByteView data) {
+  if (event.ends_message && partial_.empty()) {
+    user_->on_message(event.stream, data);
+    return;
+  }
+  ByteWriter(partial_).append(data.first(std::min(data.size(), kept_of_message - partial_.size())));
+  if (event.ends_message) {
+    const Bytes message = std::exchange(partial_, {});
+    user_->on_message(event.stream, message);
+  }
+}
+
+std::string SctpAssociation::describe_loss(int error) const {
+  if (streams_ == 0) {
+    return socket_error("connect to", peer_name_, error != 0 ? error : ECONNREFUSED).message;
+  }
+  return fmt::format("{} aborted the association or stopped answering", peer_name_);
+}
+
+void SctpAssociation::close(const std::string& cause) {
+  closed_ = true;
+  backlog_.clear();
+  on_interest_change();
+  user_->on_closed(cause);
+}
+
+}  // namespace sipigw::net
