@@ -101,7 +101,7 @@ void Fields::number(const char* name, std::uint32_t& value, unsigned bits, Octet
   if (reading()) {
     const ByteView taken = take(width);
     std::uint64_t word = 0;
-    for (unsigned index = 0; index < taken.size(); ++index) {
+    for (unsigned index = 0; index < width && !taken.empty(); ++index) {
       word |= std::uint64_t{taken[index]} << shift(index);
     }
     value = static_cast<std::uint32_t>(word & ((1ULL << bits) - 1));
