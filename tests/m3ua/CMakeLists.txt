@@ -1,0 +1,6 @@
+sipigw_tests(m3ua LIBRARIES rapidcheck SOURCES
+  application_server_test.cpp
+  codec_property_test.cpp
+  codec_test.cpp
+  examples.cpp
+  signalling_gateway_test.cpp)

@@ -1,0 +1,206 @@
+#include <gtest/gtest.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "loopback.hpp"
+#include "sipigw/net/stream.hpp"
+#include "sipigw/net/udp_socket.hpp"
+#include "support/run_until.hpp"
+#include "support/scratch_folder.hpp"
+
+namespace sipigw::net {
+namespace {
+
+using test::run_until;
+
+struct Udp : testing::Test {
+  EventLoop loop;
+  std::vector<std::pair<Endpoint, std::string>> received;
+
+  Result<std::unique_ptr<UdpSocket>> open(const Endpoint& local) {
+    return UdpSocket::open(loop, local, [this](const Endpoint& from, ByteView datagram) {
+      received.emplace_back(from, as_text(datagram));
+    });
+  }
+
+  void expect_datagrams_to_pass(const Endpoint& local) {
+    const auto sender = *open(local);
+    const auto receiver = *open(local);
+    const std::string largest(65507, 'x');
+    for (const std::string& datagram : {largest, std::string()}) {
+      ASSERT_TRUE(sender->send(receiver->local(), as_octets(datagram)));
+    }
+    ASSERT_TRUE(run_until(loop, [&] { return received.size() == 2; }));
+    EXPECT_TRUE(received[0] == std::pair(sender->local(), largest));
+    EXPECT_EQ(received[1].second, "");
+  }
+};
+
+TEST_F(Udp, when_datagrams_are_sent_over_ipv4_then_they_arrive_whole_with_their_source) {
+  expect_datagrams_to_pass(loopback());
+}
+
+TEST_F(Udp, when_datagrams_are_sent_over_ipv6_then_they_arrive_whole_with_their_source) {
+  const Endpoint local = *Endpoint::parse("[::1]:0");
+  if (!open(local)) {
+    GTEST_SKIP() << "this machine has no IPv6 loopback";
+  }
+  expect_datagrams_to_pass(local);
+}
+
+TEST_F(Udp, when_binding_or_sending_fails_then_the_error_names_the_address) {
+  const auto socket = *open(loopback());
+  const std::string name = "udp:" + socket->local().to_string();
+  EXPECT_EQ(open(socket->local()).error().message,
+            "cannot bind to " + name +
+                ": Address already in use; stop the program that uses it, or choose another");
+  EXPECT_PRED2(says, socket->send(socket->local(), Bytes(70000)).error().message, name);
+}
+
+TEST_F(Udp, when_one_socket_is_flooded_then_another_is_served_before_it_is_drained) {
+  const auto flooded = *open(loopback());
+  const auto quiet = *open(loopback());
+  for (int count = 0; count < 100; ++count) {
+    ASSERT_TRUE(quiet->send(flooded->local(), as_octets("flood")));
+  }
+  ASSERT_TRUE(flooded->send(quiet->local(), as_octets("quiet")));
+  ASSERT_TRUE(run_until(loop, [&] { return received.size() == 101; }));
+  EXPECT_EQ(received.back().second, "flood");
+}
+
+TEST_F(Udp, when_the_receiver_destroys_the_socket_then_the_rest_of_the_batch_is_dropped) {
+  int calls = 0;
+  std::unique_ptr<UdpSocket> socket;
+  socket = *UdpSocket::open(loop, loopback(), [&](const Endpoint&, ByteView) {
+    socket.reset();
+    ++calls;
+  });
+  ASSERT_TRUE(socket->send(socket->local(), {}) && socket->send(socket->local(), {}));
+  ASSERT_TRUE(run_until(loop, [&] { return calls > 0; }));
+  EXPECT_EQ(calls, 1);
+}
+
+/// One end of a connection, which consumes whole lines and is destroyed when it closes.
+struct LineEnd {
+  std::unique_ptr<StreamConnection> stream;
+  std::vector<std::string> lines;
+  std::string closed;
+
+  void start(std::unique_ptr<StreamConnection> connection, StreamLimits limits) {
+    stream = std::move(connection);
+    stream->start({.on_data = [this](ByteView input) { return take_line(as_text(input)); },
+                   .on_closed =
+                       [this](std::string_view cause) {
+                         stream.reset();
+                         closed = cause;
+                       }},
+                  limits);
+  }
+
+  std::size_t take_line(std::string_view input) {
+    const std::size_t end = input.find('\n');
+    if (end == std::string_view::npos) {
+      return 0;
+    }
+    lines.emplace_back(input.substr(0, end));
+    return end + 1;
+  }
+};
+
+struct Stream : testing::Test {
+  EventLoop loop;
+  test::ScratchFolder folder;
+  UnixPath file{folder.path("control.sock")};
+  std::unique_ptr<StreamListener> listener;
+  LineEnd client;
+  LineEnd server;
+
+  Result<std::unique_ptr<StreamListener>> listen(const StreamAddress& address,
+                                                 StreamLimits limits = {}) {
+    return listen_stream(loop, address, [this, limits](std::unique_ptr<StreamConnection> stream) {
+      server.start(std::move(stream), limits);
+    });
+  }
+
+  void connect(const StreamAddress& address, StreamLimits limits = {}) {
+    listener = *listen(address, limits);
+    client.start(*connect_stream(loop, listener->address()), {});
+    ASSERT_TRUE(run_until(loop, [&] { return server.stream != nullptr; }));
+  }
+};
+
+TEST_F(Stream, when_lines_come_in_pieces_then_unconsumed_input_is_kept) {
+  for (const StreamAddress& address : {StreamAddress(file), StreamAddress(loopback())}) {
+    server = {};
+    connect(address);
+    client.stream->send(as_octets("one\ntwo\nth"));
+    ASSERT_TRUE(run_until(loop, [&] { return server.lines.size() == 2; }));
+    client.stream->send(as_octets("ree\n"));
+    client.stream.reset();
+    ASSERT_TRUE(run_until(loop, [&] { return !server.closed.empty(); }));
+    EXPECT_EQ(server.lines, (std::vector<std::string>{"one", "two", "three"}));
+  }
+}
+
+TEST_F(Stream, when_output_exceeds_the_kernel_buffer_then_all_is_written_before_closing) {
+  connect(file);
+  const std::string line = std::string(9999, 'x') + '\n';
+  std::size_t accepted = 0;
+  while (server.stream->send(as_octets(line))) {
+    ++accepted;
+  }
+  EXPECT_EQ(accepted, StreamLimits{}.output / line.size());
+  server.stream->close_after_sending();
+  EXPECT_FALSE(server.stream->send(as_octets("late")));
+  ASSERT_TRUE(run_until(loop, [&] { return !client.closed.empty(); }));
+  EXPECT_TRUE(client.lines == std::vector(accepted, std::string(9999, 'x')));
+}
+
+TEST_F(Stream, when_a_message_exceeds_the_input_limit_then_the_connection_is_closed) {
+  connect(file, {.input = 100});
+  client.stream->send(Bytes(101, 'x'));
+  ASSERT_TRUE(run_until(loop, [&] { return !client.closed.empty(); }));
+  EXPECT_PRED2(says, server.closed, "more than 100 octets");
+}
+
+TEST_F(Stream, when_the_peer_is_gone_then_writing_closes_without_sigpipe) {
+  connect(file);
+  client.stream.reset();
+  server.stream->send(as_octets("anyone?\n"));
+  ASSERT_TRUE(run_until(loop, [&] { return !server.closed.empty(); }));
+  EXPECT_PRED2(says, server.closed, "Broken pipe");
+}
+
+TEST_F(Stream, when_nobody_listens_then_the_error_names_the_address_and_the_remedy) {
+  EXPECT_PRED2(says, connect_stream(loop, file).error().message, file.path + ": No such file");
+  const StreamAddress vacated = (*listen(loopback()))->address();
+  client.start(*connect_stream(loop, vacated), {});
+  ASSERT_TRUE(run_until(loop, [&] { return !client.closed.empty(); }));
+  EXPECT_PRED2(says, client.closed,
+               std::get<Endpoint>(vacated).to_string() + ": Connection refused; check that");
+}
+
+TEST_F(Stream, when_a_socket_file_is_stale_then_it_is_replaced_and_when_live_then_refused) {
+  listener = *listen(file);
+  EXPECT_PRED2(says, listen(file).error().message, "stop the program that uses it");
+
+  const UnixPath stale{folder.path("stale.sock")};
+  ASSERT_EQ(link(file.path.c_str(), stale.path.c_str()), 0);
+  listener.reset();
+  EXPECT_NE(access(file.path.c_str(), F_OK), 0);
+  connect(stale);
+  struct stat status{};
+  ASSERT_EQ(stat(stale.path.c_str(), &status), 0);
+  EXPECT_EQ(status.st_mode & 0777U, 0660U);
+}
+
+TEST_F(Stream, when_the_path_cannot_be_a_socket_then_the_error_says_why) {
+  const UnixPath precious{folder.write("notes", "keep")};
+  EXPECT_PRED2(says, listen(precious).error().message, "is not a socket");
+  EXPECT_EQ(test::read_file(precious.path), "keep");
+  EXPECT_PRED2(says, listen(UnixPath{folder.path("a/b")}).error().message, "create its folder");
+  EXPECT_PRED2(says, listen(UnixPath{std::string(108, 'x')}).error().message, "1 to 107");
+}
+
+}  // namespace
+}  // namespace sipigw::net
