@@ -34,10 +34,10 @@ struct TextStyle {
 struct TransactionSettings {
   /// Doubles with each repetition, up to the maximum.
   Duration first_retransmission{200};
-  Duration max_retransmission{2000};
+  Duration max_retransmission{1000};
   /// A request fails after this long without a reply or a Pending (T-MAX).
   Duration timeout{5000};
-  /// A request fails when the peer sends more Pendings than this for it.
+  /// A transaction fails rather than have more Pendings than this, in either direction.
   unsigned pending_limit = 10;
   /// How long a reply is kept to answer a repeated request (LONG-TIMER).
   Duration reply_retention{30000};

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <string>
+
+#include "sipigw/h248/text_codec.hpp"
+#include "sipigw/h248/transaction_layer.hpp"
+
+namespace sipigw::h248 {
+
+/// What the two halves of a transaction layer share. It alone knows the encoding.
+struct Link {
+  LayerSettings settings;
+  TransactionUser& user;
+  Sender& sender;
+  TimerWheel& timers;
+  TransactionCounters counters;
+
+  static Result<Message, DecodeError> decode(ByteView octets) {
+    return decode_text(as_text(octets));
+  }
+
+  std::string encode(unsigned version, Transaction transaction) const {
+    Message message{version, settings.mid};
+    message.transactions.push_back(std::move(transaction));
+    return encode_text(message, settings.style);
+  }
+
+  void send(std::string_view encoded) const { sender.send(as_octets(encoded)); }
+
+  void send(unsigned version, Transaction transaction) const {
+    send(encode(version, std::move(transaction)));
+  }
+
+  void send_message_error(unsigned version, ErrorDescriptor error) const {
+    send(encode_text({version, settings.mid, {}, std::move(error)}, settings.style));
+  }
+};
+
+}  // namespace sipigw::h248
