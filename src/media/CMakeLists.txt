@@ -1,0 +1,8 @@
+sipigw_module(media USES base sdp h248 SOURCES
+  association.cpp
+  bearers.cpp
+  bearers_ending.cpp
+  cleaner.cpp
+  gateway.cpp
+  replies.cpp
+  requests.cpp)

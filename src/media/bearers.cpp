@@ -1,0 +1,220 @@
+#include "bearers.hpp"
+
+#include <utility>
+
+#include "sipigw/base/text.hpp"
+
+// From reserve() until a bearer fails or is released.
+
+namespace sipigw::media {
+namespace {
+
+Failure no_reply() {
+  return {FailureKind::timed_out, 0, "the gateway does not answer"};
+}
+
+Failure not_in_service(GatewayState state) {
+  return {FailureKind::gateway_lost, 0, fmt::format("the gateway is {}", to_string(state))};
+}
+
+/// Whether a reply that names no termination of a new context shows that there is none.
+bool shows_nothing_created(const h248::Reply& reply) {
+  const h248::ErrorDescriptor* const error = first_error(reply);
+  if (error == nullptr || reply.error || error->code == h248::ErrorCode::already_in_context) {
+    return false;
+  }
+  const h248::Action& action = reply.actions.front();
+  return action.commands.empty() ? !is_specific(action.context)
+                                 : action.commands.front().error.has_value();
+}
+
+}  // namespace
+
+Bearers::Bearers(const GatewaySettings& settings, Association& association, TimerWheel& timers,
+                 Log& log)
+    : settings_(settings),
+      association_(association),
+      timers_(timers),
+      failures_(log, timers.clock(), "failed bearer"),
+      cleaner_(settings, *this, association, timers, log) {}
+
+BearerId Bearers::reserve(Owner owner, Reservation reservation) {
+  ++last_id_.value;
+  ++live_;
+  Bearer& bearer = bearers_.try_emplace(last_id_, timers_).first->second;
+  bearer.id = last_id_;
+  bearer.owner = owner;
+  bearer.circuit = to_lower(reservation.circuit);
+  bearer.setup = {std::move(reservation)};
+
+  if (association_.state() != GatewayState::in_service) {
+    fail_later(bearer, not_in_service(association_.state()));
+  } else if (Circuit& circuit = circuits_[bearer.circuit]; circuit.next != BearerId()) {
+    fail_later(bearer, {FailureKind::refused, 0, "another call already waits for the circuit"});
+  } else {
+    circuit.next = bearer.id;
+    limit_wait(bearer);
+    admit_next(bearer.circuit);
+  }
+  return bearer.id;
+}
+
+void Bearers::limit_wait(Bearer& bearer) {
+  bearer.timer.start(settings_.transactions.timeout, [this, &bearer] {
+    fail(bearer, {FailureKind::timed_out, 0, "the circuit's previous context is not cleared"});
+  });
+}
+
+void Bearers::admit_next(const CircuitKey& key) {
+  const auto found = circuits_.find(key);
+  if (found == circuits_.end() || found->second.holder != BearerId()) {
+    return;
+  }
+  Bearer* const next = find(found->second.next);
+  if (next == nullptr) {
+    circuits_.erase(found);
+    return;
+  }
+  if (association_.state() != GatewayState::in_service) {
+    fail_later(*next, not_in_service(association_.state()));
+    circuits_.erase(found);
+    return;
+  }
+  // The cleaner gets one more attempt. If that fails too, the Add will show whether it matters.
+  if (cleaner_.has_job(key) && !std::exchange(next->has_hurried_cleaner, true)) {
+    cleaner_.hurry(key);
+  }
+  if (!cleaner_.is_attempting(key)) {
+    found->second = {.holder = next->id};
+    send_reservation(*next);
+  }
+}
+
+void Bearers::on_attempt_ended(const CircuitKey& circuit) {
+  Bearer* const holder = holder_of(circuit);
+  if (holder == nullptr) {
+    admit_next(circuit);
+  } else if (holder->phase == Phase::recovering) {
+    send_reservation(*holder);
+  } else if (holder->phase == Phase::releasing) {
+    end_release(*holder);
+  }
+}
+
+void Bearers::send_reservation(Bearer& bearer) {
+  cleaner_.abandon(bearer.circuit);
+  bearer.timer.stop();
+  bearer.phase = Phase::reserving;
+  bearer.transaction = association_.transactions().request(
+      reserve_request(bearer.setup, settings_.ip_termination),
+      [this, &bearer](const h248::Reply* reply) { on_reservation_reply(bearer, reply); });
+}
+
+void Bearers::on_reservation_reply(Bearer& bearer, const h248::Reply* reply) {
+  bearer.transaction.reset();
+  note_context(bearer, reply);
+  if (!is_alive(bearer)) {
+    hand_to_cleaner(bearer);
+    return;
+  }
+  if (reply == nullptr) {
+    fail(bearer, no_reply());
+    return;
+  }
+  const auto local = reserved_media(*reply, bearer.setup);
+  if (local && bearer.context && bearer.context->terminations.size() == 2) {
+    bearer.phase = Phase::active;
+    bearer.setup.local_endpoint = local->endpoint;
+    send_configuration(bearer);
+    user_->on_reserved(bearer.owner, *local);
+  } else if (local) {
+    take_context(bearer);
+    bearer.is_in_doubt = true;
+    fail(bearer, {FailureKind::refused, 0, "the reply does not name both terminations"});
+  } else if (h248::ErrorCode{local.error().code} == h248::ErrorCode::already_in_context &&
+             !bearer.context && !std::exchange(bearer.has_recovered, true)) {
+    bearer.phase = Phase::recovering;
+    bearer.is_in_doubt = false;
+    limit_wait(bearer);
+    cleaner_.clear(bearer.setup.circuit, std::nullopt);
+  } else {
+    fail(bearer, local.error());
+  }
+}
+
+void Bearers::note_context(Bearer& bearer, const h248::Reply* reply) {
+  if (reply != nullptr) {
+    bearer.context = created_context(*reply, bearer.circuit);
+  }
+  if (!bearer.context) {
+    bearer.is_in_doubt |= reply == nullptr || !shows_nothing_created(*reply);
+    return;
+  }
+  bearer.is_in_doubt = false;
+  // A gateway that gives out an id which we hold has lost that context without telling.
+  const BearerId former_id = std::exchange(contexts_[bearer.context->id], bearer.id);
+  if (Bearer* const former = find(former_id)) {
+    former->context.reset();
+    fail_later(*former, {FailureKind::gateway_lost, 0, "the gateway has lost the context"});
+  }
+}
+
+void Bearers::configure(BearerId id, Configuration configuration) {
+  Bearer* const bearer = find(id);
+  if (bearer == nullptr || !is_alive(*bearer)) {
+    return;
+  }
+  if (bearer->configurations.size() == Gateway::max_queued_configurations) {
+    fail_later(*bearer, {FailureKind::no_resources, 0, "too many changes wait for the gateway"});
+    return;
+  }
+  bearer->configurations.push_back(std::move(configuration));
+  send_configuration(*bearer);
+}
+
+void Bearers::send_configuration(Bearer& bearer) {
+  if (bearer.phase != Phase::active || bearer.configurations.empty() || bearer.transaction ||
+      bearer.timer.is_running()) {
+    return;
+  }
+  auto actions =
+      configure_request(*bearer.context, bearer.setup, std::move(bearer.configurations.front()));
+  bearer.configurations.erase(bearer.configurations.begin());
+  if (actions.empty()) {
+    bearer.timer.start(Duration(0), [this, &bearer] { complete_configuration(bearer); });
+    return;
+  }
+  bearer.transaction = association_.transactions().request(
+      std::move(actions),
+      [this, &bearer](const h248::Reply* reply) { on_configuration_reply(bearer, reply); });
+}
+
+void Bearers::on_configuration_reply(Bearer& bearer, const h248::Reply* reply) {
+  bearer.transaction.reset();
+  if (!is_alive(bearer)) {
+    hand_to_cleaner(bearer);
+  } else if (reply == nullptr) {
+    fail(bearer, no_reply());
+  } else if (const auto failure = configuration_failure(*reply, bearer.setup)) {
+    fail(bearer, *failure);
+  } else {
+    complete_configuration(bearer);
+  }
+}
+
+void Bearers::complete_configuration(Bearer& bearer) {
+  send_configuration(bearer);
+  user_->on_configured(bearer.owner);
+}
+
+Bearers::Bearer* Bearers::find(BearerId id) {
+  const auto found = bearers_.find(id);
+  return found == bearers_.end() ? nullptr : &found->second;
+}
+
+Bearers::Bearer* Bearers::holder_of(const CircuitKey& circuit) {
+  const auto found = circuits_.find(circuit);
+  return found == circuits_.end() ? nullptr : find(found->second.holder);
+}
+
+}  // namespace sipigw::media

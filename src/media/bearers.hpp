@@ -1,0 +1,107 @@
+#pragma once
+
+#include <unordered_map>
+#include <vector>
+
+#include "cleaner.hpp"
+
+namespace sipigw::media {
+
+/// The life of each bearer. A circuit has one holder at a time, and only the holder or the cleaner
+/// has a transaction for it, one at a time, so reordering in the network does no harm.
+class Bearers final : private CleanerListener {
+ public:
+  Bearers(const GatewaySettings& settings, Association& association, TimerWheel& timers, Log& log);
+
+  void attach(BearerUser& user) { user_ = &user; }
+
+  BearerId reserve(Owner owner, Reservation reservation);
+  void configure(BearerId id, Configuration configuration);
+  void release(BearerId id);
+
+  void on_gateway_returned() { cleaner_.on_gateway_returned(); }
+  void on_all_terminations_lost(std::string_view why);
+  void on_terminations_lost(std::string_view name);
+  void on_late_reply(const h248::Reply& reply);
+
+  std::size_t live_count() const { return live_; }
+  std::uint64_t failure_count() const { return failures_.count(); }
+  const Cleaner& cleaner() const { return cleaner_; }
+
+ private:
+  enum class Phase {
+    waiting,     // for its circuit
+    reserving,   // the Adds are under way
+    recovering,  // the circuit is being taken out of a stale context
+    active,
+    failed,
+    releasing,  // the user awaits on_released()
+    orphaned,   // the user has gone, but a transaction has yet to end
+  };
+
+  struct Bearer {
+    explicit Bearer(TimerWheel& timers) : timer(timers) {}
+
+    BearerId id;
+    Owner owner = 0;
+    CircuitKey circuit;
+    Setup setup;
+    Phase phase = Phase::waiting;
+    std::optional<Context> context;
+    /// The circuit may be in a context of which we know nothing.
+    bool is_in_doubt = false;
+    bool has_hurried_cleaner = false;
+    bool has_recovered = false;
+    std::optional<h248::TransactionId> transaction;
+    std::vector<Configuration> configurations;
+    /// Limits a wait, or delivers an event outside the user's own call.
+    Timer timer;
+  };
+
+  struct Circuit {
+    BearerId holder;
+    BearerId next;
+  };
+
+  void on_attempt_ended(const CircuitKey& circuit) override;
+  bool is_in_use(h248::ContextId context) const override { return contexts_.contains(context); }
+
+  void admit_next(const CircuitKey& key);
+  void limit_wait(Bearer& bearer);
+  void send_reservation(Bearer& bearer);
+  void on_reservation_reply(Bearer& bearer, const h248::Reply* reply);
+  void note_context(Bearer& bearer, const h248::Reply* reply);
+  void send_configuration(Bearer& bearer);
+  void on_configuration_reply(Bearer& bearer, const h248::Reply* reply);
+  void complete_configuration(Bearer& bearer);
+
+  static bool is_alive(const Bearer& bearer) { return bearer.phase < Phase::failed; }
+  bool mark_failed(Bearer& bearer, const Failure& failure);
+  void fail(Bearer& bearer, const Failure& failure);
+  void fail_later(Bearer& bearer, Failure failure);
+  void fail_all(const std::vector<BearerId>& ids, const Failure& failure);
+  void retire(Bearer& bearer, Phase phase);
+
+  void hand_to_cleaner(Bearer& bearer);
+  void end_release_after(Bearer& bearer, Duration delay);
+  void end_release(Bearer& bearer);
+  std::optional<Context> take_context(Bearer& bearer);
+
+  Bearer* find(BearerId id);
+  Bearer* holder_of(const CircuitKey& circuit);
+  std::vector<BearerId> all_ids() const;
+
+  const GatewaySettings& settings_;
+  Association& association_;
+  TimerWheel& timers_;
+  FaultLog failures_;
+  Cleaner cleaner_;
+  BearerUser* user_ = nullptr;
+  std::unordered_map<BearerId, Bearer> bearers_;
+  std::unordered_map<CircuitKey, Circuit> circuits_;
+  std::unordered_map<h248::ContextId, BearerId> contexts_;
+  BearerId last_id_;
+  std::size_t live_ = 0;
+};
+
+}  // namespace sipigw::media

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sipigw/h248/message.hpp"
+#include "sipigw/media/bearer.hpp"
+
+// The procedures of TS 29.163 9.3 as H.248 commands, and what the replies to them mean.
+
+namespace sipigw::media {
+
+/// What a bearer holds in the gateway.
+struct Context {
+  h248::ContextId id;
+  /// The circuit first and the IP termination last.
+  std::vector<std::string> terminations;
+};
+
+/// What the gateway has been asked to do with a bearer.
+struct Setup : Reservation {
+  /// Chosen by the gateway in its reply to the reservation.
+  std::optional<Endpoint> local_endpoint;
+  bool ring_tone = false;
+};
+
+bool can_send_to(const std::optional<RemoteMedia>& remote);
+
+/// Reserve TDM Circuit, with Reserve IMS Connection Point (9.3.2.1, 9.3.1.1, 9.3.1.3).
+std::vector<h248::Action> reserve_request(const Setup& setup, const std::string& ip_termination);
+
+/// Configure IMS Resources, Change Through-Connection, Send and Stop TDM Tone. Brings `setup` up
+/// to date, and returns no action if the gateway has nothing to change.
+std::vector<h248::Action> configure_request(const Context& context, Setup& setup,
+                                            Configuration change);
+
+/// Release TDM Termination and Release IMS Termination.
+std::vector<h248::Action> release_request(const Context& context);
+
+/// Asks which context holds the circuit (RFC 3525 7.2.5).
+std::vector<h248::Action> locate_request(const std::string& circuit);
+
+/// What the reply to a reservation shows to exist, even if it then failed.
+std::optional<Context> created_context(const h248::Reply& reply, std::string_view circuit);
+
+Result<LocalMedia, Failure> reserved_media(const h248::Reply& reply, const Setup& setup);
+std::optional<Failure> configuration_failure(const h248::Reply& reply, const Setup& setup);
+
+}  // namespace sipigw::media

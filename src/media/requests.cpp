@@ -1,0 +1,166 @@
+#include "procedures.hpp"
+
+namespace sipigw::media {
+namespace {
+
+using h248::Command;
+using h248::CommandKind;
+using h248::StreamMode;
+
+constexpr std::uint16_t speech_stream = 1;
+constexpr std::string_view ringing_tone = "cg/rt";       // RFC 3525 E.7
+constexpr std::string_view echo_cancelling = "tdmc/ec";  // RFC 3525 E.13
+
+// The circuit is connected both ways from the start (TS 29.163 9.2.2.3.5), so the IP termination's
+// mode alone decides what passes.
+StreamMode ip_mode(const Setup& setup) {
+  const auto through = [&](ThroughConnection way) {
+    return setup.through_connection == way || setup.through_connection == ThroughConnection::both;
+  };
+  const auto peer_allows = [&](sdp::Direction way) {
+    return !setup.remote || setup.remote->direction == way ||
+           setup.remote->direction == sdp::Direction::sendrecv;
+  };
+  const bool sends = through(ThroughConnection::towards_ip) && can_send_to(setup.remote) &&
+                     peer_allows(sdp::Direction::recvonly);
+  const bool receives =
+      through(ThroughConnection::towards_circuit) && peer_allows(sdp::Direction::sendonly);
+  if (sends) {
+    return receives ? StreamMode::send_receive : StreamMode::send_only;
+  }
+  return receives ? StreamMode::receive_only : StreamMode::inactive;
+}
+
+// Always whole, because it replaces the one before (RFC 3525 7.1.7).
+h248::LocalControl ip_control(const Setup& setup) {
+  h248::LocalControl control{.mode = ip_mode(setup)};
+  // Otherwise the gateway keeps one codec only, and no telephone events (TS 29.163 9.2.3.3.3).
+  if (setup.local.codecs.size() > 1 || (setup.remote && setup.remote->codecs.size() > 1)) {
+    control.reserve_value = true;
+  }
+  return control;
+}
+
+std::string describe(sdp::Connection connection, sdp::Media media) {
+  sdp::Session session{.connection = std::move(connection)};
+  session.media.push_back(std::move(media));
+  return sdp::write(session);
+}
+
+std::string describe(const Endpoint& endpoint, const std::vector<sdp::Codec>& codecs,
+                     std::optional<Duration> ptime) {
+  return describe(sdp::Connection::of(endpoint.address),
+                  sdp::audio_media(endpoint.port, codecs, ptime));
+}
+
+std::string local_descriptor(const Setup& setup) {
+  if (setup.local_endpoint) {
+    return describe(*setup.local_endpoint, setup.local.codecs, setup.local.ptime);
+  }
+  return describe({.address_type = setup.family == AddressFamily::ipv6 ? "IP6" : "IP4",
+                   .address = std::string(sdp::choose)},
+                  sdp::audio_media(std::nullopt, setup.local.codecs, setup.local.ptime));
+}
+
+std::optional<std::string> remote_descriptor(const std::optional<RemoteMedia>& remote) {
+  if (!can_send_to(remote)) {
+    return std::nullopt;
+  }
+  return describe(remote->endpoint, remote->codecs, remote->ptime);
+}
+
+Command stream_command(CommandKind kind, const std::string& termination, h248::Stream stream) {
+  Command command{kind, termination};
+  stream.id = speech_stream;
+  command.media.emplace().streams.push_back(std::move(stream));
+  return command;
+}
+
+Command tone_command(const std::string& circuit, bool is_on) {
+  Command command{CommandKind::modify, circuit};
+  command.signals.emplace();
+  if (is_on) {
+    command.signals->signals.push_back({std::string(ringing_tone)});
+  }
+  return command;
+}
+
+std::vector<h248::Action> alone(h248::Action action) {
+  std::vector<h248::Action> actions;
+  if (!action.commands.empty()) {
+    actions.push_back(std::move(action));
+  }
+  return actions;
+}
+
+}  // namespace
+
+bool can_send_to(const std::optional<RemoteMedia>& remote) {
+  return remote && remote->endpoint.port != 0 && !remote->endpoint.address.is_unspecified() &&
+         !remote->codecs.empty();
+}
+
+std::vector<h248::Action> reserve_request(const Setup& setup, const std::string& ip_termination) {
+  h248::LocalControl circuit_control{.mode = StreamMode::send_receive};
+  if (setup.echo_cancelling) {
+    circuit_control.properties.push_back(h248::Element::property(
+        std::string(echo_cancelling), *setup.echo_cancelling ? "ON" : "OFF"));
+  }
+  // The circuit goes first. A failure ends the transaction, so whatever context it leaves holds
+  // the circuit, and can be found by that name if the reply is lost.
+  h248::Action action{h248::choose_context};
+  action.commands.reserve(2);
+  action.commands.push_back(
+      stream_command(CommandKind::add, setup.circuit, {.control = std::move(circuit_control)}));
+  action.commands.push_back(stream_command(CommandKind::add, ip_termination,
+                                           {.control = ip_control(setup),
+                                            .local = local_descriptor(setup),
+                                            .remote = remote_descriptor(setup.remote)}));
+  return alone(std::move(action));
+}
+
+std::vector<h248::Action> configure_request(const Context& context, Setup& setup,
+                                            Configuration change) {
+  const h248::LocalControl control_before = ip_control(setup);
+  h248::Stream stream;
+  if (change.local && *change.local != setup.local) {
+    setup.local = std::move(*change.local);
+    stream.local = local_descriptor(setup);
+  }
+  if (change.remote && change.remote != setup.remote) {
+    setup.remote = std::move(change.remote);
+    stream.remote = remote_descriptor(setup.remote);
+  }
+  setup.through_connection = change.through_connection.value_or(setup.through_connection);
+  stream.control = ip_control(setup);
+
+  h248::Action action{context.id};
+  if (change.ring_tone && *change.ring_tone != setup.ring_tone) {
+    setup.ring_tone = *change.ring_tone;
+    action.commands.push_back(tone_command(setup.circuit, setup.ring_tone));
+  }
+  if (stream.local || stream.remote || stream.control != control_before) {
+    action.commands.push_back(
+        stream_command(CommandKind::modify, context.terminations.back(), std::move(stream)));
+  }
+  return alone(std::move(action));
+}
+
+// The circuit goes first here too: if the gateway has meanwhile given the context's id to another
+// call, that Subtract fails and shields the other call from the rest.
+std::vector<h248::Action> release_request(const Context& context) {
+  h248::Action action{context.id};
+  action.commands.reserve(context.terminations.size());
+  for (const std::string& termination : context.terminations) {
+    action.commands.push_back({CommandKind::subtract, termination});
+  }
+  return alone(std::move(action));
+}
+
+std::vector<h248::Action> locate_request(const std::string& circuit) {
+  Command audit{CommandKind::audit_value, circuit};
+  audit.audit.emplace();
+  return h248::single_command(h248::all_contexts, std::move(audit));
+}
+
+}  // namespace sipigw::media
