@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "sipigw/h248/transaction_layer.hpp"
+#include "sipigw/lab/media_gateway_contexts.hpp"
+
+namespace sipigw::lab {
+
+struct MediaGatewaySettings {
+  std::string mid = "<lab-mgw>";
+  /// The highest H.248 version that it speaks.
+  unsigned version = h248::highest_version;
+  h248::TextStyle style;
+  h248::TransactionSettings transactions;
+  std::uint32_t first_transaction_id = 1;
+  MediaResources resources;
+};
+
+/// A simulated media gateway: all of the signalling, and no RTP. Until start() it behaves as one
+/// that registered long ago.
+class MediaGateway final : private h248::TransactionUser {
+ public:
+  MediaGateway(MediaGatewaySettings settings, h248::Sender& sender, TimerWheel& timers, Log& log);
+
+  /// Registers, again and again until the controller accepts; meanwhile it refuses commands.
+  void start();
+  /// One message from the controller.
+  void receive(ByteView message) { transactions_.receive(message); }
+
+  /// A cold boot: loses all contexts and registers again.
+  void restart();
+  /// Tells the controller that ROOT or a termination stops, by the method Forced or Graceful.
+  void announce_stop(h248::ServiceChangeMethod method, std::string_view termination = h248::root,
+                     std::optional<std::uint32_t> delay_seconds = std::nullopt);
+  /// Has the next command of that kind fail, after letting `skipped` of them through.
+  void refuse_next(h248::CommandKind kind, h248::ErrorCode code, unsigned skipped = 0) {
+    contexts_.refuse_next(kind, code, skipped);
+  }
+
+  bool is_registering() const { return registration_ || pause_.is_running(); }
+  std::size_t context_count() const { return contexts_.size(); }
+  /// Null if the termination is in no context. Valid until the next message.
+  const MediaContext* context_of(std::string_view termination) const {
+    return contexts_.context_of(termination);
+  }
+  h248::TransactionCounters counters() const { return transactions_.counters(); }
+
+ private:
+  void on_request(const h248::Request& request) override;
+  void on_registration_reply(const h248::Reply* reply);
+  void send_registration();
+
+  unsigned highest_version_;
+  TimerWheel& timers_;
+  Log& log_;
+  MediaContexts contexts_;
+  h248::TransactionLayer transactions_;
+  std::optional<h248::TransactionId> registration_;
+  Timer pause_;
+};
+
+}  // namespace sipigw::lab

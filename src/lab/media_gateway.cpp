@@ -1,0 +1,106 @@
+#include "sipigw/lab/media_gateway.hpp"
+
+#include <algorithm>
+
+namespace sipigw::lab {
+namespace {
+
+using h248::ServiceChangeMethod;
+
+constexpr Duration pause_after_refusal = std::chrono::seconds(1);
+
+std::vector<h248::Action> service_change(std::string_view termination,
+                                         h248::ServiceChangeDescriptor services) {
+  return single_command(h248::null_context, {.kind = h248::CommandKind::service_change,
+                                             .termination = std::string(termination),
+                                             .services = std::move(services)});
+}
+
+std::optional<unsigned> version_in(const h248::Reply& reply) {
+  const std::vector<h248::Command>& commands = reply.actions.front().commands;
+  return commands.empty() || !commands.front().services ? std::nullopt
+                                                        : commands.front().services->version;
+}
+
+}  // namespace
+
+MediaGateway::MediaGateway(MediaGatewaySettings settings, h248::Sender& sender, TimerWheel& timers,
+                           Log& log)
+    : highest_version_(settings.version),
+      timers_(timers),
+      log_(log),
+      contexts_(std::move(settings.resources)),
+      transactions_({.peer_name = "the controller",
+                     .mid = std::move(settings.mid),
+                     .max_version = settings.version,
+                     .style = settings.style,
+                     .transactions = settings.transactions,
+                     .first_transaction_id = settings.first_transaction_id},
+                    *this, sender, timers, log),
+      pause_(timers) {}
+
+void MediaGateway::start() {
+  if (registration_) {
+    transactions_.cancel(*registration_);
+  }
+  pause_.stop();
+  contexts_.set_service_state(h248::ServiceState::in_service);
+  send_registration();
+}
+
+void MediaGateway::restart() {
+  contexts_.clear();
+  transactions_.forget_replies();
+  start();
+}
+
+// RFC 3525 11.2, 11.3: in version 1, which every controller reads.
+void MediaGateway::send_registration() {
+  transactions_.set_version(1);
+  registration_ = transactions_.request(
+      service_change(h248::root, {.method = ServiceChangeMethod::restart,
+                                  .reason = "901 Cold Boot",
+                                  .version = highest_version_,
+                                  .timestamp = h248::timestamp_of(timers_.clock().wall())}),
+      [this](const h248::Reply* reply) { on_registration_reply(reply); });
+}
+
+void MediaGateway::on_registration_reply(const h248::Reply* reply) {
+  registration_.reset();
+  if (reply == nullptr) {
+    send_registration();
+  } else if (const h248::ErrorDescriptor* const error = first_error(*reply)) {
+    log_.warning("the controller refuses the media gateway: {}", to_string(*error));
+    pause_.start(pause_after_refusal, [this] { send_registration(); });
+  } else {
+    transactions_.set_version(
+        std::clamp(version_in(*reply).value_or(highest_version_), 1U, highest_version_));
+    log_.info("the media gateway has registered with H.248 version {}", transactions_.version());
+  }
+}
+
+void MediaGateway::announce_stop(ServiceChangeMethod method, std::string_view termination,
+                                 std::optional<std::uint32_t> delay_seconds) {
+  if (h248::is_root(termination)) {
+    contexts_.set_service_state(h248::ServiceState::out_of_service);
+    if (method == ServiceChangeMethod::forced) {
+      contexts_.clear();
+    }
+  }
+  transactions_.request(
+      service_change(termination, {.method = method,
+                                   .reason = "905 Termination taken out of service",
+                                   .delay_seconds = delay_seconds}),
+      [](const h248::Reply*) {});
+}
+
+void MediaGateway::on_request(const h248::Request& request) {
+  if (is_registering()) {
+    const h248::ErrorDescriptor error{h248::ErrorCode::not_registered, "Not registered yet"};
+    transactions_.reply({.id = request.id, .error = error});
+  } else {
+    transactions_.reply(contexts_.execute(request));
+  }
+}
+
+}  // namespace sipigw::lab

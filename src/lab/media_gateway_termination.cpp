@@ -1,0 +1,189 @@
+#include "media_gateway_termination.hpp"
+
+#include <algorithm>
+
+#include "sipigw/base/text.hpp"
+
+namespace sipigw::lab {
+namespace {
+
+using h248::ErrorCode;
+using h248::StreamMode;
+
+bool has_mode(const Termination* termination, StreamMode one_way) {
+  return termination != nullptr &&
+         (termination->mode == one_way || termination->mode == StreamMode::send_receive);
+}
+
+const Termination* first_of_kind(const MediaContext& context, bool is_circuit) {
+  const auto found = std::ranges::find(context.terminations, is_circuit, &Termination::is_circuit);
+  return found == context.terminations.end() ? nullptr : &*found;
+}
+
+std::string describe(const RtpEnd& end) {
+  sdp::Session session = sdp::make_session(end.endpoint.address, end.endpoint.port, 1);
+  session.media.push_back(sdp::audio_media(end.endpoint.port, end.codecs, end.ptime));
+  return sdp::write(session);
+}
+
+/// Settles Local and Remote descriptors (RFC 3525 7.1.8).
+struct Chooser {
+  const MediaResources& resources;
+  std::uint16_t own_port;
+  bool keeps_all_codecs;
+
+  std::vector<sdp::Codec> choose_codecs(const sdp::Media& media) const {
+    std::vector<sdp::Codec> codecs = sdp::codecs_of(media);
+    if (std::ranges::find(media.formats, sdp::choose) != media.formats.end()) {
+      constexpr std::uint8_t pcma = 8;
+      codecs.push_back(*sdp::static_codec(pcma));
+    }
+    std::erase_if(codecs, [&](const sdp::Codec& codec) {
+      return !resources.encodings.empty() &&
+             std::ranges::none_of(resources.encodings, [&](const std::string& encoding) {
+               return equals_ignoring_case(encoding, codec.encoding);
+             });
+    });
+    const auto speech = std::ranges::find_if(codecs, sdp::carries_speech);
+    if (speech == codecs.end()) {
+      return {};
+    }
+    return keeps_all_codecs ? codecs : std::vector{*speech};
+  }
+
+  std::optional<Endpoint> endpoint_of(const sdp::Session& session, bool is_local) const {
+    const sdp::Media& media = session.media.front();
+    const sdp::Connection* const connection = sdp::connection_of(session, media);
+    if (connection == nullptr) {
+      return std::nullopt;
+    }
+    const std::optional<IpAddress> address = connection->ip_address();
+    if (!is_local) {
+      return address && media.port ? std::optional(Endpoint{*address, *media.port}) : std::nullopt;
+    }
+    const Endpoint own{
+        connection->address_type == "IP6" ? resources.ipv6_address : resources.ipv4_address,
+        own_port};
+    const bool fits = (connection->address == sdp::choose || address == own.address) &&
+                      media.port.value_or(own.port) == own.port;
+    return fits ? std::optional(own) : std::nullopt;
+  }
+
+  std::optional<ErrorCode> settle(std::string_view text, bool is_local,
+                                  std::optional<RtpEnd>& end) const {
+    const auto alternatives = sdp::parse_alternatives(text);
+    if (!alternatives) {
+      return ErrorCode::invalid_sdp;
+    }
+    end.reset();
+    for (const sdp::Session& session : *alternatives) {
+      auto codecs =
+          session.media.empty() ? std::vector<sdp::Codec>{} : choose_codecs(session.media.front());
+      if (codecs.empty()) {
+        continue;
+      }
+      const std::optional<Endpoint> endpoint = endpoint_of(session, is_local);
+      if (!endpoint) {
+        return ErrorCode::unsupported_value;
+      }
+      end = {*endpoint, std::move(codecs), sdp::ptime_of(session.media.front())};
+      return std::nullopt;
+    }
+    return alternatives->empty() ? std::nullopt : std::optional(ErrorCode::unsupported_media_type);
+  }
+};
+
+std::optional<ErrorCode> apply_stream(const h248::Stream& stream, const MediaResources& resources,
+                                      Termination& termination, h248::Command& result) {
+  if (termination.is_circuit && (stream.local || stream.remote)) {
+    return ErrorCode::unsupported_media_type;
+  }
+  if (stream.control) {
+    termination.mode = stream.control->mode.value_or(StreamMode::inactive);
+    termination.reserves_all_codecs = stream.control->reserve_value.value_or(false);
+    termination.properties = stream.control->properties;
+  }
+  const Chooser chooser{resources, termination.port, termination.reserves_all_codecs};
+  if (const auto fault = stream.remote ? chooser.settle(*stream.remote, false, termination.remote)
+                                       : std::nullopt) {
+    return fault;
+  }
+  if (const auto fault =
+          stream.local ? chooser.settle(*stream.local, true, termination.local) : std::nullopt) {
+    return fault;
+  }
+  if (stream.local && termination.local) {
+    result.media.emplace().streams.push_back(
+        {.id = stream.id, .local = describe(*termination.local)});
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+const Termination* MediaContext::circuit() const {
+  return first_of_kind(*this, true);
+}
+
+const Termination* MediaContext::ip() const {
+  return first_of_kind(*this, false);
+}
+
+bool MediaContext::passes_towards_ip() const {
+  return has_mode(circuit(), StreamMode::receive_only) && has_mode(ip(), StreamMode::send_only) &&
+         ip()->remote;
+}
+
+bool MediaContext::passes_towards_circuit() const {
+  return has_mode(ip(), StreamMode::receive_only) && has_mode(circuit(), StreamMode::send_only);
+}
+
+std::optional<ErrorCode> apply_descriptors(const h248::Command& command,
+                                           const MediaResources& resources,
+                                           Termination& termination, h248::Command& result) {
+  if (command.media && !command.media->streams.empty()) {
+    if (command.media->streams.size() > 1) {
+      return ErrorCode::not_implemented;
+    }
+    Termination changed = termination;
+    if (const auto fault =
+            apply_stream(command.media->streams.front(), resources, changed, result)) {
+      return fault;
+    }
+    termination = std::move(changed);
+  }
+  if (command.signals) {
+    const std::vector<h248::Signal>& signals = command.signals->signals;
+    termination.signal = signals.empty() ? "" : to_lower(signals.front().name);
+  }
+  return std::nullopt;
+}
+
+bool audits(const h248::Command& command, std::string_view descriptor) {
+  return command.audit && std::ranges::any_of(*command.audit, [&](const h248::Element& item) {
+           return item.name.text == descriptor;
+         });
+}
+
+void answer_audit(const h248::Command& command, const Termination& termination,
+                  h248::Command& result) {
+  if (audits(command, "Media")) {
+    h248::Stream stream{
+        .id = 1, .control = {{.mode = termination.mode, .properties = termination.properties}}};
+    if (termination.local) {
+      stream.local = describe(*termination.local);
+    }
+    if (termination.remote) {
+      stream.remote = describe(*termination.remote);
+    }
+    result.media = {h248::TerminationState{h248::ServiceState::in_service}, {std::move(stream)}};
+  }
+  if (audits(command, "Signals")) {
+    result.signals.emplace();
+    if (!termination.signal.empty()) {
+      result.signals->signals.push_back({termination.signal});
+    }
+  }
+}
+
+}  // namespace sipigw::lab
