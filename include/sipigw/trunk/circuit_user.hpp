@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+
+#include "sipigw/isup/message.hpp"
+#include "sipigw/trunk/settings.hpp"
+
+namespace sipigw::trunk {
+
+/// The user's name for a call; never 0.
+using Owner = std::uint64_t;
+
+/// One call's hold on a circuit. Once the circuit has left that call, using it does nothing.
+struct Seizure {
+  isup::Cic cic;
+  Owner owner = 0;
+};
+
+enum class ReleaseReason : std::uint8_t {
+  /// The exchange sent the REL, and waits for Relation::complete_release().
+  received,
+  /// The circuit was reset, or blocked for a hardware failure.
+  circuit_lost,
+  /// T7 expired.
+  no_address_complete,
+  /// T9 expired.
+  no_answer,
+  /// Any other procedure of Q.764.
+  procedure,
+};
+
+/// Whether the call must not be passed on before a COT (Q.764 2.1.8).
+bool awaits_continuity(const isup::Message& iam);
+
+/// The call control above the circuits.
+class CircuitUser {
+ public:
+  virtual ~CircuitUser() = default;
+
+  /// An incoming call needs a name. Its IAM follows at once in on_seizure().
+  virtual Owner new_owner() = 0;
+  virtual void on_seizure(GroupId group, Seizure seizure, const isup::Message& iam) = 0;
+
+  /// A message of the call that fits its state: ACM, CPG, ANM, CON, COT, SUS and so on.
+  virtual void on_message(Owner owner, const isup::Message& message) = 0;
+
+  /// The call is over on this side. Unless `rel` was received, the circuit has already left it.
+  virtual void on_release(Owner owner, const isup::Message& rel, ReleaseReason reason) = 0;
+
+  /// An outgoing call lost its circuit before any backward message, and should try another
+  /// (Q.764 2.8.1).
+  virtual void on_repeat_attempt(Owner owner) = 0;
+};
+
+}  // namespace sipigw::trunk

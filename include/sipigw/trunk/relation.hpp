@@ -1,0 +1,59 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "sipigw/base/log.hpp"
+#include "sipigw/base/result.hpp"
+#include "sipigw/base/timer_wheel.hpp"
+#include "sipigw/isup/variant.hpp"
+#include "sipigw/m3ua/mtp.hpp"
+#include "sipigw/trunk/circuit_user.hpp"
+#include "sipigw/trunk/settings.hpp"
+#include "sipigw/trunk/status.hpp"
+
+namespace sipigw::trunk {
+
+/// Our side of the signalling relation with one exchange: its circuits, in one or more groups, and
+/// the procedures of Q.764 on them. No call into it calls the user back.
+class Relation {
+ public:
+  using PoolFilter = std::function<bool(PoolId)>;
+
+  Relation(m3ua::MtpService& mtp, m3ua::PointCode remote, const isup::Variant& variant,
+           CircuitUser& user, TimerWheel& timers, Log& log);
+  Relation(const Relation&) = delete;
+  Relation& operator=(const Relation&) = delete;
+  ~Relation();
+
+  /// The circuits are reset as soon as the exchange can be reached, and each is used once that is
+  /// acknowledged.
+  void add_group(GroupSettings settings);
+
+  /// Whether seize() would succeed.
+  bool can_seize(GroupId group, const PoolFilter& usable) const;
+  /// Selects an idle circuit for an outgoing call, which then sends its IAM or releases it.
+  std::optional<Seizure> seize(GroupId group, Owner owner, const PoolFilter& usable);
+
+  /// Sends any message of the call but REL and RLC. If it fails, the circuit's state is unchanged.
+  Outcome send(Seizure seizure, const isup::Message& message);
+  /// Ends the call on this side; the circuit sees the release through by itself.
+  void release(Seizure seizure, const isup::Message& rel);
+  /// Answers a received REL with RLC.
+  void complete_release(Seizure seizure);
+
+  const isup::Variant& variant() const;
+  bool is_reachable() const;
+  CircuitCounts counts(GroupId group) const;
+  /// In the order of the group's ranges.
+  std::vector<CircuitStatus> circuits(GroupId group) const;
+  Counters counters() const;
+
+ private:
+  class Procedures;
+  std::unique_ptr<Procedures> procedures_;
+};
+
+}  // namespace sipigw::trunk
