@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "sipigw/isup/cause.hpp"
+#include "sipigw/isup/message.hpp"
+#include "sipigw/mapping/rules.hpp"
+#include "sipigw/sipmsg/message.hpp"
+
+// Why a call ends, in the words of either side (Q.1912.5 6.11 and 7.7).
+
+namespace sipigw::mapping {
+
+/// Why the gateway itself ends a call or turns a request down.
+struct Refusal {
+  /// `none` stands for the status of the cause.
+  sipmsg::Status status = sipmsg::Status::none;
+  isup::Cause cause = isup::Cause::interworking;
+  /// For the log, and for the Warning header.
+  std::string explanation;
+};
+
+/// The cause indicators of a REL; "normal, unspecified" if they cannot be read.
+isup::CauseIndicators cause_of(const isup::Message& rel);
+isup::Message rel_with(isup::Cause cause,
+                       isup::Location location = isup::Location::beyond_interworking_point);
+
+/// Table 6-50.
+sipmsg::Status status_for(const isup::CauseIndicators& cause, const Rules& rules);
+/// Table 7-39.
+isup::Cause cause_for(sipmsg::Status status, const Rules& rules);
+/// Table 6-49.
+sipmsg::Reason reason_for(const isup::CauseIndicators& cause);
+
+/// The REL for a BYE, a CANCEL or a final response: the encapsulated one, or else one with the
+/// cause of the Reason header, or else one with the cause that the message itself stands for.
+isup::Message rel_for(const sipmsg::Message& message,
+                      const std::optional<isup::Message>& encapsulated, const Rules& rules);
+
+}  // namespace sipigw::mapping

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "sipigw/isup/message.hpp"
+#include "sipigw/isup/variant.hpp"
+#include "sipigw/mapping/causes.hpp"
+#include "sipigw/mapping/policy.hpp"
+#include "sipigw/sdp/session.hpp"
+#include "sipigw/sipmsg/message.hpp"
+
+// SDP and encapsulated ISUP in the body of a SIP message (Q.1912.5 5.4, RFC 3204).
+
+namespace sipigw::mapping {
+
+struct Content {
+  std::optional<sdp::Session> sdp;
+  /// Only from a trusted SIP-I neighbour.
+  std::optional<isup::Message> isup;
+  /// The first part that could not be used although it had to be. The others are read all the same.
+  std::optional<Refusal> fault;
+};
+
+Content read_content(const sipmsg::Message& message, const Policy& policy,
+                     const isup::Variant& variant);
+
+/// An empty `sdp` or a null `isup` is left out, as is ISUP unless the neighbour speaks SIP-I.
+void set_content(sipmsg::Message& message, std::string sdp, const isup::Message* isup,
+                 const Policy& policy, const isup::Variant& variant);
+
+/// The variant of the neighbour's bodies, for a call that has no trunk.
+const isup::Variant& usual_variant(const Policy& policy);
+
+/// The value of Accept.
+std::string_view accepted_types(const Policy& policy);
+
+/// Whether the message crosses SIP in an INFO or a 183 of its own (Q.1912.5 5.4.3.2).
+bool is_transparent(isup::MessageType type, const isup::Variant& variant);
+
+}  // namespace sipigw::mapping

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "sipigw/isup/message.hpp"
+#include "sipigw/mapping/numbers.hpp"
+#include "sipigw/mapping/policy.hpp"
+#include "sipigw/sipmsg/message.hpp"
+
+// The calling party's identity and its privacy.
+
+namespace sipigw::mapping {
+
+/// Q.1912.5 6.1.3.6. What `iam` already holds stays, unless the INVITE contradicts it or asks for
+/// more privacy.
+void set_calling_numbers(isup::Message& iam, const sipmsg::Message& invite, const Policy& policy,
+                         const TrunkTraits& trunk);
+
+/// Q.1912.5 7.1.4.
+struct CallingHeaders {
+  /// Without a tag.
+  sipmsg::NameAddress from;
+  std::optional<sipmsg::NameAddress> asserted_identity;
+  sipmsg::Privacy privacy;
+};
+
+/// `host` is ours.
+CallingHeaders calling_headers(const isup::Message& iam, const Policy& policy,
+                               const TrunkTraits& trunk, const std::string& host);
+
+/// The calling party as an operator may see it.
+struct Caller {
+  /// Empty if it is unknown or withheld.
+  std::string number;
+  bool withheld = false;
+};
+
+Caller caller_of(const isup::Message& iam, const TrunkTraits& trunk);
+
+/// The message as an untrusted neighbour may see it (Q.1912.5 5.3): a number that may not be
+/// presented loses its digits, and what could repeat or betray it is left out.
+isup::Message without_withheld_numbers(const isup::Message& message, const isup::Variant& variant);
+
+}  // namespace sipigw::mapping

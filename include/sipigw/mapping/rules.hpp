@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "sipigw/isup/cause.hpp"
+#include "sipigw/sipmsg/codes.hpp"
+
+namespace sipigw::mapping {
+
+enum class RuleSet : std::uint8_t { q1912_5, ts29_163, etsi, rfc3398 };
+
+/// What a row of a cause table asks of the cause indicators besides their value.
+enum class CauseCondition : std::uint8_t { none, location_is_user, ccbs_possible };
+
+struct CauseToStatus {
+  isup::Cause cause;
+  sipmsg::Status status;
+  CauseCondition condition = CauseCondition::none;
+};
+
+struct StatusToCause {
+  sipmsg::Status status;
+  isup::Cause cause;
+};
+
+/// The final responses for releases that start in the gateway (Q.1912.5 Tables 6-52 and 6-53).
+/// `none` stands for the status of their cause.
+struct OwnReleaseStatuses {
+  sipmsg::Status congestion;
+  sipmsg::Status no_address_complete;
+  sipmsg::Status other;
+};
+
+/// Where the standards differ. In the tables, the first row that fits applies.
+struct Rules {
+  std::vector<CauseToStatus> cause_to_status;
+  /// For a cause that has no row; `none` stands for the row of its Q.850 class's default.
+  sipmsg::Status unlisted_cause = sipmsg::Status::none;
+  std::vector<StatusToCause> status_to_cause;
+  /// For a status that has no row; nothing stands for the row of its class's x00.
+  std::optional<isup::Cause> unlisted_status;
+  OwnReleaseStatuses own_release;
+  isup::Cause cancel_cause = isup::Cause::normal_unspecified;
+  /// A 6xx gives the cause the location "user".
+  bool global_failure_is_from_user = false;
+
+  /// From of a withheld number is the anonymous URI, or else the unavailable one.
+  bool withheld_is_anonymous = true;
+  /// The SIP network counts as a satellite hop in an encapsulated IAM.
+  bool counts_as_satellite = true;
+  /// A provisional response with SDP announces early media, as P-Early-Media does.
+  bool sdp_announces_early_media = false;
+  /// The `handling` of the ISUP bodies that we send is "required", or else "optional".
+  bool isup_handling_required = true;
+};
+
+const Rules& rules_of(RuleSet set);
+
+}  // namespace sipigw::mapping

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "sipigw/base/result.hpp"
+#include "sipigw/isup/message.hpp"
+#include "sipigw/mapping/causes.hpp"
+#include "sipigw/mapping/numbers.hpp"
+#include "sipigw/mapping/policy.hpp"
+#include "sipigw/sdp/stream.hpp"
+#include "sipigw/sipmsg/message.hpp"
+#include "sipigw/sipmsg/transport_address.hpp"
+
+// INVITE to IAM (Q.1912.5 6.1.3), and IAM to INVITE (7.1).
+
+namespace sipigw::mapping {
+
+Result<TelephoneNumber, Refusal> called_number(const sipmsg::Message& invite);
+Result<TelephoneNumber, Refusal> called_number(const isup::Message& iam, const TrunkTraits& trunk);
+
+/// An INVITE, with what has been read from it.
+struct ReceivedInvite {
+  const sipmsg::Message& message;
+  const TelephoneNumber& called;
+  const std::optional<isup::Message>& encapsulated;
+  /// The codec that the call will use.
+  const sdp::Codec& codec;
+};
+
+Result<isup::Message, Refusal> iam_for(const ReceivedInvite& invite, const Policy& policy,
+                                       const TrunkTraits& trunk);
+
+/// What makes an INVITE ours, and the next hop's.
+struct InviteEnvelope {
+  sipmsg::TransportAddress local;
+  sipmsg::TransportAddress peer;
+  std::string call_id;
+  std::string from_tag;
+  std::string sdp;
+};
+
+Result<sipmsg::Message, Refusal> invite_for(const isup::Message& iam, InviteEnvelope envelope,
+                                            const Policy& policy, const TrunkTraits& trunk);
+
+}  // namespace sipigw::mapping

@@ -1,0 +1,115 @@
+#include "sipigw/mapping/causes.hpp"
+
+#include <algorithm>
+
+namespace sipigw::mapping {
+namespace {
+
+using isup::Cause;
+using sipmsg::Status;
+
+constexpr std::uint8_t highest_cause = 127;
+
+bool holds(CauseCondition condition, const isup::CauseIndicators& cause) {
+  constexpr std::uint8_t ccbs_possible = 1;  // Q.850 2.2.7.2
+  switch (condition) {
+    case CauseCondition::location_is_user:
+      return cause.location == isup::Location::user;
+    case CauseCondition::ccbs_possible:
+      return !cause.diagnostics.empty() && (cause.diagnostics.front() & 0x7FU) == ccbs_possible;
+    case CauseCondition::none:
+      break;
+  }
+  return true;
+}
+
+/// The last value of the cause's class; the two "normal" classes share theirs.
+Cause class_default(Cause cause) {
+  return std::max(Cause::normal_unspecified,
+                  Cause{static_cast<std::uint8_t>(static_cast<unsigned>(cause) | 0x0FU)});
+}
+
+std::optional<Status> listed_status(Cause value, const isup::CauseIndicators& cause,
+                                    const Rules& rules) {
+  for (const CauseToStatus& row : rules.cause_to_status) {
+    if (row.cause == value && holds(row.condition, cause)) {
+      return row.status;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Cause> listed_cause(Status status, const Rules& rules) {
+  const auto row = std::ranges::find(rules.status_to_cause, status, &StatusToCause::status);
+  return row == rules.status_to_cause.end() ? std::nullopt : std::optional(row->cause);
+}
+
+// Table 6-46
+std::optional<Cause> cause_in_reason(const sipmsg::Message& message) {
+  const auto reason = sipmsg::Reason::find(message.headers, "Q.850");
+  if (!reason || !reason->cause || *reason->cause == 0 || *reason->cause > highest_cause) {
+    return std::nullopt;
+  }
+  return Cause{static_cast<std::uint8_t>(*reason->cause)};
+}
+
+// Tables 6-47, 7-35 and 7-39
+Cause implied_cause(const sipmsg::Message& message, const Rules& rules) {
+  if (!message.is_request()) {
+    return cause_for(message.status, rules);
+  }
+  return message.method() == sipmsg::Method::cancel ? rules.cancel_cause
+                                                    : Cause::normal_call_clearing;
+}
+
+}  // namespace
+
+isup::CauseIndicators cause_of(const isup::Message& rel) {
+  return rel.get<isup::CauseIndicators>().value_or(
+      isup::CauseIndicators{.cause = Cause::normal_unspecified});
+}
+
+isup::Message rel_with(Cause cause, isup::Location location) {
+  isup::Message rel(isup::MessageType::rel);
+  rel.set(isup::CauseIndicators{.cause = cause, .location = location});
+  return rel;
+}
+
+Status status_for(const isup::CauseIndicators& cause, const Rules& rules) {
+  if (const auto status = listed_status(cause.cause, cause, rules)) {
+    return *status;
+  }
+  if (rules.unlisted_cause != Status::none) {
+    return rules.unlisted_cause;
+  }
+  return listed_status(class_default(cause.cause), cause, rules)
+      .value_or(Status::server_internal_error);
+}
+
+Cause cause_for(Status status, const Rules& rules) {
+  if (const auto cause = listed_cause(status, rules)) {
+    return *cause;
+  }
+  // RFC 3261 8.1.3.2: an unknown status counts as the x00 of its class.
+  const Status first_of_class{static_cast<std::uint16_t>(code(status) / 100 * 100)};
+  return rules.unlisted_status.value_or(
+      listed_cause(first_of_class, rules).value_or(Cause::interworking));
+}
+
+sipmsg::Reason reason_for(const isup::CauseIndicators& cause) {
+  return {.protocol = "Q.850",
+          .cause = static_cast<std::uint16_t>(cause.cause),
+          .text = std::string(name(cause.cause))};
+}
+
+isup::Message rel_for(const sipmsg::Message& message,
+                      const std::optional<isup::Message>& encapsulated, const Rules& rules) {
+  if (encapsulated && encapsulated->type() == isup::MessageType::rel) {
+    return *encapsulated;
+  }
+  const bool from_user = rules.global_failure_is_from_user && code(message.status) >= 600;
+  return rel_with(cause_in_reason(message).value_or(implied_cause(message, rules)),
+                  from_user ? isup::Location::user : isup::Location::beyond_interworking_point);
+}
+
+}  // namespace sipigw::mapping

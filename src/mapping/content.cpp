@@ -1,0 +1,148 @@
+#include "sipigw/mapping/content.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "sipigw/base/text.hpp"
+#include "sipigw/isup/codec.hpp"
+#include "sipigw/mapping/identity.hpp"
+#include "sipigw/sipmsg/body.hpp"
+
+namespace sipigw::mapping {
+namespace {
+
+using isup::MessageType;
+using sipmsg::BodyPart;
+using sipmsg::Status;
+
+constexpr std::string_view sdp_type = "application/sdp";
+constexpr std::string_view isup_type = "application/ISUP";
+
+// Table 5-1, with the national messages of a call, and the CPG of a notification (Annex B).
+constexpr std::array transparent_messages{
+    MessageType::apm, MessageType::cfn, MessageType::cpg, MessageType::crg, MessageType::faa,
+    MessageType::fac, MessageType::far, MessageType::fot, MessageType::frj, MessageType::idr,
+    MessageType::irs, MessageType::lop, MessageType::nrm, MessageType::pam, MessageType::pri,
+    MessageType::res, MessageType::sus, MessageType::usr};
+
+Refusal malformed(std::string_view what, std::string_view why) {
+  return {Status::bad_request, isup::Cause::invalid_message, fmt::format("{}: {}", what, why)};
+}
+
+/// RFC 3204 names many versions, and all but these share the message formats of Q.763.
+bool is_ansi_version(std::string_view version) {
+  const std::string lowered = to_lower(version);
+  return lowered.starts_with("ansi") || lowered.starts_with("gr");
+}
+
+bool is_ansi(const isup::Variant& variant) {
+  return variant.parameter_set == isup::ParameterSet::ansi;
+}
+
+std::optional<Refusal> read_sdp(const BodyPart& part, Content& content) {
+  auto session = sdp::parse(part.content);
+  if (!session) {
+    return malformed("SDP", session.error().message);
+  }
+  content.sdp = std::move(*session);
+  return std::nullopt;
+}
+
+std::optional<Refusal> read_isup(const BodyPart& part, const isup::Variant& variant,
+                                 Content& content) {
+  const auto version = part.type.parameters.get("version");
+  if (version && is_ansi_version(*version) != is_ansi(variant)) {
+    return std::nullopt;  // It cannot go on this trunk, so the headers speak alone.
+  }
+  auto message = isup::decode(variant, as_octets(part.content));
+  if (!message) {
+    return malformed("encapsulated ISUP", message.error().message);
+  }
+  content.isup = std::move(*message);
+  return std::nullopt;
+}
+
+std::optional<Refusal> read_part(const BodyPart& part, const Policy& policy,
+                                 const isup::Variant& variant, Content& content) {
+  if (part.type.is(sdp_type) && (!part.disposition || part.disposition->is("session"))) {
+    return content.sdp ? std::nullopt : read_sdp(part, content);
+  }
+  if (part.type.is(isup_type) && policy.encapsulates()) {
+    return content.isup || !policy.trusted ? std::nullopt : read_isup(part, variant, content);
+  }
+  return Refusal{Status::unsupported_media_type, isup::Cause::service_not_implemented,
+                 fmt::format("a body of type {} is not understood", part.type.token)};
+}
+
+// 5.4.1.2
+std::optional<BodyPart> isup_part(const isup::Message& message, const Policy& policy,
+                                  const isup::Variant& variant) {
+  const auto octets = policy.trusted
+                          ? isup::encode(variant, message)
+                          : isup::encode(variant, without_withheld_numbers(message, variant));
+  if (!octets) {
+    return std::nullopt;
+  }
+  const std::string_view usual_version = is_ansi(variant) ? "ansi00" : "itu-t92+";
+  BodyPart part{.type = {std::string(isup_type)},
+                .disposition = sipmsg::TokenValue{"signal"},
+                .content = std::string(as_text(*octets))};
+  part.type.parameters.set("version",
+                           policy.isup_version.empty() ? usual_version : policy.isup_version);
+  part.disposition->parameters.set("handling",
+                                   policy.rules.isup_handling_required ? "required" : "optional");
+  return part;
+}
+
+}  // namespace
+
+Content read_content(const sipmsg::Message& message, const Policy& policy,
+                     const isup::Variant& variant) {
+  Content content;
+  const auto parts = sipmsg::body_parts(message);
+  if (!parts) {
+    content.fault = malformed("body", parts.error().message);
+    return content;
+  }
+  for (const BodyPart& part : *parts) {
+    auto fault = read_part(part, policy, variant, content);
+    if (fault && !content.fault && !part.is_optional()) {
+      content.fault = std::move(fault);
+    }
+  }
+  return content;
+}
+
+void set_content(sipmsg::Message& message, std::string sdp, const isup::Message* isup,
+                 const Policy& policy, const isup::Variant& variant) {
+  std::vector<BodyPart> parts;
+  parts.reserve(2);
+  if (!sdp.empty()) {
+    parts.push_back({.type = {std::string(sdp_type)}, .content = std::move(sdp)});
+  }
+  if (isup != nullptr && policy.encapsulates()) {
+    if (auto part = isup_part(*isup, policy, variant)) {
+      parts.push_back(std::move(*part));
+    }
+  }
+  sipmsg::set_body(message, std::move(parts));
+}
+
+const isup::Variant& usual_variant(const Policy& policy) {
+  return is_ansi_version(policy.isup_version) ? isup::ansi() : isup::itu();
+}
+
+std::string_view accepted_types(const Policy& policy) {
+  return policy.encapsulates() ? "application/sdp, application/ISUP, multipart/mixed"
+                               : "application/sdp, multipart/mixed";
+}
+
+bool is_transparent(MessageType type, const isup::Variant& variant) {
+  return !variant.knows(type) ||
+         std::ranges::find(transparent_messages, type) != transparent_messages.end();
+}
+
+}  // namespace sipigw::mapping

@@ -1,0 +1,206 @@
+#include "sipigw/mapping/identity.hpp"
+
+#include <utility>
+
+namespace sipigw::mapping {
+namespace {
+
+using isup::CallingPartyNumber;
+using isup::GenericNumber;
+using isup::Presentation;
+using isup::Screening;
+using sipmsg::NameAddress;
+
+template <typename Number>
+Address address_in(const Number& number) {
+  return {number.nature, number.digits};
+}
+
+template <typename Number>
+void set_address(Number& number, const TelephoneNumber& value, const TrunkTraits& trunk) {
+  Address address = address_of(value, trunk.country_code);
+  number.nature = address.nature;
+  number.digits = std::move(address.digits);
+}
+
+/// The first identity of the form "+CC NDC SN" in a header.
+std::optional<TelephoneNumber> global_number_in(const sipmsg::Message& invite,
+                                                std::string_view header) {
+  for (const std::string_view value : invite.headers.get_list(header)) {
+    const auto address = NameAddress::parse(value);
+    auto number = address ? number_in(address->uri) : std::nullopt;
+    if (number && number->global && number->digits.size() <= max_digits) {
+      return number;
+    }
+  }
+  return std::nullopt;
+}
+
+bool has_generic_numbers(const TrunkTraits& trunk) {
+  return trunk.variant->parameter_set == isup::ParameterSet::itu;
+}
+
+std::optional<GenericNumber> additional_calling_number(const isup::Message& iam,
+                                                       const TrunkTraits& trunk) {
+  for (GenericNumber& number : iam.get_all<GenericNumber>()) {
+    if (has_generic_numbers(trunk) &&
+        number.qualifier == isup::NumberQualifier::additional_calling) {
+      return std::move(number);
+    }
+  }
+  return std::nullopt;
+}
+
+/// Puts `number` in the place of the message's additional calling party number, or at its end.
+void set_additional_calling_number(isup::Message& iam, const GenericNumber& number) {
+  isup::Message changed(iam.type());
+  bool placed = false;
+  for (const isup::RawParameter raw : iam) {
+    const auto old = raw.code == GenericNumber::code
+                         ? isup::decode_parameter<GenericNumber>(raw.contents)
+                         : std::nullopt;
+    if (!old || old->qualifier != number.qualifier) {
+      changed.add(raw.code, raw.contents);
+    } else if (!std::exchange(placed, true)) {
+      changed.add(number);
+    }
+  }
+  if (!placed) {
+    changed.add(number);
+  }
+  iam = std::move(changed);
+}
+
+// Tables 6-12 to 6-14
+std::optional<CallingPartyNumber> calling_party_number(const isup::Message& iam,
+                                                       const sipmsg::Message& invite,
+                                                       const Policy& policy,
+                                                       const TrunkTraits& trunk) {
+  auto calling = iam.get<CallingPartyNumber>();
+  auto number = policy.trusted ? global_number_in(invite, "P-Asserted-Identity") : std::nullopt;
+  if (!number && !calling && !policy.default_calling_number.empty()) {
+    number = TelephoneNumber{.global = true, .digits = policy.default_calling_number.substr(1)};
+  }
+  if (number && !(calling && is_same_number(*number, address_in(*calling), trunk.country_code))) {
+    const bool was_withheld = calling && calling->presentation != Presentation::not_available;
+    calling = CallingPartyNumber{.presentation =
+                                     was_withheld ? calling->presentation : Presentation::allowed};
+    set_address(*calling, *number, trunk);
+  }
+  return calling;
+}
+
+// Table 6-15
+void align_additional_number(isup::Message& iam, const CallingPartyNumber& calling,
+                             const sipmsg::Message& invite, const TrunkTraits& trunk) {
+  const auto privacy = sipmsg::Privacy::of(invite.headers);
+  const auto from = global_number_in(invite, "From");
+  auto additional = additional_calling_number(iam, trunk);
+  const bool shown_in_from =
+      from && additional && is_same_number(*from, address_in(*additional), trunk.country_code);
+
+  if (from && !shown_in_from && !is_same_number(*from, address_in(calling), trunk.country_code)) {
+    const bool withheld = calling.presentation != Presentation::allowed ||
+                          (additional && additional->presentation != Presentation::allowed);
+    additional =
+        GenericNumber{.presentation = withheld ? Presentation::restricted : Presentation::allowed};
+    set_address(*additional, *from, trunk);
+  } else if (additional && additional->presentation == Presentation::allowed &&
+             (privacy.user || privacy.header || (privacy.id && !shown_in_from))) {
+    additional->presentation = Presentation::restricted;
+  } else {
+    return;
+  }
+  set_additional_calling_number(iam, *additional);
+}
+
+/// The number, if it is a whole E.164 number.
+template <typename Number>
+std::optional<TelephoneNumber> complete_number(const Number& number, const TrunkTraits& trunk) {
+  TelephoneNumber result = number_of(address_in(number), trunk.country_code);
+  if (number.incomplete || !result.global) {
+    return std::nullopt;
+  }
+  return result;
+}
+
+bool is_screened(const CallingPartyNumber& calling) {
+  return calling.screening == Screening::user_provided_passed ||
+         calling.screening == Screening::network_provided;
+}
+
+NameAddress anonymous_identity() {
+  return {.display_name = "Anonymous", .uri = {.user = "anonymous", .host = "anonymous.invalid"}};
+}
+
+NameAddress unavailable_identity() {
+  return {.uri = {.user = "unavailable", .host = "unknown.invalid"}};
+}
+
+}  // namespace
+
+void set_calling_numbers(isup::Message& iam, const sipmsg::Message& invite, const Policy& policy,
+                         const TrunkTraits& trunk) {
+  const auto privacy = sipmsg::Privacy::of(invite.headers);
+  auto calling = calling_party_number(iam, invite, policy, trunk);
+  if (privacy.id || privacy.header || privacy.user) {
+    if (!calling) {
+      // No digits, so that the called party sees "withheld" and not "unknown".
+      calling = CallingPartyNumber{.nature = isup::NatureOfAddress::none};
+    }
+    if (calling->presentation == Presentation::allowed) {
+      calling->presentation = Presentation::restricted;
+    }
+  }
+  if (!calling) {
+    return;
+  }
+  iam.set(*calling);
+  if (has_generic_numbers(trunk)) {
+    align_additional_number(iam, *calling, invite, trunk);
+  }
+}
+
+// Table 7-4
+CallingHeaders calling_headers(const isup::Message& iam, const Policy& policy,
+                               const TrunkTraits& trunk, const std::string& host) {
+  const auto calling = iam.get<CallingPartyNumber>();
+  const auto additional = additional_calling_number(iam, trunk);
+  const Presentation presentation = calling ? calling->presentation : Presentation::not_available;
+  const auto network_number =
+      calling && is_screened(*calling) ? complete_number(*calling, trunk) : std::nullopt;
+  const auto user_number =
+      additional && additional->screening == Screening::user_provided_not_verified
+          ? complete_number(*additional, trunk)
+          : std::nullopt;
+  const bool withheld = presentation == Presentation::restricted;
+  const bool user_number_betrays = !policy.trusted && presentation != Presentation::allowed &&
+                                   calling && user_number == complete_number(*calling, trunk);
+
+  CallingHeaders headers{.from = unavailable_identity()};
+  headers.privacy.id = withheld;
+  if (network_number && (presentation == Presentation::allowed || (withheld && policy.trusted))) {
+    headers.asserted_identity = NameAddress{.uri = uri_of(*network_number, host)};
+  }
+  if (user_number && additional->presentation == Presentation::allowed && !user_number_betrays) {
+    headers.from = {.uri = uri_of(*user_number, host)};
+  } else if (network_number && presentation == Presentation::allowed) {
+    headers.from = *headers.asserted_identity;
+  } else if ((withheld && policy.rules.withheld_is_anonymous) || (user_number && network_number)) {
+    headers.from = anonymous_identity();
+  }
+  return headers;
+}
+
+Caller caller_of(const isup::Message& iam, const TrunkTraits& trunk) {
+  const auto calling = iam.get<CallingPartyNumber>();
+  if (!calling || calling->presentation == Presentation::not_available) {
+    return {};
+  }
+  if (calling->presentation != Presentation::allowed) {
+    return {.withheld = true};
+  }
+  return {.number = to_string(number_of(address_in(*calling), trunk.country_code))};
+}
+
+}  // namespace sipigw::mapping

@@ -1,0 +1,130 @@
+#include "sipigw/mapping/rules.hpp"
+
+#include <algorithm>
+
+namespace sipigw::mapping {
+namespace {
+
+using isup::Cause;
+using sipmsg::Status;
+
+// The rows are written in numbers, as the standards print them.
+struct CauseRow {
+  std::uint8_t cause;
+  std::uint16_t status;
+  CauseCondition condition = CauseCondition::none;
+};
+
+struct StatusRow {
+  std::uint16_t status;
+  std::uint8_t cause;
+};
+
+/// Later additions take precedence over the rows that the table has.
+void add_causes(Rules& rules, std::initializer_list<CauseRow> rows) {
+  auto place = rules.cause_to_status.begin();
+  for (const CauseRow& row : rows) {
+    place = 1 + rules.cause_to_status.insert(place,
+                                             {Cause{row.cause}, Status{row.status}, row.condition});
+  }
+}
+
+void add_statuses(Rules& rules, std::initializer_list<StatusRow> rows) {
+  for (const StatusRow& row : rows) {
+    rules.status_to_cause.insert(rules.status_to_cause.begin(),
+                                 {Status{row.status}, Cause{row.cause}});
+  }
+}
+
+// clang-format off
+
+Rules q1912_5() {
+  Rules rules;
+  // Table 6-50
+  add_causes(rules, {
+      {21, 603, CauseCondition::location_is_user}, {34, 486, CauseCondition::ccbs_possible},
+      {1, 404}, {2, 604}, {3, 604}, {4, 500}, {5, 404}, {8, 500}, {9, 500},
+      {17, 486}, {18, 480}, {19, 480}, {20, 480}, {21, 403}, {22, 410}, {23, 410}, {24, 433},
+      {25, 483}, {26, 480}, {27, 502}, {28, 484}, {29, 501}, {31, 480},
+      {34, 503}, {38, 500}, {41, 503}, {42, 503}, {43, 500}, {44, 503}, {46, 500}, {47, 503},
+      {50, 488}, {55, 603}, {57, 603}, {58, 503}, {63, 501},
+      {65, 500}, {69, 501}, {70, 501}, {79, 501},
+      {87, 403}, {88, 606}, {90, 403}, {91, 500}, {95, 513},
+      {97, 501}, {98, 501}, {99, 501}, {102, 504}, {103, 501}, {110, 501}, {111, 400},
+      {127, 500}});
+  // Table 7-39, and 7.7.6.3 for 3xx
+  add_statuses(rules, {
+      {300, 127},
+      {400, 111}, {401, 127}, {402, 127}, {403, 79}, {404, 1}, {405, 127}, {406, 127}, {407, 127},
+      {408, 102}, {410, 22}, {413, 127}, {414, 111}, {415, 127}, {416, 111}, {417, 79}, {420, 111},
+      {421, 111}, {422, 31}, {423, 127}, {433, 21}, {440, 127}, {480, 20}, {481, 127}, {482, 127},
+      {483, 25}, {484, 28}, {485, 1}, {486, 17}, {487, 127}, {488, 50}, {493, 127},
+      {500, 127}, {501, 79}, {502, 27}, {503, 41}, {504, 102}, {505, 127}, {513, 95}, {580, 127},
+      {600, 17}, {603, 21}, {604, 2}, {606, 88}});
+  rules.own_release = {.congestion = Status::temporarily_unavailable,
+                       .no_address_complete = Status::address_incomplete,
+                       .other = Status::temporarily_unavailable};
+  return rules;
+}
+
+Rules ts29_163() {
+  Rules rules = q1912_5();
+  // Table 9 leaves preemption to its class's default.
+  add_causes(rules, {{8, 480}, {9, 480}});
+  // Table 18
+  add_statuses(rules, {{428, 127}, {433, 24}, {436, 127}, {437, 127}, {438, 127}});
+  // Table 12
+  rules.withheld_is_anonymous = false;
+  return rules;
+}
+
+Rules rfc3398() {
+  Rules rules;
+  // 7.2.4.1
+  add_causes(rules, {
+      {21, 603, CauseCondition::location_is_user},
+      {1, 404}, {2, 404}, {3, 404}, {16, 480}, {17, 486}, {18, 408}, {19, 480}, {20, 480},
+      {21, 403}, {22, 410}, {23, 410}, {26, 404}, {27, 502}, {28, 484}, {29, 501}, {31, 480},
+      {34, 503}, {38, 503}, {41, 503}, {42, 503}, {47, 503}, {55, 403}, {57, 403}, {58, 503},
+      {65, 488}, {70, 488}, {79, 501}, {87, 403}, {88, 503}, {102, 504}, {111, 500}, {127, 500}});
+  rules.unlisted_cause = Status::server_internal_error;
+  // 8.2.6.1
+  add_statuses(rules, {
+      {400, 41}, {401, 21}, {402, 21}, {403, 21}, {404, 1}, {405, 63}, {406, 79}, {407, 21},
+      {408, 102}, {410, 22}, {413, 127}, {414, 127}, {415, 79}, {416, 127}, {420, 127}, {421, 127},
+      {423, 127}, {480, 18}, {481, 41}, {482, 25}, {483, 25}, {484, 28}, {485, 1}, {486, 17},
+      {500, 41}, {501, 79}, {502, 38}, {503, 41}, {504, 102}, {505, 127}, {513, 127},
+      {600, 17}, {603, 21}, {604, 1}});
+  rules.unlisted_status = Cause::normal_unspecified;
+  rules.cancel_cause = Cause::normal_call_clearing;
+  rules.global_failure_is_from_user = true;
+  rules.own_release = {.congestion = Status::service_unavailable,
+                       .no_address_complete = Status::server_timeout,
+                       .other = Status::none};
+  rules.counts_as_satellite = false;
+  rules.sdp_announces_early_media = true;
+  rules.isup_handling_required = false;
+  return rules;
+}
+
+// clang-format on
+
+}  // namespace
+
+const Rules& rules_of(RuleSet set) {
+  static const Rules itu = q1912_5();
+  static const Rules three_gpp = ts29_163();
+  static const Rules ietf = rfc3398();
+  switch (set) {
+    case RuleSet::q1912_5:
+      return itu;
+    case RuleSet::ts29_163:
+    case RuleSet::etsi:  // TS 29.427 changes none of these.
+      return three_gpp;
+    case RuleSet::rfc3398:
+      break;
+  }
+  return ietf;
+}
+
+}  // namespace sipigw::mapping
