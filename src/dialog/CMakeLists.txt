@@ -1,4 +1,3 @@
-sipigw_module(dialog
-  SOURCES
-    dialog.cpp
-  USES sipmsg)
+sipigw_module(dialog USES media sdp sipmsg SOURCES
+  dialog.cpp
+  media_session.cpp)

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "sipigw/base/clock.hpp"
+#include "sipigw/base/strong_id.hpp"
+#include "sipigw/isup/codes.hpp"
+#include "sipigw/m3ua/mtp.hpp"
+#include "sipigw/trunk/status.hpp"
+
+namespace sipigw::call {
+
+/// The same number is the owner of the call's circuit, bearer and SIP transactions.
+using CallId = StrongId<struct CallTag, std::uint64_t>;
+
+enum class Direction : std::uint8_t {
+  sip_to_isup,  ///< handled by the I-IWU
+  isup_to_sip,  ///< handled by the O-IWU
+};
+
+enum class Phase : std::uint8_t {
+  /// The call waits for its media, or for continuity, before it is passed on.
+  preparing,
+  /// The IAM or INVITE has left.
+  calling,
+  /// The ACM has passed.
+  proceeding,
+  /// The called party has answered, and the media are being through-connected.
+  connecting,
+  answered,
+  /// The call ends when the dialog, circuit and bearer are all gone.
+  releasing,
+};
+
+std::string_view to_string(Direction direction);
+std::string_view to_string(Phase phase);
+
+struct CallSummary {
+  CallId id;
+  Direction direction = Direction::sip_to_isup;
+  Phase phase = Phase::preparing;
+  /// Interconnects; `to` is empty if the call has none.
+  std::string from;
+  std::string to;
+  std::string called;
+  /// Empty if it is unknown or withheld.
+  std::string calling;
+  bool calling_withheld = false;
+  std::string sip_call_id;
+  std::optional<isup::Cic> cic;
+  TimePoint started;
+  std::optional<TimePoint> answered;
+};
+
+struct TrunkSummary {
+  std::string name;
+  m3ua::PointCode remote_point_code;
+  bool reachable = false;
+  trunk::CircuitCounts circuits;
+};
+
+struct Counters {
+  std::uint64_t attempted = 0;
+  std::uint64_t answered = 0;
+  /// Ended without an answer, for whatever cause.
+  std::uint64_t unanswered = 0;
+  /// SIP messages whose headers or bodies we could not use.
+  std::uint64_t malformed_sip_messages = 0;
+  /// Requests from an address that is no interconnect's.
+  std::uint64_t unknown_sip_sources = 0;
+  /// Over all exchanges.
+  trunk::Counters isup;
+};
+
+}  // namespace sipigw::call

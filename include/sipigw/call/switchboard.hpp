@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sipigw/base/log.hpp"
+#include "sipigw/base/timer_wheel.hpp"
+#include "sipigw/call/settings.hpp"
+#include "sipigw/call/status.hpp"
+#include "sipigw/isup/variant.hpp"
+#include "sipigw/m3ua/mtp.hpp"
+#include "sipigw/media/gateway.hpp"
+#include "sipigw/sipmsg/transactions.hpp"
+
+namespace sipigw::call {
+
+struct Ss7Network {
+  m3ua::MtpService* mtp = nullptr;
+  const isup::Variant* variant = nullptr;
+};
+
+/// What the calls talk through, by the names that the settings use. All outlive the switchboard.
+struct Ports {
+  sipmsg::TransactionLayer* sip = nullptr;
+  std::map<std::string, Ss7Network> networks;
+  std::map<std::string, media::Gateway*> gateways;
+};
+
+/// The core of the gateway: it owns the circuits and calls, and hands each event to its call. It
+/// attaches itself to the networks and media gateways; the owner gives sip_user() the SIP events.
+class Switchboard {
+ public:
+  /// `seed` makes tags and Call-IDs; it must be unpredictable and differ from run to run.
+  Switchboard(const Settings& settings, const Ports& ports, TimerWheel& timers, Log& log,
+              std::uint64_t seed);
+  Switchboard(const Switchboard&) = delete;
+  Switchboard& operator=(const Switchboard&) = delete;
+  ~Switchboard();
+
+  sipmsg::TransactionUser& sip_user();
+
+  /// Releases every call towards both sides and refuses new ones. The calls are gone when
+  /// active_calls() is 0.
+  void shut_down();
+
+  /// Whether a call could be carried now.
+  bool is_ready() const;
+  std::size_t active_calls() const;
+  Counters counters() const;
+  /// The oldest calls, at most `limit` of them.
+  std::vector<CallSummary> calls(std::size_t limit) const;
+  std::vector<TrunkSummary> trunks() const;
+  /// Empty for a name that is no trunk's.
+  std::vector<trunk::CircuitStatus> circuits(std::string_view trunk) const;
+
+ private:
+  class Dispatcher;
+  std::unique_ptr<Dispatcher> dispatcher_;
+};
+
+}  // namespace sipigw::call

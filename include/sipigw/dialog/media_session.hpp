@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "sipigw/base/result.hpp"
+#include "sipigw/media/bearer.hpp"
+#include "sipigw/sdp/session.hpp"
+#include "sipigw/sdp/stream.hpp"
+
+// Offer and answer (RFC 3264) for a session in which we use one audio stream.
+
+namespace sipigw::dialog {
+
+/// A media line that we do not use, and repeat with port 0.
+struct DeclinedLine {
+  std::string type;
+  std::string protocol;
+  std::string format;
+
+  bool operator==(const DeclinedLine&) const = default;
+};
+
+/// Where our stream stands among the media lines.
+struct Layout {
+  std::size_t position = 0;
+  std::vector<DeclinedLine> declined;
+
+  bool operator==(const Layout&) const = default;
+};
+
+/// What we take from an offer.
+struct Choice {
+  /// One codec that carries speech, first, and any that accompany it, with the offer's numbers.
+  media::RemoteMedia remote;
+  Layout layout;
+};
+
+/// Takes the first audio line that has one of the `acceptable` codecs, which are best first. The
+/// error says what the offer lacks.
+Result<Choice> choose(const sdp::Session& offer, std::span<const sdp::Codec> acceptable);
+
+struct MediaSession {
+  std::uint64_t id = 0;
+  std::uint64_t version = 0;
+  /// Tells whether a description differs from the last, and so needs a new version.
+  std::uint64_t last_fingerprint = 0;
+  Layout layout;
+  media::LocalMedia local;
+  /// Has no codec until the peer's first description.
+  media::RemoteMedia remote;
+
+  bool knows_remote() const { return !remote.codecs.empty(); }
+
+  std::string write_offer();
+  /// To the offer that `remote` and `layout` come from.
+  std::string write_answer();
+  /// Reads the answer to our offer.
+  Result<media::RemoteMedia> read_answer(const sdp::Session& answer) const;
+
+  bool operator==(const MediaSession&) const = default;
+};
+
+}  // namespace sipigw::dialog

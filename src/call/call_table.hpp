@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <unordered_map>
+
+#include "call.hpp"
+
+namespace sipigw::call {
+
+/// Owns the calls, and finds the one that an event is for.
+class CallTable {
+ public:
+  explicit CallTable(std::uint64_t seed) : random_state_(seed) {}
+
+  CallId next_id() { return CallId(++last_id_); }
+  Call& add(CallId id, Direction direction, TimePoint now);
+  void remove(Call& call);
+
+  /// Each is null if the call has ended.
+  Call* find(CallId id);
+  Call* find(sipmsg::ServerTransactionId invite);
+  Call* find_by_tag(std::string_view local_tag);
+
+  /// Our tag in the call's dialog. It holds the call's id, which saves an index of dialogs.
+  std::string make_tag(CallId id);
+  std::string make_sip_call_id();
+  std::uint64_t random();
+
+  /// Sets the INVITE whose CANCEL and ACK are the call's; the default id stands for none.
+  void set_received_invite(Call& call, sipmsg::ServerTransactionId invite);
+
+  std::size_t size() const { return calls_.size(); }
+  /// Oldest first.
+  std::vector<CallId> ids(std::size_t limit) const;
+
+ private:
+  std::unordered_map<CallId, Call> calls_;
+  std::unordered_map<sipmsg::ServerTransactionId, Call*> by_invite_;
+  std::uint64_t last_id_ = 0;
+  std::uint64_t random_state_;
+};
+
+}  // namespace sipigw::call

@@ -1,0 +1,91 @@
+#include "circuit_events.hpp"
+
+#include "incoming_call.hpp"
+#include "mid_call.hpp"
+#include "outgoing_call.hpp"
+
+namespace sipigw::call {
+
+trunk::Owner CircuitEvents::new_owner() {
+  return core_.calls.next_id().value;
+}
+
+void CircuitEvents::on_seizure(trunk::GroupId group, trunk::Seizure seizure,
+                               const isup::Message& iam) {
+  Call& call = core_.begin_call(CallId(seizure.owner), Direction::isup_to_sip);
+  call.circuit = {.trunk = group, .cic = seizure.cic};
+  OutgoingCall(core_, call).on_iam(iam);
+  core_.settle(call);
+}
+
+/// What the exchange sends after its ANM must not overtake the 200 that waits for the media.
+void CircuitEvents::keep_answer_first(Call& call) {
+  if (call.is_from_sip() && call.phase == Phase::connecting) {
+    IncomingCall(core_, call).complete_answer();
+  }
+}
+
+void CircuitEvents::on_message(trunk::Owner owner, const isup::Message& message) {
+  core_.with_call(CallId(owner), [&](Call& call) {
+    keep_answer_first(call);
+    if (call.phase == Phase::answered) {
+      MidCall(core_, call).on_isup(message);
+    } else if (call.is_from_sip()) {
+      IncomingCall(core_, call).on_isup(message);
+    } else {
+      OutgoingCall(core_, call).on_isup(message);
+    }
+  });
+}
+
+void CircuitEvents::on_release(trunk::Owner owner, const isup::Message& rel,
+                               trunk::ReleaseReason reason) {
+  core_.with_call(CallId(owner), [&](Call& call) {
+    if (reason == trunk::ReleaseReason::received) {
+      keep_answer_first(call);
+    }
+    Release(core_, call).by_exchange(rel, reason);
+  });
+}
+
+void CircuitEvents::on_repeat_attempt(trunk::Owner owner) {
+  core_.with_call(CallId(owner),
+                  [&](Call& call) { IncomingCall(core_, call).on_repeat_attempt(); });
+}
+
+void CircuitEvents::on_reserved(media::Owner owner, const media::LocalMedia& local) {
+  core_.with_call(CallId(owner), [&](Call& call) {
+    call.bearer.reserved = true;
+    call.sip.session.local = local;
+    if (call.is_from_sip()) {
+      IncomingCall(core_, call).on_bearer_reserved();
+    } else {
+      OutgoingCall(core_, call).on_bearer_reserved();
+    }
+  });
+}
+
+void CircuitEvents::on_configured(media::Owner owner) {
+  core_.with_call(CallId(owner), [&](Call& call) {
+    if (--call.bearer.pending_configurations != 0) {
+      return;
+    }
+    if (call.phase != Phase::connecting) {
+      MidCall(core_, call).on_bearer_configured();
+    } else if (call.is_from_sip()) {
+      IncomingCall(core_, call).complete_answer();
+    } else {
+      OutgoingCall(core_, call).complete_answer();
+    }
+  });
+}
+
+void CircuitEvents::on_failed(media::Owner owner, const media::Failure& failure) {
+  core_.with_call(CallId(owner), [&](Call& call) { Release(core_, call).for_media(failure); });
+}
+
+void CircuitEvents::on_released(media::Owner owner) {
+  core_.with_call(CallId(owner), [&](Call& call) { Release(core_, call).on_bearer_released(); });
+}
+
+}  // namespace sipigw::call

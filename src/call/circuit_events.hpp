@@ -1,0 +1,30 @@
+#pragma once
+
+#include "core.hpp"
+
+namespace sipigw::call {
+
+/// Hands each event of a circuit or of its bearer to its call.
+class CircuitEvents final : public trunk::CircuitUser, public media::BearerUser {
+ public:
+  explicit CircuitEvents(Core& core) : core_(core) {}
+
+  trunk::Owner new_owner() override;
+  void on_seizure(trunk::GroupId group, trunk::Seizure seizure, const isup::Message& iam) override;
+  void on_message(trunk::Owner owner, const isup::Message& message) override;
+  void on_release(trunk::Owner owner, const isup::Message& rel,
+                  trunk::ReleaseReason reason) override;
+  void on_repeat_attempt(trunk::Owner owner) override;
+
+  void on_reserved(media::Owner owner, const media::LocalMedia& local) override;
+  void on_configured(media::Owner owner) override;
+  void on_failed(media::Owner owner, const media::Failure& failure) override;
+  void on_released(media::Owner owner) override;
+
+ private:
+  void keep_answer_first(Call& call);
+
+  Core& core_;
+};
+
+}  // namespace sipigw::call

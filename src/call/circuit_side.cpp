@@ -1,0 +1,56 @@
+#include "circuit_side.hpp"
+
+#include <utility>
+
+namespace sipigw::call {
+
+bool CircuitSide::seize(const std::vector<InterconnectId>& trunks) {
+  for (const InterconnectId id : trunks) {
+    trunk::Relation& relation = *core_.interconnects.trunks().at(id).relation;
+    if (const auto seized = relation.seize(id, call_.id.value, core_.interconnects.with_media())) {
+      call_.circuit.trunk = id;
+      call_.circuit.cic = seized->cic;
+      return true;
+    }
+  }
+  return false;
+}
+
+Outcome CircuitSide::send(const isup::Message& message) {
+  return trunk().relation->send(seizure(), message);
+}
+
+void CircuitSide::release(const isup::Message& rel) {
+  if (call_.circuit.trunk) {
+    trunk().relation->release(seizure(), rel);
+  }
+}
+
+void CircuitSide::complete_release() {
+  if (call_.circuit.trunk) {
+    trunk().relation->complete_release(seizure());
+  }
+}
+
+void CircuitSide::reserve_bearer(media::Reservation reservation) {
+  reservation.circuit = trunk().termination_of(call_.circuit.cic);
+  reservation.echo_cancelling = call_.circuit.audio_call;
+  call_.bearer.gateway = trunk().gateway_of(call_.circuit.cic);
+  call_.bearer.id = gateway().reserve(call_.id.value, std::move(reservation));
+}
+
+void CircuitSide::configure_bearer(media::Configuration configuration) {
+  ++call_.bearer.pending_configurations;
+  gateway().configure(*call_.bearer.id, std::move(configuration));
+}
+
+void CircuitSide::release_bearer() {
+  if (const auto id = std::exchange(call_.bearer.id, std::nullopt)) {
+    call_.bearer.reserved = false;
+    call_.bearer.pending_configurations = 0;
+    ++call_.bearer.pending_releases;
+    gateway().release(*id);
+  }
+}
+
+}  // namespace sipigw::call

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "core.hpp"
+
+namespace sipigw::call {
+
+/// What a call does with its circuit, and with the bearer that joins that to the IP network.
+class CircuitSide {
+ public:
+  CircuitSide(Core& core, Call& call) : core_(core), call_(call) {}
+
+  const Trunk& trunk() const { return core_.interconnects.trunks().at(*call_.circuit.trunk); }
+
+  /// Takes a circuit of the first trunk that has one.
+  bool seize(const std::vector<InterconnectId>& trunks);
+  Outcome send(const isup::Message& message);
+  void release(const isup::Message& rel);
+  /// Answers the exchange's REL, if there was one.
+  void complete_release();
+
+  /// Fills in the circuit's termination and echo control.
+  void reserve_bearer(media::Reservation reservation);
+  void configure_bearer(media::Configuration configuration);
+  void release_bearer();
+
+ private:
+  trunk::Seizure seizure() const { return {call_.circuit.cic, call_.id.value}; }
+  media::Gateway& gateway() const { return core_.interconnects.gateway(call_.bearer.gateway); }
+
+  Core& core_;
+  Call& call_;
+};
+
+/// The packet time that we ask for.
+inline constexpr Duration usual_ptime{20};
+
+inline media::AddressFamily family_of(const IpAddress& address) {
+  return address.is_v6() ? media::AddressFamily::ipv6 : media::AddressFamily::ipv4;
+}
+
+}  // namespace sipigw::call

@@ -1,0 +1,187 @@
+#include "incoming_call.hpp"
+
+#include <utility>
+
+#include "sipigw/isup/network.hpp"
+#include "sipigw/mapping/bearer.hpp"
+#include "sipigw/mapping/setup.hpp"
+
+namespace sipigw::call {
+namespace {
+
+using isup::Cause;
+using isup::MessageType;
+using mapping::Refusal;
+using sipmsg::Message;
+using sipmsg::Status;
+
+constexpr unsigned max_attempts = 3;
+
+}  // namespace
+
+void IncomingCall::on_invite(const Message& invite) {
+  call_.sip.state = SipState::invited;
+  auto dialog = dialog::Dialog::as_uas(invite, core_.calls.make_tag(call_.id));
+  if (!dialog) {
+    core_.malformed_sip.report(sip_.interconnect().name, dialog.error().message);
+    return release_.by_gateway(
+        {Status::bad_request, Cause::invalid_message, dialog.error().message});
+  }
+  call_.sip.dialog = std::move(*dialog);
+  if (core_.shutting_down) {
+    return release_.for_shutdown();
+  }
+  const auto called = mapping::called_number(invite);
+  if (!called) {
+    return release_.by_gateway(called.error());
+  }
+  call_.called = to_string(*called);
+  call_.setup->targets =
+      core_.router.find(*call_.sip.interconnect, routing_form(*called, core_.country_code));
+  if (call_.setup->targets.empty()) {
+    // Not the 604 of Table 6-50, which would stop a proxy from trying another gateway.
+    return release_.by_gateway(
+        {Status::not_found, Cause::no_route_to_destination, "no route fits " + call_.called});
+  }
+  call_.setup->invite = invite;
+  call_.setup->called = *called;
+  attempt();
+}
+
+void IncomingCall::attempt() {
+  call_.phase = Phase::preparing;
+  if (++call_.setup->attempts > max_attempts) {
+    return refuse_for_congestion("the call lost each circuit that it took");
+  }
+  if (!circuit_.seize(call_.setup->targets)) {
+    return refuse_for_congestion("no circuit is available");
+  }
+  auto reservation = prepare();
+  if (!reservation) {
+    return release_.by_gateway(reservation.error());
+  }
+  circuit_.reserve_bearer(std::move(*reservation));
+}
+
+// The IAM and the codec depend on the trunk, so each attempt works them out anew.
+Result<media::Reservation, Refusal> IncomingCall::prepare() {
+  Setup& setup = *call_.setup;
+  const mapping::TrunkTraits& trunk = circuit_.trunk().traits;
+  const mapping::Content content = sip_.content_of(setup.invite);
+  if (content.fault) {
+    return *content.fault;
+  }
+  const bool has_iam = content.isup && content.isup->type() == MessageType::iam;
+  if (has_iam && mapping::codecs_to_offer(*content.isup, trunk.law).empty()) {
+    return Refusal{Status::not_acceptable_here, Cause::bearer_capability_not_implemented,
+                   "the IAM asks for more than one 64 kbit/s circuit"};
+  }
+  const auto acceptable =
+      mapping::codecs_to_accept(!has_iam || mapping::is_audio_call(*content.isup), trunk.law);
+
+  dialog::MediaSession& session = call_.sip.session;
+  if (content.sdp) {
+    auto choice = dialog::choose(*content.sdp, acceptable);
+    if (!choice) {
+      return Refusal{Status::not_acceptable_here, Cause::bearer_capability_not_implemented,
+                     choice.error().message};
+    }
+    session.remote = std::move(choice->remote);
+    session.layout = std::move(choice->layout);
+  }
+
+  const sdp::Codec& codec = content.sdp ? session.remote.codecs.front() : acceptable.front();
+  auto iam =
+      mapping::iam_for({setup.invite, setup.called, content.isup, codec}, sip_.policy(), trunk);
+  if (!iam) {
+    return iam.error();
+  }
+  setup.iam = std::move(*iam);
+  call_.caller = mapping::caller_of(setup.iam, trunk);
+  call_.circuit.audio_call = mapping::is_audio_call(setup.iam);
+
+  // 6.1.1: without an offer in the INVITE, ours goes in the 200.
+  call_.sip.answer_is_due_in_ack = !content.sdp;
+  return media::Reservation{
+      .local = {content.sdp ? session.remote.codecs
+                            : mapping::codecs_to_offer(setup.iam, trunk.law),
+                usual_ptime},
+      .family =
+          family_of((content.sdp ? session.remote.endpoint : call_.sip.peer.endpoint).address),
+      .remote = content.sdp ? std::optional(session.remote) : std::nullopt,
+      .through_connection = media::ThroughConnection::towards_ip};
+}
+
+void IncomingCall::on_repeat_attempt() {
+  core_.log.debug("call {}: repeat attempt, leaving CIC {}", call_.id.value,
+                  call_.circuit.cic.value);
+  circuit_.release_bearer();
+  attempt();
+}
+
+void IncomingCall::on_bearer_reserved() {
+  if (const Outcome sent = circuit_.send(call_.setup->iam); !sent) {
+    return release_.by_gateway({sip_.policy().rules.own_release.other, Cause::temporary_failure,
+                                "the IAM could not be sent: " + sent.error().message});
+  }
+  call_.phase = Phase::calling;
+}
+
+void IncomingCall::on_isup(const isup::Message& message) {
+  if (message.type() == MessageType::acm || message.type() == MessageType::cpg) {
+    on_progress(message);
+  } else if (message.type() == MessageType::anm || message.type() == MessageType::con) {
+    on_answer(message);
+  } else if (sip_.policy().encapsulates() &&
+             mapping::is_transparent(message.type(), *circuit_.trunk().traits.variant)) {
+    sip_.respond_to_invite(Message::response(Status::session_progress), {}, message);  // 5.4.3.2
+  }
+}
+
+// 6.5 and 6.6
+void IncomingCall::on_progress(const isup::Message& message) {
+  if (message.type() == MessageType::acm) {
+    call_.phase = Phase::proceeding;
+  }
+  const auto dialogue = message.get<isup::UidActionIndicators>();
+  const bool both_ways = dialogue && dialogue->through_connection;
+  if (both_ways) {
+    circuit_.configure_bearer({.through_connection = media::ThroughConnection::both});
+  }
+
+  const bool gates_early_media = call_.setup->invite.headers.has("P-Early-Media");
+  const auto status = mapping::provisional_for(message, sip_.policy(), gates_early_media);
+  if (!status) {
+    return;
+  }
+  Message response = Message::response(*status);
+  if (gates_early_media && call_.circuit.audio_call) {
+    response.headers.add("P-Early-Media", both_ways ? "sendrecv" : "sendonly");
+  }
+  std::string sdp = call_.sip.answer_is_due_in_ack ? "" : call_.sip.session.write_answer();
+  sip_.respond_to_invite(std::move(response), std::move(sdp), message);
+}
+
+// 6.4 and 6.7
+void IncomingCall::on_answer(const isup::Message& answer) {
+  call_.phase = Phase::connecting;
+  call_.setup->answer = answer;
+  circuit_.configure_bearer({.through_connection = media::ThroughConnection::both});
+}
+
+void IncomingCall::complete_answer() {
+  dialog::MediaSession& session = call_.sip.session;
+  sip_.respond_to_invite(
+      Message::response(Status::ok),
+      call_.sip.answer_is_due_in_ack ? session.write_offer() : session.write_answer(),
+      call_.setup->answer);
+  core_.note_answer(call_);
+}
+
+// Table 6-52
+void IncomingCall::refuse_for_congestion(std::string explanation) {
+  release_.by_gateway({sip_.policy().rules.own_release.congestion, Cause::no_circuit_available,
+                       std::move(explanation)});
+}
+
+}  // namespace sipigw::call

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "circuit_side.hpp"
+#include "core.hpp"
+#include "release.hpp"
+#include "sip_side.hpp"
+
+namespace sipigw::call {
+
+/// The I-IWU: a call from SIP, until it is answered (Q.1912.5 6, TS 29.163 9.2.2.3).
+///
+///   phase        waits for              then sends   guarded by
+///   preparing    the bearer             IAM          the H.248 transaction
+///   calling      ACM, CON               18x          T7
+///   proceeding   CPG, ANM               18x          T9
+///   connecting   through-connection     200          the H.248 transaction
+class IncomingCall {
+ public:
+  IncomingCall(Core& core, Call& call) : core_(core), call_(call) {}
+
+  void on_invite(const sipmsg::Message& invite);
+  void on_repeat_attempt();
+  void on_bearer_reserved();
+  void on_isup(const isup::Message& message);
+  /// Passes on the answer: the media are connected, or the called side has more to say.
+  void complete_answer();
+
+ private:
+  void attempt();
+  Result<media::Reservation, mapping::Refusal> prepare();
+  void on_progress(const isup::Message& message);
+  void on_answer(const isup::Message& answer);
+  void refuse_for_congestion(std::string explanation);
+
+  Core& core_;
+  Call& call_;
+  SipSide sip_{core_, call_};
+  CircuitSide circuit_{core_, call_};
+  Release release_{core_, call_};
+};
+
+}  // namespace sipigw::call

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include "call.hpp"
+#include "sipigw/call/switchboard.hpp"
+#include "sipigw/trunk/relation.hpp"
+
+namespace sipigw::call {
+
+struct Trunk {
+  /// A run of circuits, and the entry of `settings.circuits` that it comes from.
+  struct Span {
+    std::size_t entry;
+    GatewayId gateway;
+  };
+
+  TrunkInterconnect settings;
+  mapping::TrunkTraits traits;
+  trunk::Relation* relation = nullptr;
+  /// By the last CIC of each.
+  std::map<isup::Cic, Span> spans;
+
+  GatewayId gateway_of(isup::Cic cic) const { return spans.lower_bound(cic)->second.gateway; }
+  std::string termination_of(isup::Cic cic) const {
+    return settings.circuits[spans.lower_bound(cic)->second.entry].termination.name_of(cic);
+  }
+};
+
+/// The neighbours: SIP interconnects, trunks with their relations, and media gateways.
+class Interconnects {
+ public:
+  Interconnects(const Settings& settings, const Ports& ports, trunk::CircuitUser& user,
+                TimerWheel& timers, Log& log);
+
+  std::optional<InterconnectId> named(std::string_view name) const;
+  const std::string& name_of(InterconnectId id) const;
+  /// The address decides, and where several interconnects share it, the port.
+  std::optional<InterconnectId> of_source(const Endpoint& source) const;
+
+  const SipInterconnect& sip(InterconnectId id) const { return sip_.at(id); }
+  const std::map<InterconnectId, Trunk>& trunks() const { return trunks_; }
+  media::Gateway& gateway(GatewayId id) const { return *gateways_.at(id.value); }
+
+  /// Passes the circuits whose media gateway is in service.
+  trunk::Relation::PoolFilter with_media() const;
+  trunk::Counters isup_counters() const;
+
+ private:
+  InterconnectId add_name(const std::string& name);
+  void add_sip(const SipInterconnect& settings);
+  Trunk& add_trunk(const TrunkInterconnect& settings, const Ports& ports);
+
+  std::map<std::string, InterconnectId, std::less<>> ids_;
+  std::map<InterconnectId, SipInterconnect> sip_;
+  std::map<InterconnectId, Trunk> trunks_;
+  std::unordered_map<Endpoint, InterconnectId> by_endpoint_;
+  /// Nothing for an address that several share.
+  std::unordered_map<IpAddress, std::optional<InterconnectId>> by_address_;
+  std::vector<media::Gateway*> gateways_;
+  std::map<std::pair<std::string, m3ua::PointCode>, trunk::Relation> relations_;
+};
+
+}  // namespace sipigw::call

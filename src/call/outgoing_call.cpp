@@ -1,0 +1,276 @@
+#include "outgoing_call.hpp"
+
+#include <utility>
+
+#include "sip_messages.hpp"
+#include "sipigw/mapping/bearer.hpp"
+#include "sipigw/mapping/setup.hpp"
+
+namespace sipigw::call {
+namespace {
+
+using isup::Cause;
+using isup::MessageType;
+using sipmsg::Message;
+using sipmsg::ResponseOrigin;
+using sipmsg::Status;
+
+constexpr std::size_t max_held_messages = 8;
+
+}  // namespace
+
+void OutgoingCall::on_iam(const isup::Message& iam) {
+  const mapping::TrunkTraits& trunk = circuit_.trunk().traits;
+  call_.caller = mapping::caller_of(iam, trunk);
+  if (core_.shutting_down) {
+    return release_.for_shutdown();
+  }
+  const auto called = mapping::called_number(iam, trunk);
+  if (!called) {
+    return release_.by_gateway(called.error());
+  }
+  call_.called = to_string(*called);
+
+  Setup& setup = *call_.setup;
+  setup.targets =
+      core_.router.find(*call_.circuit.trunk, routing_form(*called, core_.country_code));
+  if (setup.targets.empty()) {
+    return release_.by_gateway(
+        {.cause = Cause::no_route_to_destination, .explanation = "no route fits " + call_.called});
+  }
+  auto codecs = mapping::codecs_to_offer(iam, trunk.law);
+  if (codecs.empty()) {
+    return release_.by_gateway({.cause = Cause::bearer_capability_not_implemented,
+                                .explanation = "only calls on one 64 kbit/s circuit are carried"});
+  }
+  setup.iam = iam;
+  setup.awaits_continuity = trunk::awaits_continuity(iam);
+  setup.progress.audio_call = call_.circuit.audio_call = mapping::is_audio_call(iam);
+  call_.sip.interconnect = setup.targets.front();
+  circuit_.reserve_bearer({.local = {std::move(codecs), usual_ptime},
+                           .family = family_of(sip_.interconnect().peers.front().endpoint.address),
+                           .through_connection = media::ThroughConnection::towards_circuit});
+}
+
+void OutgoingCall::on_isup(const isup::Message& message) {
+  Setup& setup = *call_.setup;
+  if (message.type() == MessageType::cot) {
+    setup.awaits_continuity = false;
+    invite_when_ready();
+  } else if (sip_.policy().encapsulates() &&
+             mapping::is_transparent(message.type(), *circuit_.trunk().traits.variant)) {
+    // 5.4.3.2: an INFO needs a dialog.
+    if (!call_.sip.dialog.remote_tag.empty()) {
+      sip_.send_info(message);
+    } else if (setup.held_messages.size() < max_held_messages) {
+      setup.held_messages.push_back(message);
+    }
+  }
+}
+
+// 7.1 A
+void OutgoingCall::invite_when_ready() {
+  if (!call_.bearer.reserved || call_.setup->awaits_continuity) {
+    return;
+  }
+  call_.phase = Phase::calling;
+  start_timer(sip_.interconnect().t_oiw2);
+  if (!invite_next_peer()) {
+    release_.by_gateway({.cause = Cause::network_out_of_order,
+                         .explanation = "no SIP listener can reach any peer of the route"});
+  }
+}
+
+/// False if the route has no further peer.
+bool OutgoingCall::invite_next_peer() {
+  Setup& setup = *call_.setup;
+  SipLeg& leg = call_.sip;
+  std::optional<sipmsg::TransportAddress> local;
+  while (!local && setup.target < setup.targets.size()) {
+    leg.interconnect = setup.targets[setup.target];
+    const auto& peers = sip_.interconnect().peers;
+    leg.peer = peers[setup.peer];
+    local = core_.sip.local_address(leg.peer);
+    if (++setup.peer == peers.size()) {
+      setup.peer = 0;
+      ++setup.target;
+    }
+  }
+  if (!local) {
+    return false;
+  }
+  leg.local = *local;
+  leg.dialog = {.call_id = core_.calls.make_sip_call_id()};
+  auto invite = mapping::invite_for(setup.iam,
+                                    {leg.local, leg.peer, leg.dialog.call_id,
+                                     core_.calls.make_tag(call_.id), leg.session.write_offer()},
+                                    sip_.policy(), circuit_.trunk().traits);
+  if (!invite) {
+    release_.by_gateway(invite.error());
+    return true;
+  }
+  add_contact(*invite, leg.local);
+  add_capabilities(*invite, sip_.policy());
+  setup.invite = Message::request(sipmsg::Method::invite, invite->request_uri);
+  setup.invite.headers = invite->headers;
+  leg.state = SipState::inviting;
+  leg.sent_request = core_.sip.send_request(std::move(*invite), leg.peer, call_.id.value);
+  return true;
+}
+
+void OutgoingCall::on_response(const Message& response, ResponseOrigin origin) {
+  if (is_success(response.status)) {
+    on_success(response);
+  } else if (is_final(response.status)) {
+    on_failure(response, origin);
+  } else if (response.status != Status::trying && call_.phase != Phase::releasing) {
+    on_provisional(response);
+  }
+}
+
+// 7.3
+void OutgoingCall::on_provisional(const Message& response) {
+  Setup& setup = *call_.setup;
+  setup.peer_has_responded = true;
+  join_dialog(response);
+  mapping::Content content = sip_.content_of(response);
+  if (content.isup && content.isup == std::exchange(setup.last_encapsulated, content.isup)) {
+    content.isup.reset();
+  }
+
+  media::Configuration configuration;
+  if (!take_sdp_answer(content, configuration)) {
+    content.sdp.reset();  // Only the final response's answer binds us.
+  }
+  if (content.isup && content.isup->type() != MessageType::cpg &&
+      mapping::is_transparent(content.isup->type(), *circuit_.trunk().traits.variant)) {
+    send_backward(*content.isup);
+  }
+  for (const isup::Message& message :
+       mapping::messages_for(response, content, sip_.policy(), setup.progress)) {
+    send_backward(message);
+  }
+  if (setup.ring_tone != setup.progress.needs_ring_tone()) {
+    configuration.ring_tone = setup.ring_tone = setup.progress.needs_ring_tone();
+  }
+  if (configuration.remote || configuration.ring_tone) {
+    circuit_.configure_bearer(std::move(configuration));
+  }
+}
+
+// 7.5
+void OutgoingCall::on_success(const Message& response) {
+  join_dialog(response);
+  sip_.acknowledge(response);
+  if (call_.phase == Phase::releasing) {
+    return sip_.send_held_bye();  // 7.7.1: it crossed our CANCEL.
+  }
+  Setup& setup = *call_.setup;
+  const mapping::Content content = sip_.content_of(response);
+  media::Configuration configuration{.through_connection = media::ThroughConnection::both};
+  if (const Outcome taken = take_sdp_answer(content, configuration); !taken) {
+    return release_.by_gateway(
+        {.cause = Cause::incompatible_destination, .explanation = taken.error().message});
+  }
+  if (setup.ring_tone) {
+    configuration.ring_tone = false;
+  }
+  core_.timers.stop(call_.timer);
+  call_.phase = Phase::connecting;
+  setup.answer = mapping::answer_for(content.isup, setup.progress);
+  circuit_.configure_bearer(std::move(configuration));
+}
+
+void OutgoingCall::complete_answer() {
+  if (const Outcome sent = circuit_.send(call_.setup->answer); !sent) {
+    return release_.by_gateway(
+        {.cause = Cause::temporary_failure,
+         .explanation = "the answer could not be sent: " + sent.error().message});
+  }
+  core_.note_answer(call_);
+}
+
+// 7.7.6
+void OutgoingCall::on_failure(const Message& response, ResponseOrigin origin) {
+  call_.sip.state = SipState::none;
+  if (call_.phase == Phase::releasing) {
+    return;
+  }
+  if (origin != ResponseOrigin::peer) {
+    core_.failed_calls.report(
+        circuit_.trunk().settings.name,
+        fmt::format("call {}: SIP peer {} {}", call_.id.value, call_.sip.peer.to_string(),
+                    origin == ResponseOrigin::timeout ? "does not respond" : "cannot be reached"));
+  }
+  const isup::Message rel =
+      mapping::rel_for(response, sip_.content_of(response).isup, sip_.policy().rules);
+  // RFC 3263 4.3: these say nothing of the called party, so another peer may succeed.
+  const bool peer_has_failed =
+      origin != ResponseOrigin::peer || response.status == Status::service_unavailable;
+  if (!peer_has_failed || call_.setup->peer_has_responded || !invite_next_peer()) {
+    release_.by_peer(rel);
+  }
+}
+
+// 7.4
+void OutgoingCall::on_timer_expiry() {
+  if (call_.phase == Phase::calling) {
+    send_backward(mapping::early_acm(call_.setup->progress));
+  } else {
+    release_.by_gateway({.cause = Cause::no_answer, .explanation = "no answer from SIP"});
+  }
+}
+
+/// The latest fork to respond has the call, until one answers.
+void OutgoingCall::join_dialog(const Message& response) {
+  dialog::Dialog& dialog = call_.sip.dialog;
+  if (!dialog.remote_tag.empty() && dialog.remote_tag == response.to_tag()) {
+    if (is_success(response.status)) {
+      dialog.confirm(response);
+    }
+  } else if (is_success(response.status) || !response.to_tag().empty()) {
+    dialog = *dialog::Dialog::as_uac(call_.setup->invite, response);
+    for (const isup::Message& held : std::exchange(call_.setup->held_messages, {})) {
+      sip_.send_info(held);
+    }
+  }
+}
+
+/// A response without SDP leaves an earlier answer in force.
+Outcome OutgoingCall::take_sdp_answer(const mapping::Content& content,
+                                      media::Configuration& configuration) {
+  dialog::MediaSession& session = call_.sip.session;
+  if (!content.sdp) {
+    return session.knows_remote() ? Outcome(Done{}) : Error{"the response has no SDP answer"};
+  }
+  auto remote = session.read_answer(*content.sdp);
+  if (!remote) {
+    return remote.error();
+  }
+  if (*remote != session.remote) {
+    configuration.remote = session.remote = std::move(*remote);
+  }
+  return Done{};
+}
+
+void OutgoingCall::send_backward(const isup::Message& message) {
+  if (const Outcome sent = circuit_.send(message); !sent) {
+    // The exchange's timers end the call if it needed the message.
+    core_.failed_calls.report(circuit_.trunk().settings.name,
+                              fmt::format("call {}: {} could not be sent: {}", call_.id.value,
+                                          name(message.type()), sent.error().message));
+  }
+  if (message.type() == MessageType::acm) {
+    call_.phase = Phase::proceeding;
+    start_timer(sip_.interconnect().no_answer);
+  }
+}
+
+void OutgoingCall::start_timer(Duration delay) {
+  core_.timers.stop(call_.timer);
+  call_.timer = core_.timers.start(delay, [&core = core_, id = call_.id] {
+    core.with_call(id, [&](Call& call) { OutgoingCall(core, call).on_timer_expiry(); });
+  });
+}
+
+}  // namespace sipigw::call

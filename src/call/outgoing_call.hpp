@@ -1,0 +1,49 @@
+#pragma once
+
+#include "circuit_side.hpp"
+#include "core.hpp"
+#include "release.hpp"
+#include "sip_side.hpp"
+
+namespace sipigw::call {
+
+/// The O-IWU: a call from an exchange, until it is answered (Q.1912.5 7, TS 29.163 9.2.3.3).
+///
+///   phase        waits for              then sends   guarded by
+///   preparing    the bearer, any COT    INVITE       the H.248 transaction, T8
+///   calling      18x, 200               ACM          T_OIW2, which sends an early ACM
+///   proceeding   18x, 200               CPG          the no-answer timer
+///   connecting   through-connection     ANM, CON     the H.248 transaction
+class OutgoingCall {
+ public:
+  OutgoingCall(Core& core, Call& call) : core_(core), call_(call) {}
+
+  void on_iam(const isup::Message& iam);
+  void on_bearer_reserved() { invite_when_ready(); }
+  void on_isup(const isup::Message& message);
+  /// A response to the INVITE in progress, also once the call is releasing.
+  void on_response(const sipmsg::Message& response, sipmsg::ResponseOrigin origin);
+  /// Passes on the answer: the media are connected, or the called side has more to say.
+  void complete_answer();
+
+ private:
+  void invite_when_ready();
+  bool invite_next_peer();
+  void on_provisional(const sipmsg::Message& response);
+  void on_success(const sipmsg::Message& response);
+  void on_failure(const sipmsg::Message& response, sipmsg::ResponseOrigin origin);
+  void on_timer_expiry();
+
+  void join_dialog(const sipmsg::Message& response);
+  Outcome take_sdp_answer(const mapping::Content& content, media::Configuration& configuration);
+  void send_backward(const isup::Message& message);
+  void start_timer(Duration delay);
+
+  Core& core_;
+  Call& call_;
+  SipSide sip_{core_, call_};
+  CircuitSide circuit_{core_, call_};
+  Release release_{core_, call_};
+};
+
+}  // namespace sipigw::call

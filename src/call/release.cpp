@@ -1,0 +1,94 @@
+#include "release.hpp"
+
+namespace sipigw::call {
+
+using isup::Cause;
+using sipmsg::Status;
+using trunk::ReleaseReason;
+
+void Release::by_exchange(const isup::Message& rel, ReleaseReason reason) {
+  switch (reason) {
+    case ReleaseReason::received:
+      begin(rel, {});
+      break;
+    case ReleaseReason::no_address_complete:
+      begin(rel, {.status = own_statuses().no_address_complete,
+                  .explanation = "the exchange sent no ACM within T7"});
+      break;
+    case ReleaseReason::no_answer:
+      begin(rel, {.status = own_statuses().other, .explanation = "no answer within T9"});
+      break;
+    case ReleaseReason::circuit_lost:
+      begin(rel, {.status = own_statuses().other, .explanation = "the circuit was reset"});
+      break;
+    case ReleaseReason::procedure:
+      begin(rel, {.status = own_statuses().other});
+      break;
+  }
+  if (call_.bearer.pending_releases == 0) {
+    circuit_.complete_release();
+  }
+}
+
+void Release::by_peer(const isup::Message& rel) {
+  if (call_.phase != Phase::releasing) {
+    circuit_.release(rel);
+    begin(rel, {.status = Status::request_terminated});
+  }
+}
+
+void Release::by_gateway(const mapping::Refusal& refusal) {
+  if (call_.phase == Phase::releasing) {
+    return;
+  }
+  const InterconnectId from = call_.is_from_sip() ? *call_.sip.interconnect : *call_.circuit.trunk;
+  core_.failed_calls.report(core_.interconnects.name_of(from),
+                            fmt::format("call {}: {} (cause {})", call_.id.value,
+                                        refusal.explanation, static_cast<unsigned>(refusal.cause)));
+  const isup::Message rel = mapping::rel_with(refusal.cause);
+  circuit_.release(rel);
+  begin(rel, refusal);
+}
+
+// Q.1912.5 Tables 6-52 and 7-36
+void Release::for_media(const media::Failure& failure) {
+  const std::string& gateway = core_.interconnects.gateway(call_.bearer.gateway).name();
+  mapping::Refusal refusal{own_statuses().congestion, Cause::resource_unavailable,
+                           fmt::format("media gateway {}: {}", gateway, to_string(failure.kind))};
+  if (failure.code != 0) {
+    refusal.explanation += fmt::format(", error {} {}", failure.code, failure.text);
+  }
+  if (failure.kind == media::FailureKind::unsupported_media) {
+    refusal.status = Status::not_acceptable_here;
+    refusal.cause = Cause::bearer_capability_not_implemented;
+  }
+  by_gateway(refusal);
+}
+
+void Release::for_shutdown() {
+  by_gateway({Status::service_unavailable, Cause::temporary_failure, "the gateway is stopping"});
+}
+
+void Release::begin(const isup::Message& rel, const mapping::Refusal& refusal) {
+  if (call_.phase == Phase::releasing) {
+    return;
+  }
+  core_.log.debug("call {}: releasing, {}", call_.id.value, name(mapping::cause_of(rel).cause));
+  call_.phase = Phase::releasing;
+  core_.timers.stop(call_.timer);
+  circuit_.release_bearer();
+  sip_.hang_up(rel, refusal);
+}
+
+// TS 29.163 9.2.5.2.1: the RLC says that the circuit can be used again, so it follows the Subtract.
+void Release::on_bearer_released() {
+  if (--call_.bearer.pending_releases == 0 && call_.phase == Phase::releasing) {
+    circuit_.complete_release();
+  }
+}
+
+mapping::OwnReleaseStatuses Release::own_statuses() const {
+  return call_.sip.interconnect ? sip_.policy().rules.own_release : mapping::OwnReleaseStatuses{};
+}
+
+}  // namespace sipigw::call

@@ -1,0 +1,98 @@
+#include "sip_events.hpp"
+
+#include <utility>
+
+#include "incoming_call.hpp"
+#include "mid_call.hpp"
+#include "outgoing_call.hpp"
+#include "sip_messages.hpp"
+
+namespace sipigw::call {
+
+using sipmsg::Message;
+using sipmsg::Method;
+using sipmsg::ServerTransactionId;
+using sipmsg::Status;
+
+void SipEvents::on_request(ServerTransactionId id, const Message& request,
+                           const sipmsg::TransportAddress& source,
+                           const sipmsg::TransportAddress& local) {
+  const auto from = core_.interconnects.of_source(source.endpoint);
+  if (!from) {
+    core_.unknown_sources.report(source.to_string(), "no interconnect has this peer");
+    return core_.sip.respond(id, Message::response(Status::forbidden));
+  }
+  const mapping::Policy& policy = core_.interconnects.sip(*from).policy;
+  if (auto response = response_if_unsupported(request, policy)) {
+    core_.sip.respond(id, std::move(*response));
+  } else if (request.method() == Method::invite && request.to_tag().empty()) {
+    Call& call = core_.begin_call(core_.calls.next_id(), Direction::sip_to_isup);
+    call.sip.interconnect = from;
+    call.sip.peer = source;
+    call.sip.local = local;
+    core_.calls.set_received_invite(call, id);
+    IncomingCall(core_, call).on_invite(request);
+    core_.settle(call);
+  } else if (request.method() == Method::options && request.to_tag().empty()) {
+    // RFC 3261 11.2: the status says whether an INVITE would be taken.
+    Message answer = Message::response(core_.is_ready() ? Status::ok : Status::service_unavailable);
+    add_capabilities(answer, policy);
+    core_.sip.respond(id, std::move(answer));
+  } else {
+    on_request_in_dialog(id, request, *from);
+  }
+}
+
+void SipEvents::on_request_in_dialog(ServerTransactionId id, const Message& request,
+                                     InterconnectId from) {
+  Call* const call = core_.calls.find_by_tag(request.to_tag());
+  if (call == nullptr || call->sip.interconnect != from || call->sip.state == SipState::none ||
+      !call->sip.dialog.matches(request)) {
+    return core_.sip.respond(id, Message::response(Status::call_does_not_exist));
+  }
+  if (!call->is_from_sip() && call->phase == Phase::connecting) {
+    OutgoingCall(core_, *call).complete_answer();
+  }
+  MidCall(core_, *call).on_request(id, request);
+  core_.settle(*call);
+}
+
+void SipEvents::on_ack(ServerTransactionId id, const Message& ack) {
+  core_.with_call(id, [&](Call& call) { MidCall(core_, call).on_ack(ack); });
+}
+
+void SipEvents::on_ack_timeout(ServerTransactionId id) {
+  core_.with_call(id, [&](Call& call) { MidCall(core_, call).on_ack_timeout(); });
+}
+
+// Q.1912.5 6.11.1. Once a final response has left, or for a re-INVITE, a CANCEL has no effect.
+void SipEvents::on_cancel(ServerTransactionId id, const Message& cancel) {
+  core_.with_call(id, [&](Call& call) {
+    if (call.sip.state == SipState::invited) {
+      const mapping::Rules& rules = SipSide(core_, call).policy().rules;
+      Release(core_, call).by_peer(mapping::rel_for(cancel, std::nullopt, rules));
+    }
+  });
+}
+
+void SipEvents::on_response(sipmsg::ClientTransactionId id, sipmsg::Owner owner,
+                            const Message& response, sipmsg::ResponseOrigin origin) {
+  Call* const call = core_.calls.find(CallId(owner));
+  const bool is_for_invite = response.method() == Method::invite;
+  const bool is_awaited =
+      call != nullptr && call->sip.sent_request == id &&
+      (call->sip.state == SipState::inviting || call->sip.state == SipState::cancelling);
+  if (is_awaited) {
+    OutgoingCall(core_, *call).on_response(response, origin);
+  } else if (is_for_invite && is_success(response.status)) {
+    end_unwanted_dialog(core_, response,
+                        call != nullptr ? std::optional(call->sip.peer) : std::nullopt);
+  } else if (call != nullptr && !is_for_invite && is_final(response.status)) {
+    MidCall(core_, *call).on_response(response);
+  }
+  if (call != nullptr) {
+    core_.settle(*call);
+  }
+}
+
+}  // namespace sipigw::call

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "core.hpp"
+
+namespace sipigw::call {
+
+/// Hands each SIP event to its call, and answers the requests that have none.
+class SipEvents final : public sipmsg::TransactionUser {
+ public:
+  explicit SipEvents(Core& core) : core_(core) {}
+
+  void on_request(sipmsg::ServerTransactionId id, const sipmsg::Message& request,
+                  const sipmsg::TransportAddress& source,
+                  const sipmsg::TransportAddress& local) override;
+  void on_ack(sipmsg::ServerTransactionId id, const sipmsg::Message& ack) override;
+  void on_ack_timeout(sipmsg::ServerTransactionId id) override;
+  void on_cancel(sipmsg::ServerTransactionId id, const sipmsg::Message& cancel) override;
+  void on_response(sipmsg::ClientTransactionId id, sipmsg::Owner owner,
+                   const sipmsg::Message& response, sipmsg::ResponseOrigin origin) override;
+
+ private:
+  void on_request_in_dialog(sipmsg::ServerTransactionId id, const sipmsg::Message& request,
+                            InterconnectId from);
+
+  Core& core_;
+};
+
+}  // namespace sipigw::call

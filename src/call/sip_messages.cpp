@@ -1,0 +1,77 @@
+#include "sip_messages.hpp"
+
+#include <algorithm>
+
+#include "sipigw/base/text.hpp"
+#include "sipigw/mapping/content.hpp"
+
+namespace sipigw::call {
+namespace {
+
+using sipmsg::Message;
+using sipmsg::Method;
+using sipmsg::Status;
+
+constexpr std::string_view allowed_methods = "INVITE, ACK, BYE, CANCEL, OPTIONS, INFO, UPDATE";
+
+// RFC 3261 20.43
+std::string warning(std::string_view explanation) {
+  constexpr std::size_t longest_text = 200;
+  std::string text = printable(explanation.substr(0, longest_text));
+  std::ranges::replace(text, '"', '\'');
+  std::ranges::replace(text, '\\', '/');
+  return "399 sipigw \"" + text + "\"";
+}
+
+}  // namespace
+
+void add_contact(Message& message, const sipmsg::TransportAddress& local) {
+  message.headers.add("Contact", sipmsg::NameAddress{.uri = local.to_uri()}.to_string());
+  message.headers.add("Allow", allowed_methods);
+}
+
+void add_capabilities(Message& message, const mapping::Policy& policy) {
+  message.headers.set("Allow", allowed_methods);
+  message.headers.set("Accept", mapping::accepted_types(policy));
+}
+
+Message refusing_response(Status status, std::string_view explanation,
+                          const mapping::Policy& policy) {
+  Message response = Message::response(status);
+  if (!explanation.empty()) {
+    response.headers.add("Warning", warning(explanation));
+  }
+  if (status == Status::method_not_allowed || status == Status::unsupported_media_type) {
+    add_capabilities(response, policy);
+  }
+  return response;
+}
+
+std::optional<Message> response_if_unsupported(const Message& request,
+                                               const mapping::Policy& policy) {
+  switch (request.method()) {
+    case Method::invite:
+    case Method::bye:
+    case Method::options:
+    case Method::info:
+    case Method::update:
+      break;
+    case Method::refer:  // Q.1912.5 6.11.6
+      return refusing_response(Status::forbidden, "calls are not transferred", policy);
+    case Method::other:
+      return Message::response(Status::not_implemented);
+    default:
+      return refusing_response(Status::method_not_allowed, {}, policy);
+  }
+  const auto required = request.headers.get_list("Require");
+  if (required.empty()) {
+    return std::nullopt;
+  }
+  Message response = Message::response(Status::bad_extension);
+  for (const std::string_view extension : required) {
+    response.headers.add("Unsupported", extension);
+  }
+  return response;
+}
+
+}  // namespace sipigw::call

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "sipigw/mapping/causes.hpp"
+#include "sipigw/mapping/policy.hpp"
+#include "sipigw/sipmsg/message.hpp"
+#include "sipigw/sipmsg/transport_address.hpp"
+
+// What we say of ourselves as a SIP user agent, and the requests that we do not take.
+
+namespace sipigw::call {
+
+/// Contact and Allow, for a message that makes or refreshes a dialog.
+void add_contact(sipmsg::Message& message, const sipmsg::TransportAddress& local);
+/// Allow and Accept.
+void add_capabilities(sipmsg::Message& message, const mapping::Policy& policy);
+
+/// A final response that explains itself in a Warning, with the headers that its status calls for.
+sipmsg::Message refusing_response(sipmsg::Status status, std::string_view explanation,
+                                  const mapping::Policy& policy);
+
+/// The response to a request whose method or required extension we lack (RFC 3261 8.2.1, 8.2.2.3).
+std::optional<sipmsg::Message> response_if_unsupported(const sipmsg::Message& request,
+                                                       const mapping::Policy& policy);
+
+}  // namespace sipigw::call

@@ -1,0 +1,171 @@
+#include "sip_side.hpp"
+
+#include <utility>
+
+#include "sip_messages.hpp"
+
+namespace sipigw::call {
+namespace {
+
+using sipmsg::Message;
+using sipmsg::Method;
+using sipmsg::Status;
+
+std::string reason_header(const isup::Message& rel) {
+  return mapping::reason_for(mapping::cause_of(rel)).to_string();
+}
+
+std::optional<sipmsg::TransportAddress> reachable_hop(const Core& core,
+                                                      const dialog::Dialog& dialog) {
+  const auto hop = dialog.next_hop();
+  return hop && core.sip.local_address(*hop) ? hop : std::nullopt;
+}
+
+}  // namespace
+
+const isup::Variant& SipSide::variant() const {
+  if (call_.circuit.trunk) {
+    return *core_.interconnects.trunks().at(*call_.circuit.trunk).traits.variant;
+  }
+  return mapping::usual_variant(policy());
+}
+
+sipmsg::TransportAddress SipSide::next_hop() const {
+  return reachable_hop(core_, leg_.dialog).value_or(leg_.peer);
+}
+
+mapping::Content SipSide::content_of(const Message& message) const {
+  mapping::Content content = mapping::read_content(message, policy(), variant());
+  if (content.fault) {
+    core_.malformed_sip.report(interconnect().name, fmt::format("call {}: {}", call_.id.value,
+                                                                content.fault->explanation));
+  }
+  return content;
+}
+
+void SipSide::set_content(Message& message, std::string sdp, const isup::Message* isup) const {
+  mapping::set_content(message, std::move(sdp), isup, policy(), variant());
+}
+
+void SipSide::respond_to_invite(Message response, std::string sdp, const isup::Message& isup) {
+  if (is_success(response.status)) {
+    leg_.state = SipState::awaiting_ack;
+  }
+  response.set_to_tag(leg_.dialog.local_tag);
+  add_contact(response, leg_.local);
+  set_content(response, std::move(sdp), &isup);
+  core_.sip.respond(leg_.received_invite, std::move(response));
+}
+
+void SipSide::send_info(const isup::Message& isup) {
+  Message info = leg_.dialog.make_request(Method::info);
+  set_content(info, {}, &isup);
+  core_.sip.send_request(std::move(info), next_hop(), call_.id.value);
+}
+
+void SipSide::acknowledge(const Message& response) {
+  leg_.state = SipState::confirmed;
+  core_.sip.send_ack(leg_.dialog.make_ack(response.cseq()->number), next_hop());
+}
+
+void SipSide::stop_awaiting_ack() {
+  core_.calls.set_received_invite(call_, {});
+  if (leg_.state == SipState::awaiting_ack) {
+    leg_.state = SipState::confirmed;
+    send_held_bye();
+  }
+}
+
+void SipSide::hang_up(const isup::Message& rel, const mapping::Refusal& refusal) {
+  switch (leg_.state) {
+    case SipState::invited:
+      refuse_invite(rel, refusal);
+      break;
+    case SipState::inviting:  // Q.1912.5 7.7.1
+      core_.sip.cancel(leg_.sent_request, {{"Reason", reason_header(rel)}});
+      leg_.state = SipState::cancelling;
+      leg_.held_rel = rel;
+      break;
+    case SipState::awaiting_ack:
+      leg_.held_rel = rel;
+      break;
+    case SipState::confirmed:
+      send_bye(rel);
+      break;
+    case SipState::none:
+    case SipState::cancelling:
+    case SipState::closing:
+      break;
+  }
+}
+
+// Q.1912.5 6.11.2 and 6.11.3
+void SipSide::refuse_invite(const isup::Message& rel, const mapping::Refusal& refusal) {
+  const Status status = refusal.status != Status::none
+                            ? refusal.status
+                            : mapping::status_for(mapping::cause_of(rel), policy().rules);
+  Message response = refusing_response(status, refusal.explanation, policy());
+  if (status != Status::request_terminated) {
+    response.headers.add("Reason", reason_header(rel));
+    set_content(response, {}, &rel);
+  }
+  if (!leg_.dialog.local_tag.empty()) {
+    response.set_to_tag(leg_.dialog.local_tag);
+  }
+  core_.sip.respond(leg_.received_invite, std::move(response));
+  core_.calls.set_received_invite(call_, {});
+  leg_.state = SipState::none;
+}
+
+void SipSide::send_held_bye() {
+  if (const auto rel = std::exchange(leg_.held_rel, std::nullopt)) {
+    send_bye(*rel);
+  }
+}
+
+void SipSide::send_bye(const isup::Message& rel) {
+  terminate_pending_offer();
+  Message bye = leg_.dialog.make_request(Method::bye);
+  bye.headers.add("Reason", reason_header(rel));
+  set_content(bye, {}, &rel);
+  leg_.sent_request = core_.sip.send_request(std::move(bye), next_hop(), call_.id.value);
+  leg_.state = SipState::closing;
+}
+
+void SipSide::on_dialog_ended() {
+  terminate_pending_offer();
+  // An INVITE of the early dialog is still to be ended, and a BYE of ours to be answered.
+  if (leg_.state == SipState::awaiting_ack || leg_.state == SipState::confirmed) {
+    leg_.state = SipState::none;
+  }
+}
+
+// RFC 3261 15.1.2
+void SipSide::terminate_pending_offer() {
+  if (const auto id = std::exchange(leg_.pending_offer, {}); id != sipmsg::ServerTransactionId{}) {
+    core_.sip.respond(id, Message::response(Status::request_terminated));
+  }
+}
+
+void end_unwanted_dialog(Core& core, const Message& response,
+                         std::optional<sipmsg::TransportAddress> peer) {
+  // The response repeats all that the dialog needs of the INVITE, which may be long gone.
+  const auto to = sipmsg::NameAddress::parse(response.headers.get("To").value_or(""));
+  if (!to) {
+    return;
+  }
+  Message invite = Message::request(Method::invite, to->uri.to_string());
+  for (const std::string_view name : {"From", "To", "Call-ID", "CSeq"}) {
+    invite.headers.add(name, response.headers.get(name).value_or(""));
+  }
+  auto dialog = dialog::Dialog::as_uac(invite, response);
+  if (const auto hop = dialog ? reachable_hop(core, *dialog) : std::nullopt) {
+    peer = hop;
+  }
+  if (dialog && peer) {
+    core.sip.send_ack(dialog->make_ack(dialog->local_cseq), *peer);
+    core.sip.send_request(dialog->make_request(Method::bye), *peer, 0);
+  }
+}
+
+}  // namespace sipigw::call

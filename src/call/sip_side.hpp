@@ -1,0 +1,58 @@
+#pragma once
+
+#include <string>
+
+#include "core.hpp"
+#include "sipigw/mapping/content.hpp"
+
+namespace sipigw::call {
+
+/// What a call does towards SIP, in either direction.
+class SipSide {
+ public:
+  SipSide(Core& core, Call& call) : core_(core), call_(call), leg_(call.sip) {}
+
+  const SipInterconnect& interconnect() const {
+    return core_.interconnects.sip(*leg_.interconnect);
+  }
+  const mapping::Policy& policy() const { return interconnect().policy; }
+
+  /// Logs and counts a fault in the body.
+  mapping::Content content_of(const sipmsg::Message& message) const;
+  void set_content(sipmsg::Message& message, std::string sdp, const isup::Message* isup) const;
+
+  /// A provisional or successful response to the caller's INVITE.
+  void respond_to_invite(sipmsg::Message response, std::string sdp, const isup::Message& isup);
+  void send_info(const isup::Message& isup);
+  /// Confirms the dialog of our INVITE.
+  void acknowledge(const sipmsg::Message& response);
+
+  /// The ACK of our 2xx has come, or never will.
+  void stop_awaiting_ack();
+
+  /// Ends the SIP side as its state allows: by final response, CANCEL or BYE, now or when it may.
+  /// `refusal` is ours, or empty where the exchange has released the call.
+  void hang_up(const isup::Message& rel, const mapping::Refusal& refusal);
+  /// Sends the BYE that hang_up() had to hold back, if there is one.
+  void send_held_bye();
+  /// The peer's BYE has ended the dialog, and with it any request that still waits.
+  void on_dialog_ended();
+
+ private:
+  const isup::Variant& variant() const;
+  sipmsg::TransportAddress next_hop() const;
+  void refuse_invite(const isup::Message& rel, const mapping::Refusal& refusal);
+  void send_bye(const isup::Message& rel);
+  void terminate_pending_offer();
+
+  Core& core_;
+  Call& call_;
+  SipLeg& leg_;
+};
+
+/// Acknowledges and ends a dialog that no call wants, such as a fork's second answer
+/// (Q.1912.5 7.5).
+void end_unwanted_dialog(Core& core, const sipmsg::Message& response,
+                         std::optional<sipmsg::TransportAddress> peer);
+
+}  // namespace sipigw::call

@@ -1,0 +1,115 @@
+#include "sipigw/call/switchboard.hpp"
+
+#include "circuit_events.hpp"
+#include "core.hpp"
+#include "release.hpp"
+#include "sip_events.hpp"
+
+namespace sipigw::call {
+namespace {
+
+CallSummary summary_of(const Call& call, const Interconnects& interconnects) {
+  const auto name_of = [&](std::optional<InterconnectId> id) {
+    return id ? interconnects.name_of(*id) : std::string();
+  };
+  return {.id = call.id,
+          .direction = call.direction,
+          .phase = call.phase,
+          .from = name_of(call.is_from_sip() ? call.sip.interconnect : call.circuit.trunk),
+          .to = name_of(call.is_from_sip() ? call.circuit.trunk : call.sip.interconnect),
+          .called = call.called,
+          .calling = call.caller.number,
+          .calling_withheld = call.caller.withheld,
+          .sip_call_id = call.sip.dialog.call_id,
+          .cic = call.circuit.trunk ? std::optional(call.circuit.cic) : std::nullopt,
+          .started = call.started,
+          .answered = call.answered};
+}
+
+}  // namespace
+
+class Switchboard::Dispatcher {
+ public:
+  Dispatcher(const Settings& settings, const Ports& ports, TimerWheel& timers, Log& log,
+             std::uint64_t seed)
+      : core(settings, ports, circuit_events, timers, log, seed) {}
+
+  CircuitEvents circuit_events{core};
+  SipEvents sip_events{core};
+  Core core;
+};
+
+Switchboard::Switchboard(const Settings& settings, const Ports& ports, TimerWheel& timers, Log& log,
+                         std::uint64_t seed)
+    : dispatcher_(std::make_unique<Dispatcher>(settings, ports, timers, log, seed)) {
+  for (const auto& [name, gateway] : ports.gateways) {
+    gateway->attach(dispatcher_->circuit_events);
+  }
+}
+
+Switchboard::~Switchboard() {
+  Core& core = dispatcher_->core;
+  for (const CallId id : core.calls.ids(SIZE_MAX)) {
+    core.timers.stop(core.calls.find(id)->timer);
+  }
+}
+
+sipmsg::TransactionUser& Switchboard::sip_user() {
+  return dispatcher_->sip_events;
+}
+
+void Switchboard::shut_down() {
+  Core& core = dispatcher_->core;
+  core.shutting_down = true;
+  for (const CallId id : core.calls.ids(SIZE_MAX)) {
+    core.with_call(id, [&](Call& call) { Release(core, call).for_shutdown(); });
+  }
+}
+
+bool Switchboard::is_ready() const {
+  return dispatcher_->core.is_ready();
+}
+
+std::size_t Switchboard::active_calls() const {
+  return dispatcher_->core.calls.size();
+}
+
+Counters Switchboard::counters() const {
+  const Core& core = dispatcher_->core;
+  Counters counters = core.counters;
+  counters.malformed_sip_messages = core.malformed_sip.count();
+  counters.unknown_sip_sources = core.unknown_sources.count();
+  counters.isup = core.interconnects.isup_counters();
+  return counters;
+}
+
+std::vector<CallSummary> Switchboard::calls(std::size_t limit) const {
+  Core& core = dispatcher_->core;
+  std::vector<CallSummary> summaries;
+  for (const CallId id : core.calls.ids(limit)) {
+    summaries.push_back(summary_of(*core.calls.find(id), core.interconnects));
+  }
+  return summaries;
+}
+
+std::vector<TrunkSummary> Switchboard::trunks() const {
+  std::vector<TrunkSummary> summaries;
+  for (const auto& [id, trunk] : dispatcher_->core.interconnects.trunks()) {
+    summaries.push_back({.name = trunk.settings.name,
+                         .remote_point_code = trunk.settings.remote_point_code,
+                         .reachable = trunk.relation->is_reachable(),
+                         .circuits = trunk.relation->counts(id)});
+  }
+  return summaries;
+}
+
+std::vector<trunk::CircuitStatus> Switchboard::circuits(std::string_view trunk) const {
+  const Interconnects& interconnects = dispatcher_->core.interconnects;
+  const auto id = interconnects.named(trunk);
+  if (!id || !interconnects.trunks().contains(*id)) {
+    return {};
+  }
+  return interconnects.trunks().at(*id).relation->circuits(*id);
+}
+
+}  // namespace sipigw::call
