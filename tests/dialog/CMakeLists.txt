@@ -1,0 +1,3 @@
+sipigw_tests(dialog
+  SOURCES
+    dialog_test.cpp)

@@ -16,7 +16,7 @@
 //   retransmissions get the last response. An INVITE gets 100 Trying.
 // - A 2xx to an INVITE is retransmitted until its ACK. Then exactly one of on_ack() and
 //   on_ack_timeout() follows. The ACK of any other response is absorbed.
-// - A CANCEL gets 200 if it matches a transaction and 481 if not.
+// - A CANCEL gets 200 if it matches a transaction, and 481 if not or if a 2xx has been sent.
 //
 // As client
 // - Every request given to send_request() gets exactly one final response, a local one if need be.
@@ -82,7 +82,8 @@ class TransactionUser {
   virtual void on_ack_timeout(ServerTransactionId id) = 0;
 
   /// The INVITE `id` is cancelled. The layer has answered the CANCEL; the user sends the 487,
-  /// unless a final response of its own has crossed this event, which then stands.
+  /// unless a final response of its own has crossed this event. A crossing 2xx ends in on_ack() or
+  /// on_ack_timeout() like any other.
   virtual void on_cancel(ServerTransactionId id, const Message& cancel) = 0;
 
   /// Any response, 100 included. A local one has the request's From, To, Call-ID and CSeq.

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "sipigw/base/clock.hpp"
+#include "sipigw/base/log.hpp"
+#include "sipigw/base/result.hpp"
+#include "sipigw/sip/settings.hpp"
+#include "sipigw/sipmsg/transactions.hpp"
+
+namespace sipigw::sip {
+
+struct Counters {
+  std::uint64_t malformed = 0;
+  /// Requests that Settings::admits refused.
+  std::uint64_t unknown_source = 0;
+  /// Requests, received or ours, that a full queue turned away.
+  std::uint64_t overload = 0;
+
+  /// Those that await a final response or the ACK of a 2xx.
+  std::size_t open_server_transactions = 0;
+  std::size_t open_client_transactions = 0;
+  /// All that take memory, including finished ones that wait to absorb retransmissions.
+  std::size_t transactions_in_memory = 0;
+};
+
+/// The transaction layer on real sockets, which run on a thread of their own. Every function is
+/// for the core's thread. Its event loop calls deliver_events() when descriptor() is readable, and
+/// flush() after each batch of its own work.
+class Edge : public sipmsg::TransactionLayer {
+ public:
+  /// Binds every listener, or says which one failed and why. Malformed messages and unknown
+  /// sources are reported to `log`, a few in each period, from deliver_events().
+  static Result<std::unique_ptr<Edge>> start(Settings settings, Log& log, const Clock& clock);
+
+  virtual int descriptor() const = 0;
+  /// Hands over the events that wait, and flushes what the user did about them.
+  virtual void deliver_events(sipmsg::TransactionUser& user) = 0;
+  /// Passes the commands given so far to the SIP thread. It costs nothing if there are none.
+  virtual void flush() = 0;
+
+  /// As bound, with the ports that the system chose.
+  virtual const std::vector<sipmsg::TransportAddress>& listeners() const = 0;
+  virtual Counters counters() const = 0;
+
+  /// Replaces Settings::admits from the next flush() on.
+  virtual void set_source_filter(SourceFilter admits) = 0;
+
+  /// Sends what has been queued, answers INVITEs that are still open with 503, gives TCP up to a
+  /// second to take it all, and ends the thread. Later commands are ignored. Destruction stops too.
+  virtual void stop() = 0;
+};
+
+}  // namespace sipigw::sip

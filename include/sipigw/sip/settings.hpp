@@ -1,0 +1,39 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <functional>
+#include <vector>
+
+#include "sipigw/base/clock.hpp"
+#include "sipigw/sipmsg/transport_address.hpp"
+
+namespace sipigw::sip {
+
+/// Whether to take requests from that source, whose port is arbitrary over TCP. It runs on the SIP
+/// thread, so it must own what it reads. An empty filter admits everyone.
+using SourceFilter = std::function<bool(const sipmsg::TransportAddress& source)>;
+
+struct Settings {
+  /// Port 0 takes a free port. 0.0.0.0 and [::] stand for each address that the host has at start.
+  std::vector<sipmsg::TransportAddress> listen;
+  /// A request that it refuses gets a stateless 403.
+  SourceFilter admits;
+
+  // RFC 3261 17.1.1.1
+  Duration t1 = std::chrono::milliseconds(500);
+  Duration t2 = std::chrono::seconds(4);
+  Duration t4 = std::chrono::seconds(5);
+
+  /// For each of the two queues between the threads. While the one to the core is this long, a
+  /// request outside a dialog gets a stateless 503; while the other is, send_request() fails such a
+  /// request with a local 503. What belongs to a dialog or an open transaction still passes. Only
+  /// at eight times the limit must the peer repeat a request within a dialog: over UDP it is left
+  /// to be retransmitted, and over TCP it gets 503 with Retry-After.
+  std::size_t queue_limit = 4096;
+
+  /// Without CAP_NET_ADMIN the kernel caps this at net.core.rmem_max and wmem_max.
+  unsigned udp_buffer_size = 4U << 20U;
+};
+
+}  // namespace sipigw::sip
