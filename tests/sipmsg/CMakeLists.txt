@@ -1,0 +1,8 @@
+sipigw_tests(sipmsg
+  SOURCES
+    body_test.cpp
+    corpus_test.cpp
+    message_test.cpp
+    property_test.cpp
+    values_test.cpp
+  LIBRARIES rapidcheck)
