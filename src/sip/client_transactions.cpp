@@ -1,0 +1,243 @@
+#include "client_transactions.hpp"
+
+#include <fmt/core.h>
+#include <sofia-sip/su_uniqueid.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "conversion.hpp"
+#include "derived_messages.hpp"
+#include "sipigw/base/text.hpp"
+
+namespace sipigw::sip {
+namespace {
+
+using sipmsg::Method;
+using sipmsg::ResponseOrigin;
+
+/// The id finds the transaction, and the nonce keeps one peer from guessing another's branch.
+std::string branch_of(std::uint64_t nonce, ClientTransactionId id) {
+  return fmt::format("z9hG4bK{:016x}.{}", nonce, id.value);
+}
+
+ClientTransactionId id_in(std::string_view branch) {
+  return ClientTransactionId(
+      parse_number<std::uint64_t>(branch.substr(branch.rfind('.') + 1)).value_or(0));
+}
+
+std::string ack_key_of(const Message& request) {
+  const auto cseq = request.cseq();
+  return fmt::format("{} {} {}", cseq ? cseq->number : 0, request.from_tag(), request.call_id());
+}
+
+/// The wire form, with our Via on top.
+std::string text_with_via(const Message& request, std::string_view via) {
+  std::string text = wire_text(request);
+  return text.insert(text.find('\n') + 1, fmt::format("Via: {}\r\n", via));
+}
+
+Status status_of(msg_t* msg) {
+  return static_cast<Status>(sip_object(msg)->sip_status->st_status);
+}
+
+}  // namespace
+
+void ClientTransactions::send_request(command::SendRequest& order) {
+  Transaction& transaction = transactions_[order.id];
+  transaction = {this, order.id, order.owner, order.path, su_random64()};
+  ++open_count_;
+
+  order.request.headers.remove("Via");
+  const std::string via = agent_.via(order.path, branch_of(transaction.nonce, order.id));
+  transaction.outline = std::make_unique<Message>(outline_of(order.request));
+  transaction.outline->headers.add("Via", via);
+  if (const Method method = order.request.method();
+      method != Method::ack && method != Method::cancel) {
+    transaction.outgoing =
+        agent_.send(text_with_via(order.request, via), order.path, on_nta_response, &transaction);
+  }
+  if (transaction.outgoing == nullptr) {
+    fail(transaction, ResponseOrigin::transport_failure);
+  }
+}
+
+void ClientTransactions::send_ack(command::SendAck& order) {
+  order.ack.headers.remove("Via");
+  std::string text = text_with_via(order.ack, agent_.via(order.path, branch_of(su_random64(), {})));
+  agent_.send_stateless(text, order.path);
+
+  if (const auto found = accepted_.find(ack_key_of(order.ack)); found != accepted_.end()) {
+    auto& finals = found->second->finals;
+    if (const auto final = std::ranges::find(finals, order.ack.to_tag(), &Final::to_tag);
+        final != finals.end()) {
+      final->ack = std::move(text);
+      final->ack.shrink_to_fit();
+      final->path = order.path;
+    }
+  }
+}
+
+void ClientTransactions::cancel(command::Cancel& order) {
+  const auto found = transactions_.find(order.id);
+  if (found == transactions_.end()) {
+    return;
+  }
+  Transaction& transaction = found->second;
+  if (transaction.state == State::proceeding) {
+    send_cancel(transaction, order.headers);
+  } else if (transaction.state == State::calling && !transaction.held_cancel) {
+    transaction.held_cancel = std::move(order.headers);
+  }
+}
+
+void ClientTransactions::send_cancel(Transaction& transaction, const sipmsg::Headers& headers) {
+  const std::string text = wire_text(cancel_for(*transaction.outline, headers));
+  nta_outgoing_destroy(agent_.send(text, transaction.path, nullptr, nullptr));  // it runs on alone
+  transaction.state = State::cancelling;
+  transaction.timer =  // RFC 3261 9.1
+      timers_.start(64 * t1_, [this, &transaction] { fail(transaction, ResponseOrigin::timeout); });
+}
+
+int ClientTransactions::on_nta_response(void* context, nta_outgoing_t* outgoing, const sip_t* sip) {
+  auto& transaction = *static_cast<Transaction*>(context);
+  if (nta_sip_is_internal(sip) != 0) {
+    const bool timeout = nta_outgoing_status(outgoing) == code(Status::request_timeout);
+    transaction.table->fail(transaction,
+                            timeout ? ResponseOrigin::timeout : ResponseOrigin::transport_failure);
+  } else {
+    const MsgPtr msg(nta_outgoing_getresponse(outgoing));
+    transaction.table->take_response(transaction, msg.get(), true);
+  }
+  return 0;
+}
+
+// RFC 3261 17.1.3
+void ClientTransactions::receive(msg_t* msg) {
+  const sip_t& sip = *sip_object(msg);
+  if (sip.sip_cseq->cs_method != sip_method_invite || sip.sip_via->v_branch == nullptr) {
+    return;
+  }
+  const std::string_view branch = sip.sip_via->v_branch;
+  const auto found = transactions_.find(id_in(branch));
+  if (found == transactions_.end() || found->second.state == State::calling ||
+      !equals_ignoring_case(branch, branch_of(found->second.nonce, found->first))) {
+    return;
+  }
+  if (Transaction& transaction = found->second; transaction.outline) {
+    take_response(transaction, msg, false);
+  } else if (is_final(status_of(msg))) {
+    take_further_final(transaction, msg);
+  }
+}
+
+/// A provisional response, or the first final one.
+void ClientTransactions::take_response(Transaction& transaction, msg_t* msg, bool through_nta) {
+  const bool invite = transaction.outline->method() == Method::invite;
+  std::optional<Message> response = read(msg);
+  if (!is_final(status_of(msg))) {
+    if (invite) {
+      take_provisional(transaction);
+    }
+    if (response && !crossing_.events_overflowing()) {
+      deliver(transaction, std::move(*response));
+    }
+  } else if (!response) {
+    fail(transaction, ResponseOrigin::transport_failure);
+  } else if (invite) {
+    take_invite_final(transaction, *response, through_nta);
+    deliver(transaction, std::move(*response));
+  } else {
+    deliver(transaction, std::move(*response));
+    forget(transaction);
+  }
+}
+
+void ClientTransactions::take_provisional(Transaction& transaction) {
+  if (transaction.state != State::calling) {
+    return;
+  }
+  nta_outgoing_destroy(std::exchange(transaction.outgoing, nullptr));
+  transaction.state = State::proceeding;
+  if (transaction.held_cancel) {
+    send_cancel(transaction, *transaction.held_cancel);
+    transaction.held_cancel.reset();
+  }
+}
+
+void ClientTransactions::take_invite_final(Transaction& transaction, const Message& response,
+                                           bool acknowledged) {
+  nta_outgoing_destroy(std::exchange(transaction.outgoing, nullptr));
+  Final final{.to_tag = std::string(response.to_tag()), .path = transaction.path};
+  if (is_success(response.status)) {
+    transaction.state = State::accepted;
+    transaction.ack_key = ack_key_of(*transaction.outline);
+    accepted_.emplace(transaction.ack_key, &transaction);
+  } else {
+    transaction.state = State::completed;
+    if (!acknowledged) {
+      final.ack = wire_text(ack_for_failure(*transaction.outline, response));
+      final.ack.shrink_to_fit();
+      agent_.send_stateless(final.ack, final.path);
+    }
+  }
+  transaction.finals.push_back(std::move(final));
+  transaction.outline.reset();
+  --open_count_;
+  timers_.stop(transaction.timer);
+  transaction.timer = timers_.start(64 * t1_, [this, &transaction] { forget(transaction); });
+}
+
+void ClientTransactions::take_further_final(Transaction& transaction, msg_t* msg) {
+  const bool accepted = transaction.state == State::accepted;
+  auto response = read(msg);
+  if (!response || is_success(response->status) != accepted) {
+    return;
+  }
+  auto& finals = transaction.finals;
+  const auto known =
+      accepted ? std::ranges::find(finals, response->to_tag(), &Final::to_tag) : finals.begin();
+  if (known != finals.end()) {
+    if (!known->ack.empty()) {
+      agent_.send_stateless(known->ack, known->path);
+    }
+  } else if (finals.size() < max_forks) {
+    finals.push_back({.to_tag = std::string(response->to_tag())});
+    deliver(transaction, std::move(*response));
+  }
+}
+
+void ClientTransactions::deliver(const Transaction& transaction, Message response) {
+  crossing_.events.push(event::Response{transaction.id, transaction.owner, std::move(response)});
+}
+
+void ClientTransactions::fail(Transaction& transaction, ResponseOrigin origin) {
+  crossing_.events.push(
+      local_response(transaction.id, transaction.owner, *transaction.outline, origin));
+  crossing_.events.publish();  // nta's timers may run just before its loop goes to sleep
+  forget(transaction);
+}
+
+void ClientTransactions::forget(Transaction& transaction) {
+  if (transaction.outline) {
+    --open_count_;
+  }
+  if (const auto found = accepted_.find(transaction.ack_key);
+      found != accepted_.end() && found->second == &transaction) {
+    accepted_.erase(found);
+  }
+  nta_outgoing_destroy(transaction.outgoing);
+  timers_.stop(transaction.timer);
+  transactions_.erase(ClientTransactionId(transaction.id));
+}
+
+std::optional<Message> ClientTransactions::read(msg_t* msg) {
+  auto response = to_message(msg);
+  if (!response) {
+    crossing_.report({.source = source_of(msg).to_string(), .cause = response.error().message});
+    return std::nullopt;
+  }
+  return *std::move(response);
+}
+
+}  // namespace sipigw::sip

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "crossing.hpp"
+#include "sofia.hpp"
+
+namespace sipigw::sip {
+
+/// A received message as a plain value, with its headers as they came but for the top Via's
+/// received and rport. A response loses the lines that are no header fields.
+Result<Message> to_message(msg_t* msg);
+
+/// sipmsg::to_string() without any NUL before the body, where sofia-sip would stop reading.
+std::string wire_text(const Message& message);
+
+/// The response to `transaction` that the core's `response` describes; null if memory is short.
+MsgPtr to_response(nta_agent_t* agent, nta_incoming_t* transaction, Message response);
+
+}  // namespace sipigw::sip

@@ -1,0 +1,128 @@
+#pragma once
+
+#include <atomic>
+#include <string>
+#include <variant>
+
+#include "channel.hpp"
+#include "sipigw/sip/settings.hpp"
+#include "sipigw/sipmsg/transactions.hpp"
+
+// Everything that passes between the core's thread and the SIP thread.
+
+namespace sipigw::sip {
+
+using sipmsg::ClientTransactionId;
+using sipmsg::Message;
+using sipmsg::ServerTransactionId;
+using sipmsg::Status;
+using sipmsg::TransportAddress;
+
+struct Path {
+  /// An index into the bound listeners.
+  std::size_t listener = 0;
+  TransportAddress next_hop;
+
+  friend auto operator<=>(const Path&, const Path&) = default;
+};
+
+namespace command {
+
+struct Respond {
+  ServerTransactionId id;
+  Message response;
+};
+struct SendRequest {
+  ClientTransactionId id;
+  sipmsg::Owner owner = 0;
+  Message request;
+  Path path;
+};
+struct SendAck {
+  Message ack;
+  Path path;
+};
+struct Cancel {
+  ClientTransactionId id;
+  sipmsg::Headers headers;
+};
+struct FilterSources {
+  SourceFilter admits;
+};
+struct Stop {};
+
+}  // namespace command
+
+using Command = std::variant<command::Respond, command::SendRequest, command::SendAck,
+                             command::Cancel, command::FilterSources, command::Stop>;
+
+namespace event {
+
+struct Request {
+  ServerTransactionId id;
+  Message request;
+  TransportAddress source;
+  TransportAddress local;
+};
+struct Ack {
+  ServerTransactionId id;
+  Message ack;
+};
+struct AckTimeout {
+  ServerTransactionId id;
+};
+struct Cancel {
+  ServerTransactionId id;
+  Message cancel;
+};
+struct Response {
+  ClientTransactionId id;
+  sipmsg::Owner owner = 0;
+  Message response;
+  sipmsg::ResponseOrigin origin = sipmsg::ResponseOrigin::peer;
+};
+struct Fault {
+  enum class Kind : std::uint8_t { malformed, unknown_source };
+  Kind kind = Kind::malformed;
+  std::string source;
+  std::string cause;
+};
+
+}  // namespace event
+
+using Event = std::variant<event::Request, event::Ack, event::AckTimeout, event::Cancel,
+                           event::Response, event::Fault>;
+
+/// Whether refusing the request harms no call that exists.
+inline bool is_outside_dialog(const Message& request) {
+  return request.to_tag().empty();
+}
+
+struct Crossing {
+  explicit Crossing(std::size_t limit) : queue_limit(limit) {}
+
+  bool commands_full() const { return commands.size() >= queue_limit; }
+  bool events_full() const { return events.size() >= queue_limit; }
+  bool events_overflowing() const { return events.size() >= 8 * queue_limit; }
+
+  /// For the SIP thread. A flood of faults is counted in full but cannot crowd out calls.
+  void report(event::Fault fault) {
+    ++(fault.kind == event::Fault::Kind::malformed ? malformed : unknown_source);
+    if (events.size() <= queue_limit / 2) {
+      events.push(std::move(fault));
+    }
+  }
+
+  const std::size_t queue_limit;
+  Channel<Command> commands;
+  Channel<Event> events;
+
+  std::atomic<std::uint64_t> malformed = 0;
+  std::atomic<std::uint64_t> unknown_source = 0;
+  std::atomic<std::uint64_t> overload = 0;
+  std::atomic<std::size_t> open_server_transactions = 0;
+  std::atomic<std::size_t> open_client_transactions = 0;
+  std::atomic<std::size_t> transactions_in_memory = 0;
+};
+
+}  // namespace sipigw::sip

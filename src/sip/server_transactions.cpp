@@ -1,0 +1,228 @@
+#include "server_transactions.hpp"
+
+#include <fmt/core.h>
+
+#include "conversion.hpp"
+#include "sipigw/base/text.hpp"
+
+namespace sipigw::sip {
+namespace {
+
+using sipmsg::Method;
+
+bool has_final_response(const nta_incoming_t* incoming) {
+  return nta_incoming_status(incoming) >= code(Status::ok);
+}
+
+void reply(nta_incoming_t* incoming, Status status) {
+  nta_incoming_treply(incoming, code(status), nullptr, TAG_END());
+}
+
+/// nta aborts the process on an ACK for a transaction whose final response it could not send.
+/// Spoiling the Call-ID that it compares keeps any message from matching.
+void make_unreachable(nta_incoming_t* incoming) {
+  const MsgPtr request(nta_incoming_getrequest(incoming));
+  const_cast<char*>(sip_object(request.get())->sip_call_id->i_id)[0] = ' ';
+}
+
+/// Gives the transaction the response's To tag. False if it has another one already.
+bool adopt_tag(nta_incoming_t* incoming, const Message& response) {
+  const std::string tag = printable(response.to_tag());
+  return tag.empty() || nta_incoming_tag(incoming, ("tag=" + tag).c_str()) != nullptr;
+}
+
+}  // namespace
+
+void ServerTransactions::receive(MsgPtr msg) {
+  const sip_request_t& line = *sip_object(msg.get())->sip_request;
+  if (line.rq_method == sip_method_ack) {
+    return;
+  }
+  const TransportAddress source = source_of(msg.get());
+  if (admits_ && !admits_(source)) {
+    crossing_.report({event::Fault::Kind::unknown_source, source.to_string(),
+                      fmt::format("{:.20} from an address of no peer", line.rq_method_name)});
+    refuse(std::move(msg), Status::forbidden);
+    return;
+  }
+  if (line.rq_method == sip_method_cancel) {
+    refuse(std::move(msg), Status::call_does_not_exist);
+    return;
+  }
+  if (refused_for_overload(msg, source)) {
+    return;
+  }
+  auto request = to_message(msg.get());
+  if (!request) {
+    const std::string_view cause = request.error().message;
+    crossing_.report({.source = source.to_string(), .cause = std::string(cause)});
+    refuse(std::move(msg), Status::bad_request, cause.substr(0, cause.find(':')));
+    return;
+  }
+  open(std::move(msg), *std::move(request), source);
+}
+
+void ServerTransactions::refuse(MsgPtr msg, Status status, std::string_view phrase) {
+  const std::string text(phrase.empty() ? standard_phrase(status) : phrase);
+  msg_t* const response = nta_msg_create(agent_.get(), 0);
+  nta_msg_mreply(agent_.get(), response, nullptr, code(status),
+                 su_strdup(msg_home(response), text.c_str()), msg.release(), TAG_END());
+}
+
+/// No transaction is made, because nta never recovers from a backlog of them.
+bool ServerTransactions::refused_for_overload(MsgPtr& msg, const TransportAddress& source) {
+  const bool in_dialog = sip_object(msg.get())->sip_to->a_tag != nullptr;
+  if (!(in_dialog ? crossing_.events_overflowing() : crossing_.events_full())) {
+    return false;
+  }
+  ++crossing_.overload;
+  if (!in_dialog) {
+    refuse(std::move(msg), Status::service_unavailable);
+  } else if (source.transport != sipmsg::Transport::udp) {
+    nta_msg_treply(agent_.get(), msg.release(), code(Status::service_unavailable), nullptr,
+                   SIPTAG_UNKNOWN_STR("Retry-After: 1"), TAG_END());
+  }
+  return true;
+}
+
+void ServerTransactions::open(MsgPtr msg, Message request, const TransportAddress& source) {
+  const Path path{agent_.receiver_of(msg.get()), source};
+  const TransportAddress& local = agent_.listeners().at(path.listener);
+  nta_incoming_t* const incoming =
+      nta_incoming_create(agent_.get(), nullptr, msg.release(), nullptr, TAG_END());
+  if (incoming == nullptr) {
+    return;
+  }
+  const ServerTransactionId id(++last_id_);
+  Transaction& transaction = open_[id];
+  transaction = {this, id, incoming, path, request.method() == Method::invite};
+  if (transaction.invite) {
+    for (const std::string_view route : request.headers.get_all("Record-Route")) {
+      transaction.record_route.emplace_back(route);
+    }
+    nta_incoming_bind(incoming, on_ack_or_cancel, &transaction);
+    reply(incoming, Status::trying);
+  }
+  crossing_.events.push(event::Request{id, std::move(request), source, local});
+}
+
+void ServerTransactions::respond(ServerTransactionId id, Message response) {
+  const auto found = open_.find(id);
+  if (found == open_.end() || found->second.awaits_ack) {
+    return;
+  }
+  Transaction& transaction = found->second;
+  if (code(response.status) < 100 || code(response.status) > 699) {
+    response = Message::response(Status::server_internal_error);
+  }
+  const Status status = response.status;
+  const bool answers = transaction.invite && is_success(status);
+
+  // nta tags a transaction itself to answer a CANCEL, and would not know the ACK of a 2xx with the
+  // core's tag. The caller gets the 487 that it asked for, and the core hears that no ACK came.
+  if (!adopt_tag(transaction.incoming, response) && answers && transaction.cancelled) {
+    reply(transaction.incoming, Status::request_terminated);
+    give_up_on_ack(transaction);
+    return;
+  }
+  const bool sent = send(transaction, std::move(response));
+  if (!is_final(status)) {
+    if (transaction.invite && status != Status::trying) {
+      repeat_provisional_later(transaction);
+    }
+  } else if (!answers) {
+    close(transaction);
+  } else if (!sent) {
+    give_up_on_ack(transaction);
+  } else {
+    transaction.awaits_ack = true;
+    timers_.stop(transaction.timer);
+    transaction.timer =
+        timers_.start(64 * t1_, [this, &transaction] { give_up_on_ack(transaction); });
+  }
+}
+
+/// True if a final response has left.
+bool ServerTransactions::send(Transaction& transaction, Message response) {
+  if (response.status != Status::trying && code(response.status) < 300) {  // RFC 3261 12.1.1
+    for (const std::string& route : transaction.record_route) {
+      response.headers.add("Record-Route", route);
+    }
+  }
+  agent_.note_use(transaction.path);
+  if (MsgPtr msg = to_response(agent_.get(), transaction.incoming, std::move(response))) {
+    nta_incoming_mreply(transaction.incoming, msg.release());
+  }
+  return has_final_response(transaction.incoming);
+}
+
+// RFC 3261 13.3.1.1: once a minute with the default T1, or proxies cancel the call.
+void ServerTransactions::repeat_provisional_later(Transaction& transaction) {
+  timers_.stop(transaction.timer);
+  transaction.timer = timers_.start(120 * t1_, [this, &transaction] {
+    const MsgPtr last(nta_incoming_getresponse(transaction.incoming));
+    nta_incoming_mreply(transaction.incoming, msg_dup(last.get()));
+    repeat_provisional_later(transaction);
+  });
+}
+
+int ServerTransactions::on_ack_or_cancel(void* context, nta_incoming_t* /*incoming*/,
+                                         const sip_t* sip) {
+  // A null message is nta's ACK time-out, for which our own timer stands.
+  if (auto& transaction = *static_cast<Transaction*>(context); sip != nullptr) {
+    transaction.table->take_ack_or_cancel(transaction);
+  }
+  return 0;
+}
+
+void ServerTransactions::take_ack_or_cancel(Transaction& transaction) {
+  const MsgPtr msg(nta_incoming_getrequest_ackcancel(transaction.incoming));
+  const bool is_ack = sip_object(msg.get())->sip_request->rq_method == sip_method_ack;
+
+  // nta has acted on the message, so the core must hear of it even if little can be read.
+  auto read = to_message(msg.get());
+  if (!read) {
+    crossing_.report({.source = source_of(msg.get()).to_string(), .cause = read.error().message});
+  }
+  Message request =
+      read ? *std::move(read) : Message::request(is_ack ? Method::ack : Method::cancel, "");
+  if (is_ack) {
+    crossing_.events.push(event::Ack{transaction.id, std::move(request)});
+    close(transaction);
+  } else {
+    transaction.cancelled = true;
+    crossing_.events.push(event::Cancel{transaction.id, std::move(request)});
+  }
+}
+
+void ServerTransactions::give_up_on_ack(Transaction& transaction) {
+  crossing_.events.push(event::AckTimeout{transaction.id});
+  close(transaction);
+}
+
+void ServerTransactions::close(Transaction& transaction) {
+  nta_incoming_t* const incoming = transaction.incoming;
+  if (!has_final_response(incoming)) {
+    reply(incoming, Status::server_internal_error);
+  }
+  if (!has_final_response(incoming)) {
+    make_unreachable(incoming);
+  }
+  nta_incoming_destroy(incoming);
+  timers_.stop(transaction.timer);
+  open_.erase(ServerTransactionId(transaction.id));
+}
+
+void ServerTransactions::refuse_open_invites() {
+  std::vector<ServerTransactionId> invites;
+  for (const auto& [id, transaction] : open_) {
+    if (transaction.invite) {
+      invites.push_back(id);
+    }
+  }
+  for (const ServerTransactionId id : invites) {
+    respond(id, Message::response(Status::service_unavailable));
+  }
+}
+
+}  // namespace sipigw::sip

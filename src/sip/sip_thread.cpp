@@ -1,0 +1,129 @@
+#include "sip_thread.hpp"
+
+#include <algorithm>
+
+#include "agent.hpp"
+#include "client_transactions.hpp"
+#include "parser.hpp"
+#include "server_transactions.hpp"
+#include "sipigw/base/overloaded.hpp"
+#include "sipigw/base/timer_wheel.hpp"
+
+namespace sipigw::sip {
+namespace {
+
+using namespace std::chrono_literals;
+
+class SipLoop {
+ public:
+  SipLoop(const Settings& settings, Crossing& crossing)
+      : crossing_(crossing),
+        library_([&crossing](std::string source) {
+          crossing.report({.source = std::move(source), .cause = "no request line or status line"});
+        }),
+        parser_(crossing),
+        root_(su_root_create(nullptr)),
+        agent_(root_.get(), parser_, settings, on_message, this),
+        servers_(agent_, crossing, timers_, settings),
+        clients_(agent_, crossing, timers_, settings.t1) {}
+
+  Result<std::vector<TransportAddress>> start(const std::vector<TransportAddress>& addresses) {
+    su_wait_t wait = SU_WAIT_INIT;
+    if (agent_.get() == nullptr ||
+        su_wait_create(&wait, crossing_.commands.descriptor(), SU_WAIT_IN) < 0 ||
+        su_root_register(root_.get(), &wait, on_commands, this, 0) < 0) {
+      return Error{"cannot start the SIP stack: out of memory or file descriptors"};
+    }
+    su_root_multishot(root_.get(), 1);
+    for (const TransportAddress& address : addresses) {
+      if (const auto outcome = agent_.listen(address); !outcome) {
+        return outcome.error();
+      }
+    }
+    return agent_.listeners();
+  }
+
+  void run() {
+    while (!stopping_) {
+      step(1s);
+    }
+    servers_.refuse_open_invites();
+    const TimePoint deadline = clock_.now() + 1s;
+    do {
+      step(1ms);
+    } while (agent_.has_unsent_messages() && clock_.now() < deadline);
+  }
+
+ private:
+  void step(Duration longest_wait) {
+    const TimePoint now = clock_.now();
+    const TimePoint latest = now + longest_wait;
+    const TimePoint wakeup = std::clamp(timers_.next_wakeup().value_or(latest), now, latest);
+    su_root_step(root_.get(), std::chrono::ceil<Duration>(wakeup - now).count());
+    timers_.run_due();
+    parser_.report_refused();
+
+    crossing_.open_server_transactions = servers_.open_count();
+    crossing_.open_client_transactions = clients_.open_count();
+    crossing_.transactions_in_memory = agent_.transaction_count() + clients_.size();
+    crossing_.events.publish();
+  }
+
+  static int on_message(void* context, nta_agent_t* /*agent*/, msg_t* received, sip_t* sip) {
+    auto& loop = *static_cast<SipLoop*>(context);
+    MsgPtr msg(received);
+    if (sip->sip_request == nullptr) {
+      loop.clients_.receive(msg.get());
+    } else if (!loop.stopping_) {
+      loop.servers_.receive(std::move(msg));
+    }
+    return 0;
+  }
+
+  static int on_commands(su_root_magic_t* /*root*/, su_wait_t* /*wait*/, void* context) {
+    auto& loop = *static_cast<SipLoop*>(context);
+    loop.crossing_.commands.drain([&loop](Command& order) { loop.obey(order); });
+    return 0;
+  }
+
+  void obey(Command& any) {
+    std::visit(Overloaded{
+                   [this](command::Respond& order) {
+                     servers_.respond(order.id, std::move(order.response));
+                   },
+                   [this](command::SendRequest& order) { clients_.send_request(order); },
+                   [this](command::SendAck& order) { clients_.send_ack(order); },
+                   [this](command::Cancel& order) { clients_.cancel(order); },
+                   [this](command::FilterSources& order) {
+                     servers_.set_source_filter(std::move(order.admits));
+                   },
+                   [this](command::Stop& /*order*/) { stopping_ = true; },
+               },
+               any);
+  }
+
+  Crossing& crossing_;
+  SystemClock clock_;
+  TimerWheel timers_{clock_};
+  SofiaLibrary library_;
+  Parser parser_;
+  Owned<su_root_t, su_root_destroy> root_;
+  Agent agent_;
+  ServerTransactions servers_;
+  ClientTransactions clients_;
+  bool stopping_ = false;
+};
+
+}  // namespace
+
+void run_sip_thread(const Settings& settings, Crossing& crossing, const StartReport& report) {
+  SipLoop loop(settings, crossing);
+  auto listeners = loop.start(settings.listen);
+  const bool started = listeners.ok();
+  report(std::move(listeners));
+  if (started) {
+    loop.run();
+  }
+}
+
+}  // namespace sipigw::sip
