@@ -46,7 +46,10 @@ void Requester::on_timer(TransactionId id) {
   }
   ++link_.counters.retransmissions;
   link_.send(request.encoded);
-  request.interval = std::min(2 * request.interval, link_.settings.transactions.max_retransmission);
+  if (request.pendings == 0) {
+    request.interval =
+        std::min(2 * request.interval, link_.settings.transactions.max_retransmission);
+  }
   wait(id, request);
 }
 

@@ -18,12 +18,17 @@ struct TransactionLayer::Parts {
   void dispatch(Message message) {
     const unsigned version = peer_version = message.version;
     if (message.error) {
-      message_errors.report(link.settings.peer_name, to_string(*message.error));
-      link.user.on_message_error(*message.error);
+      note_refusal(*message.error);
     }
     const Overloaded handle{
         [&](const Request& request) { admit(request, version); },
-        [&](Reply& reply) { requester.receive(std::move(reply), version); },
+        [&](Reply& reply) {
+          if (reply.id == TransactionId(0) && reply.error) {  // 8.2.2: it could not read our id
+            note_refusal(*reply.error);
+          } else {
+            requester.receive(std::move(reply), version);
+          }
+        },
         [&](const Pending& pending) { requester.receive(pending); },
         [&](const ResponseAck& ack) { responder.receive(ack); },
         [](const SegmentReply&) {},  // we never split a reply
@@ -31,6 +36,11 @@ struct TransactionLayer::Parts {
     for (Transaction& transaction : message.transactions) {
       std::visit(handle, transaction);
     }
+  }
+
+  void note_refusal(const ErrorDescriptor& error) {
+    message_errors.report(link.settings.peer_name, to_string(error));
+    link.user.on_message_error(error);
   }
 
   void admit(const Request& request, unsigned version) {

@@ -14,7 +14,7 @@ Session make_session(const IpAddress& address, std::uint64_t id, std::uint64_t v
   Session session;
   session.connection = Connection::of(address);
   session.origin = Origin{"-", std::to_string(id), std::to_string(version), *session.connection};
-  session.name = "-";
+  session.name.emplace("-");
   session.other_lines.push_back({'t', "0 0"});
   return session;
 }
