@@ -1,0 +1,2 @@
+sipigw_tests(lab SOURCES
+  media_gateway_test.cpp)

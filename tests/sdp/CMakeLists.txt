@@ -1,0 +1,2 @@
+sipigw_tests(sdp LIBRARIES rapidcheck SOURCES
+  sdp_test.cpp)
