@@ -17,7 +17,8 @@ using Path = UsrsctpStack::Path;
 /// usrsctp does not tell when its next timer is due, so it is ticked.
 constexpr Duration tick_period = 50ms;
 constexpr Duration shutdown_limit = 2s;
-constexpr Duration exit_limit = 200ms;
+/// SHUTDOWN waits for the last SACK, which a peer may delay by 500 ms (RFC 4960 6.2).
+constexpr Duration exit_limit = 700ms;
 /// A stranger's path must last from its INIT to its COOKIE ECHO.
 constexpr Duration stranger_limit = 60s;
 
@@ -111,6 +112,7 @@ UsrsctpStack::~UsrsctpStack() {
     for (const Retired& retired : retired_) {
       retired.path->port->udp->receive_within(1ms);
     }
+    run_library_timers();
     close_retired();
   }
   retired_.clear();
@@ -147,9 +149,10 @@ std::shared_ptr<Path> UsrsctpStack::path_to(const std::shared_ptr<Port>& port,
   if (entry == path_table.end()) {
     return nullptr;
   }
-  auto path = std::make_shared<Path>(Path{port, remote, loop_.clock().now(), entry});
+  auto path =
+      std::make_shared<Path>(Path{port, remote, loop_.clock().now(), static_cast<void*>(entry)});
   *entry = path.get();
-  usrsctp_register_address(entry);
+  usrsctp_register_address(path->address);
   paths_.emplace(std::pair(port.get(), remote), path);
   return path;
 }
@@ -199,12 +202,15 @@ void UsrsctpStack::close_retired() {
   });
 }
 
-void UsrsctpStack::tick() {
-  const TimePoint now = loop_.clock().now();
-  const auto elapsed = std::chrono::floor<Duration>(now - last_tick_);
+void UsrsctpStack::run_library_timers() {
+  const auto elapsed = std::chrono::floor<Duration>(loop_.clock().now() - last_tick_);
   last_tick_ += elapsed;
   usrsctp_handle_timers(static_cast<std::uint32_t>(elapsed.count()));
+}
 
+void UsrsctpStack::tick() {
+  run_library_timers();
+  const TimePoint now = loop_.clock().now();
   for (auto entry = paths_.begin(); entry != paths_.end();) {
     const auto& path = entry->second;
     const bool may_return = path->port->listeners > 0 && now < path->last_heard + stranger_limit;

@@ -83,6 +83,7 @@ class UsrsctpStack : public std::enable_shared_from_this<UsrsctpStack> {
   using Paths = std::map<std::pair<const Port*, Endpoint>, std::shared_ptr<Path>>;
 
   void receive(const std::shared_ptr<Port>& port, const Endpoint& from, ByteView packet);
+  void run_library_timers();
   void tick();
   void serve_subscribers();
   void close_retired();

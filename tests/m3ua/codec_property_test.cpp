@@ -81,7 +81,9 @@ TEST(CodecProperty, when_a_message_is_cut_short_then_it_is_refused) {
 TEST(CodecProperty, when_a_message_is_mutated_then_it_is_refused_with_a_cause_or_survives_coding) {
   EXPECT_TRUE(rc::check([] {
     Bytes octets = test::hex(any_example().octets);
-    octets.resize(octets.size() - below(octets.size() - 7) * below(2));
+    if (below(2) == 0) {
+      octets.resize(octets.size() - below(octets.size() - 7));
+    }
     octets[7] = static_cast<std::uint8_t>(octets.size());
     for (int step = 0; step < 8; ++step) {
       Bytes mutant = octets;
