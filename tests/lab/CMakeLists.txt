@@ -1,2 +1,5 @@
 sipigw_tests(lab SOURCES
-  media_gateway_test.cpp)
+  carrier_test.cpp
+  exchange_test.cpp
+  media_gateway_test.cpp
+  trace_test.cpp)

@@ -1,0 +1,152 @@
+// The exchange's basic call (Q.764 2.1 to 2.3).
+
+#include <utility>
+
+#include "isup_messages.hpp"
+#include "sipigw/isup/numbers.hpp"
+#include "sipigw/lab/exchange.hpp"
+
+namespace sipigw::lab {
+
+using isup::Cause;
+using isup::Message;
+using isup::MessageType;
+
+void Exchange::call(std::string_view number) {
+  ++placed_tally.started;
+  attempt(std::string(number));
+}
+
+void Exchange::hang_up_all() {
+  for (auto& [cic, circuit] : circuits_) {
+    if (circuit.has_call() && circuit.state != State::releasing) {
+      release(circuit, Cause::normal_call_clearing);
+    }
+  }
+}
+
+void Exchange::attempt(std::string number) {
+  if (!mtp_.is_reachable(settings_.remote_point_code)) {
+    return placed_tally.end("the link is down");
+  }
+  Circuit* const circuit = take_free_circuit();
+  if (circuit == nullptr) {
+    return placed_tally.end("no circuit is free");
+  }
+  enter(*circuit, State::seized);
+  circuit->is_our_call = true;
+  circuit->called = std::move(number);
+  circuit->timer = timers_.start(settings_.calls.patience,
+                                 [this, circuit] { release(*circuit, Cause::no_answer); });
+  send(circuit->cic, iam_for(circuit->called, settings_.calls, *settings_.variant));
+}
+
+/// False if the circuit's state does not allow the message.
+bool Exchange::on_call_message(Circuit& circuit, const Message& message) {
+  const bool awaits_answer =
+      circuit.is_our_call && (circuit.state == State::seized || circuit.state == State::ringing);
+  switch (message.type()) {
+    case MessageType::iam:
+      return on_iam(circuit, message);
+    case MessageType::acm:
+      if (awaits_answer) {
+        circuit.state = State::ringing;
+      }
+      return awaits_answer || circuit.state == State::releasing;
+    case MessageType::anm:
+    case MessageType::con:
+      if (awaits_answer) {
+        enter_answered(circuit, settings_.calls.hold);
+      }
+      return awaits_answer || circuit.state == State::releasing;
+    case MessageType::rel:
+      send(circuit.cic, Message(MessageType::rlc));
+      // After crossing releases the circuit is still busy until our own RLC has come (2.3.1 e).
+      if (circuit.has_call() && circuit.state != State::releasing) {
+        const auto indicators = message.get<isup::CauseIndicators>();
+        end_call(circuit, failure_of(indicators ? indicators->cause : Cause::invalid_message,
+                                     circuit.state == State::answered));
+      }
+      return true;
+    case MessageType::rlc:
+      if (circuit.state == State::releasing) {
+        end_call(circuit, circuit.failure);
+      } else if (circuit.state == State::resetting) {
+        enter(circuit, State::idle);
+      }
+      return !circuit.has_call();
+    default:
+      return circuit.has_call();
+  }
+}
+
+bool Exchange::on_iam(Circuit& circuit, const Message& iam) {
+  if (circuit.state == State::idle || circuit.state == State::unknown) {
+    accept(circuit, iam);
+    return true;
+  }
+  if (circuit.state != State::seized) {
+    return circuit.state == State::resetting;
+  }
+  // Dual seizure (2.9.1.4): the side that does not control the circuit tries another.
+  if (!controls(circuit)) {
+    std::string number = std::move(circuit.called);
+    accept(circuit, iam);
+    attempt(std::move(number));
+  }
+  return true;
+}
+
+void Exchange::accept(Circuit& circuit, const Message& iam) {
+  ++received_tally.started;
+  enter(circuit, State::ringing);
+  circuit.is_our_call = false;
+  const std::string digits =
+      iam.get<isup::CalledPartyNumber>().value_or(isup::CalledPartyNumber{}).digits;
+  switch (called_party_of(std::string_view(digits).substr(0, digits.find(isup::end_of_pulsing)))) {
+    case CalledParty::unallocated:
+      return release(circuit, Cause::unallocated_number);
+    case CalledParty::busy:
+      return release(circuit, Cause::user_busy);
+    case CalledParty::answers_at_once:
+      return answer(circuit, immediate_answer(*settings_.variant));
+    case CalledParty::answers:
+      circuit.timer = timers_.start(settings_.calls.answer_delay, [this, &circuit] {
+        answer(circuit, Message(MessageType::anm));
+      });
+      break;
+    case CalledParty::never_answers:
+      break;
+  }
+  send(circuit.cic, acm_for_ringing());
+}
+
+void Exchange::answer(Circuit& circuit, const Message& message) {
+  send(circuit.cic, message);
+  enter_answered(circuit, settings_.calls.hang_up_after);
+}
+
+void Exchange::enter_answered(Circuit& circuit, std::optional<Duration> hold) {
+  enter(circuit, State::answered);
+  if (hold) {
+    circuit.timer =
+        timers_.start(*hold, [this, &circuit] { release(circuit, Cause::normal_call_clearing); });
+  }
+}
+
+void Exchange::release(Circuit& circuit, Cause cause) {
+  circuit.failure = failure_of(cause, circuit.state == State::answered);
+  enter(circuit, State::releasing);
+  circuit.timer = timers_.start(rlc_wait, [this, &circuit] {
+    end_call(circuit, "no RLC came");
+    send_reset(circuit);
+  });
+  send(circuit.cic, rel_with(cause));
+}
+
+void Exchange::end_call(Circuit& circuit, std::string_view failure) {
+  (circuit.is_our_call ? placed_tally : received_tally).end(failure);
+  enter(circuit, State::idle);
+}
+
+}  // namespace sipigw::lab

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdio>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "commands.hpp"
+#include "sipigw/base/log.hpp"
+#include "sipigw/lab/trace.hpp"
+#include "sipigw/net/event_loop.hpp"
+
+namespace sipigw::lab {
+
+/// One line to standard output, at once.
+void say(std::string_view line);
+
+/// What every neighbour has: a loop that SIGTERM and SIGINT stop, a log, and perhaps a trace.
+class Process final : public Log, private Trace {
+ public:
+  explicit Process(Neighbour neighbour);
+
+  /// Appends to the file, which the neighbours may share. "-" is standard output, and "" no trace.
+  Outcome open_trace(const std::string& path);
+  /// Null without a trace.
+  Trace* trace() { return trace_file_ ? this : nullptr; }
+
+  net::EventLoop& loop() { return loop_; }
+  /// Runs the loop until stop() or a signal, calling `before_waiting` ahead of each round.
+  void run(const net::EventLoop::Action& before_waiting = {});
+  void stop() { is_stopped_ = true; }
+
+ private:
+  void write(LogLevel level, std::string_view line) override;
+  void record(Flow flow, std::string_view summary) override;
+
+  Neighbour neighbour_;
+  net::EventLoop loop_;
+  bool is_stopped_ = false;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> trace_file_{nullptr, nullptr};
+};
+
+/// Runs the process, placing the calls that the options and standard input ask for, and prints the
+/// totals. The result is the exit status.
+int run_caller(Process& process, Caller& caller, const CallerOptions& options,
+               const net::EventLoop::Action& before_waiting = {});
+
+}  // namespace sipigw::lab
