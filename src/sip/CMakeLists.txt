@@ -8,6 +8,7 @@ sipigw_module(sip
     derived_messages.cpp
     edge.cpp
     listeners.cpp
+    non_invite_transactions.cpp
     parser.cpp
     server_transactions.cpp
     sip_thread.cpp

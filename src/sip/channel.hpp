@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <iterator>
 #include <mutex>
+#include <utility>
 #include <vector>
 
 namespace sipigw::sip {
@@ -28,8 +29,9 @@ class Channel {
 
   // The sender's side
 
-  void push(Item item) {
-    unpublished_.push_back(std::move(item));
+  template <typename Value>
+  void push(Value&& value) {
+    unpublished_.emplace_back(std::forward<Value>(value));
     size_.fetch_add(1, std::memory_order_relaxed);
   }
 

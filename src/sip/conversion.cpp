@@ -56,7 +56,7 @@ std::string wire_text(const Message& message) {
   return text;
 }
 
-MsgPtr to_response(nta_agent_t* agent, nta_incoming_t* transaction, Message response) {
+MsgPtr to_response(nta_agent_t* agent, Message response) {
   for (const char* const supplied : {"Via", "From", "To", "Call-ID", "CSeq"}) {
     response.headers.remove(supplied);
   }
@@ -86,15 +86,19 @@ MsgPtr to_response(nta_agent_t* agent, nta_incoming_t* transaction, Message resp
   payload.pl_len = static_cast<usize_t>(body.size());
 
   MsgPtr msg(nta_msg_create(agent, 0));
-  const char* const kept_phrase = su_strdup(msg_home(msg.get()), &text[phrase]);
-  if (nta_incoming_complete_response(transaction, msg.get(), code(response.status), kept_phrase,
-                                     TAG_END()) < 0 ||
-      msg_serialize(msg.get(), nullptr) < 0 ||
-      sip_add_tl(msg.get(), sip_object(msg.get()), TAG_IF(has_headers, SIPTAG_UNKNOWN(&headers)),
+  sip_t* const sip = sip_object(msg.get());
+  if (sip_add_tl(msg.get(), sip, TAG_IF(has_headers, SIPTAG_UNKNOWN(&headers)),
                  TAG_IF(!body.empty(), SIPTAG_PAYLOAD(&payload)), TAG_END()) < 0) {
-    msg.reset();
+    return nullptr;
   }
+  su_home_t* const home = msg_home(msg.get());
+  sip->sip_status = sip_status_create(home, static_cast<unsigned>(response.status),
+                                      su_strdup(home, &text[phrase]), nullptr);
   return msg;
+}
+
+std::string to_tag_parameter(const Message& response) {
+  return "tag=" + printable(response.to_tag());
 }
 
 }  // namespace sipigw::sip

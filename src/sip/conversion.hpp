@@ -14,7 +14,11 @@ Result<Message> to_message(msg_t* msg);
 /// sipmsg::to_string() without any NUL before the body, where sofia-sip would stop reading.
 std::string wire_text(const Message& message);
 
-/// The response to `transaction` that the core's `response` describes; null if memory is short.
-MsgPtr to_response(nta_agent_t* agent, nta_incoming_t* transaction, Message response);
+/// The core's response without the headers that nta takes from the request; null if memory is
+/// short.
+MsgPtr to_response(nta_agent_t* agent, Message response);
+
+/// "tag=" and the To tag, which can hold no line end.
+std::string to_tag_parameter(const Message& response);
 
 }  // namespace sipigw::sip

@@ -126,7 +126,8 @@ class ThreadedEdge final : public Edge {
   }
 
  private:
-  void order(Command any) {
+  template <typename Order>
+  void order(Order any) {
     if (thread_.joinable()) {
       crossing_.commands.push(std::move(any));
     }

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "conversion.hpp"
-#include "sipigw/base/text.hpp"
 
 namespace sipigw::sip {
 namespace {
@@ -27,8 +26,8 @@ void make_unreachable(nta_incoming_t* incoming) {
 
 /// Gives the transaction the response's To tag. False if it has another one already.
 bool adopt_tag(nta_incoming_t* incoming, const Message& response) {
-  const std::string tag = printable(response.to_tag());
-  return tag.empty() || nta_incoming_tag(incoming, ("tag=" + tag).c_str()) != nullptr;
+  return response.to_tag().empty() ||
+         nta_incoming_tag(incoming, to_tag_parameter(response).c_str()) != nullptr;
 }
 
 }  // namespace
@@ -49,7 +48,8 @@ void ServerTransactions::receive(MsgPtr msg) {
     refuse(std::move(msg), Status::call_does_not_exist);
     return;
   }
-  if (refused_for_overload(msg, source)) {
+  const bool invite = line.rq_method == sip_method_invite;
+  if ((!invite && others_.absorb(msg.get())) || refused_for_overload(msg, source)) {
     return;
   }
   auto request = to_message(msg.get());
@@ -59,7 +59,15 @@ void ServerTransactions::receive(MsgPtr msg) {
     refuse(std::move(msg), Status::bad_request, cause.substr(0, cause.find(':')));
     return;
   }
-  open(std::move(msg), *std::move(request), source);
+  const ServerTransactionId id(++last_id_);
+  const Path path{agent_.receiver_of(msg.get()), source};
+  if (!invite) {
+    others_.open(id, std::move(msg), path);
+  } else if (!open_invite(id, std::move(msg), *request, path)) {
+    return;
+  }
+  crossing_.events.push(
+      event::Request{id, *std::move(request), source, agent_.listeners().at(path.listener)});
 }
 
 void ServerTransactions::refuse(MsgPtr msg, Status status, std::string_view phrase) {
@@ -85,38 +93,38 @@ bool ServerTransactions::refused_for_overload(MsgPtr& msg, const TransportAddres
   return true;
 }
 
-void ServerTransactions::open(MsgPtr msg, Message request, const TransportAddress& source) {
-  const Path path{agent_.receiver_of(msg.get()), source};
-  const TransportAddress& local = agent_.listeners().at(path.listener);
+bool ServerTransactions::open_invite(ServerTransactionId id, MsgPtr msg, const Message& invite,
+                                     const Path& path) {
   nta_incoming_t* const incoming =
       nta_incoming_create(agent_.get(), nullptr, msg.release(), nullptr, TAG_END());
   if (incoming == nullptr) {
-    return;
+    return false;
   }
-  const ServerTransactionId id(++last_id_);
   Transaction& transaction = open_[id];
-  transaction = {this, id, incoming, path, request.method() == Method::invite};
-  if (transaction.invite) {
-    for (const std::string_view route : request.headers.get_all("Record-Route")) {
-      transaction.record_route.emplace_back(route);
-    }
-    nta_incoming_bind(incoming, on_ack_or_cancel, &transaction);
-    reply(incoming, Status::trying);
+  transaction = {this, id, incoming, path};
+  for (const std::string_view route : invite.headers.get_all("Record-Route")) {
+    transaction.record_route.emplace_back(route);
   }
-  crossing_.events.push(event::Request{id, std::move(request), source, local});
+  nta_incoming_bind(incoming, on_ack_or_cancel, &transaction);
+  reply(incoming, Status::trying);
+  return true;
 }
 
 void ServerTransactions::respond(ServerTransactionId id, Message response) {
-  const auto found = open_.find(id);
-  if (found == open_.end() || found->second.awaits_ack) {
-    return;
-  }
-  Transaction& transaction = found->second;
   if (code(response.status) < 100 || code(response.status) > 699) {
     response = Message::response(Status::server_internal_error);
   }
+  const auto found = open_.find(id);
+  if (found == open_.end()) {
+    others_.respond(id, std::move(response));
+    return;
+  }
+  Transaction& transaction = found->second;
+  if (transaction.awaits_ack) {
+    return;
+  }
   const Status status = response.status;
-  const bool answers = transaction.invite && is_success(status);
+  const bool answers = is_success(status);
 
   // nta tags a transaction itself to answer a CANCEL, and would not know the ACK of a 2xx with the
   // core's tag. The caller gets the 487 that it asked for, and the core hears that no ACK came.
@@ -127,7 +135,7 @@ void ServerTransactions::respond(ServerTransactionId id, Message response) {
   }
   const bool sent = send(transaction, std::move(response));
   if (!is_final(status)) {
-    if (transaction.invite && status != Status::trying) {
+    if (status != Status::trying) {
       repeat_provisional_later(transaction);
     }
   } else if (!answers) {
@@ -150,7 +158,10 @@ bool ServerTransactions::send(Transaction& transaction, Message response) {
     }
   }
   agent_.note_use(transaction.path);
-  if (MsgPtr msg = to_response(agent_.get(), transaction.incoming, std::move(response))) {
+  const int status = code(response.status);
+  MsgPtr msg = to_response(agent_.get(), std::move(response));
+  if (msg && nta_incoming_complete_response(transaction.incoming, msg.get(), status, nullptr,
+                                            TAG_END()) == 0) {
     nta_incoming_mreply(transaction.incoming, msg.release());
   }
   return has_final_response(transaction.incoming);
@@ -214,14 +225,8 @@ void ServerTransactions::close(Transaction& transaction) {
 }
 
 void ServerTransactions::refuse_open_invites() {
-  std::vector<ServerTransactionId> invites;
-  for (const auto& [id, transaction] : open_) {
-    if (transaction.invite) {
-      invites.push_back(id);
-    }
-  }
-  for (const ServerTransactionId id : invites) {
-    respond(id, Message::response(Status::service_unavailable));
+  for (auto next = open_.begin(); next != open_.end();) {
+    respond((next++)->first, Message::response(Status::service_unavailable));
   }
 }
 

@@ -6,11 +6,13 @@
 
 #include "agent.hpp"
 #include "crossing.hpp"
+#include "non_invite_transactions.hpp"
 #include "sipigw/base/timer_wheel.hpp"
 
 namespace sipigw::sip {
 
-/// Admits requests, and keeps each one's transaction until the core has no more to do with it.
+/// Admits requests, and keeps each INVITE's nta transaction until the core has no more to do with
+/// it.
 class ServerTransactions {
  public:
   ServerTransactions(Agent& agent, Crossing& crossing, TimerWheel& timers, const Settings& settings)
@@ -18,7 +20,8 @@ class ServerTransactions {
         crossing_(crossing),
         timers_(timers),
         t1_(settings.t1),
-        admits_(settings.admits) {}
+        admits_(settings.admits),
+        others_(agent, timers, settings.t1) {}
 
   /// A request that matches no transaction.
   void receive(MsgPtr msg);
@@ -27,7 +30,9 @@ class ServerTransactions {
   /// Refuses the INVITEs that have no final response. Other requests are left to be retransmitted.
   void refuse_open_invites();
 
-  std::size_t open_count() const { return open_.size(); }
+  std::size_t open_count() const { return open_.size() + others_.open_count(); }
+  /// Those in memory that nta does not know of.
+  std::size_t count_outside_nta() const { return others_.size(); }
 
  private:
   struct Transaction {
@@ -35,7 +40,7 @@ class ServerTransactions {
     ServerTransactionId id;
     nta_incoming_t* incoming = nullptr;
     Path path;
-    bool invite = false;
+
     bool cancelled = false;
     bool awaits_ack = false;
     std::vector<std::string> record_route;
@@ -46,7 +51,7 @@ class ServerTransactions {
 
   void refuse(MsgPtr msg, Status status, std::string_view phrase = {});
   bool refused_for_overload(MsgPtr& msg, const TransportAddress& source);
-  void open(MsgPtr msg, Message request, const TransportAddress& source);
+  bool open_invite(ServerTransactionId id, MsgPtr msg, const Message& invite, const Path& path);
   bool send(Transaction& transaction, Message response);
   void repeat_provisional_later(Transaction& transaction);
   void take_ack_or_cancel(Transaction& transaction);
@@ -58,6 +63,7 @@ class ServerTransactions {
   TimerWheel& timers_;
   Duration t1_;
   SourceFilter admits_;
+  NonInviteTransactions others_;
   std::unordered_map<ServerTransactionId, Transaction> open_;
   std::uint64_t last_id_ = 0;
 };

@@ -65,7 +65,8 @@ class SipLoop {
 
     crossing_.open_server_transactions = servers_.open_count();
     crossing_.open_client_transactions = clients_.open_count();
-    crossing_.transactions_in_memory = agent_.transaction_count() + clients_.size();
+    crossing_.transactions_in_memory =
+        agent_.transaction_count() + servers_.count_outside_nta() + clients_.size();
     crossing_.events.publish();
   }
 

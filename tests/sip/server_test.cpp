@@ -237,6 +237,15 @@ TEST_F(Server, when_2xx_is_too_large_to_send_then_caller_gets_500_and_core_no_ac
   expect_all_closed();
 }
 
+TEST_F(Server, when_other_response_is_too_large_to_send_then_peer_gets_500) {
+  start();
+  Message response = tagged_response(Status::ok);
+  response.body.assign(70'000, 'x');
+  respond(offer(peer, request_from(peer, Method::options)), response);
+  EXPECT_EQ(expect(peer, Status::server_internal_error).to_tag(), "core");
+  expect_all_closed();
+}
+
 TEST_F(Server, when_no_final_response_fits_a_datagram_then_an_ack_does_no_harm) {
   start();
   constexpr std::size_t largest_datagram = 65'507;

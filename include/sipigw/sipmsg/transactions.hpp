@@ -16,7 +16,7 @@
 //   retransmissions get the last response. An INVITE gets 100 Trying.
 // - A 2xx to an INVITE is retransmitted until its ACK. Then exactly one of on_ack() and
 //   on_ack_timeout() follows. The ACK of any other response is absorbed.
-// - A CANCEL gets 200 if it matches a transaction, and 481 if not or if a 2xx has been sent.
+// - A CANCEL gets 200 if it matches an INVITE, and 481 if not or if a 2xx has been sent.
 //
 // As client
 // - Every request given to send_request() gets exactly one final response, a local one if need be.
