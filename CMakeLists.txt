@@ -8,6 +8,7 @@ include(packaging/cmake/modules.cmake)
 
 if(SIPIGW_TESTS)
   enable_testing()
+  include(GoogleTest)
 endif()
 
 # Lowest layer first: a module can use only those before it (docs/architecture.md).

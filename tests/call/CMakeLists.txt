@@ -1,0 +1,7 @@
+sipigw_tests(call USES lab LIBRARIES scripted_exchange SOURCES
+  answered_call_test.cpp
+  incoming_call_test.cpp
+  outgoing_call_test.cpp
+  rig.cpp
+  routing_test.cpp
+  scripted_sip.cpp)

@@ -1,3 +1,3 @@
-sipigw_tests(dialog
-  SOURCES
-    dialog_test.cpp)
+sipigw_tests(dialog SOURCES
+  dialog_test.cpp
+  media_session_test.cpp)

@@ -1,6 +1,5 @@
 find_package(GTest REQUIRED GLOBAL)
 find_package(rapidcheck REQUIRED GLOBAL)
-include(GoogleTest)
 
 add_library(test_support STATIC
   corpus.cpp

@@ -1,0 +1,7 @@
+add_library(scripted_exchange STATIC scripted_exchange.cpp)
+target_link_libraries(scripted_exchange PUBLIC sipigw_isup sipigw_m3ua test_support)
+
+sipigw_tests(trunk LIBRARIES scripted_exchange SOURCES
+  basic_call_test.cpp
+  rig.cpp
+  supervision_test.cpp)

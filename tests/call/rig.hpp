@@ -1,0 +1,80 @@
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <deque>
+#include <optional>
+
+#include "call/scripted_sip.hpp"
+#include "sipigw/call/switchboard.hpp"
+#include "sipigw/lab/media_gateway.hpp"
+#include "support/recording_log.hpp"
+#include "support/virtual_time.hpp"
+#include "trunk/scripted_exchange.hpp"
+
+namespace sipigw::test {
+
+using namespace std::chrono_literals;
+using isup::Cause;
+using sipmsg::Method;
+using Type = isup::MessageType;
+
+/// The whole core in virtual time: a trusted SIP-I carrier, and a trunk with circuits 1 to 4 on the
+/// lab's media gateway. A test may change `settings` before it calls start().
+class CallRig : public testing::Test {
+ protected:
+  CallRig();
+
+  void start();
+  void start_plain_sip();
+  mapping::Policy& policy() { return settings.sip.front().policy; }
+
+  /// Also delivers the H.248 messages on the way.
+  void advance(Duration duration);
+  /// Nothing is sent to either side for just under `delay`; then time reaches it.
+  void expect_silence_for(Duration delay);
+  /// The media gateway hears nothing until resume_media().
+  void stall_media() { media_stalled_ = true; }
+  void resume_media();
+  /// The context of a circuit, which must have one.
+  const lab::MediaContext& context(unsigned cic) const;
+  std::uint64_t h248_transactions() const;
+
+  /// A call from SIP up to its IAM; returns the CIC.
+  unsigned call_from_sip(const Sip& request = invite());
+  unsigned answered_call_from_sip();
+  /// A call from the exchange on circuit 2, up to its INVITE.
+  ScriptedSip::Request call_from_exchange(const isup::Message& message = iam());
+  unsigned answered_call_from_exchange();
+
+  /// Expects our REL, answers it, and returns it.
+  isup::Message complete_our_release(unsigned cic);
+  /// No message, transaction, call, busy circuit, context or timer is left.
+  void expect_all_released();
+
+  VirtualTime time;
+  RecordingLog log;
+  ScriptedSip sip;
+  ScriptedExchange exchange;
+  call::Settings settings;
+
+ private:
+  struct Pipe final : h248::Sender {
+    void send(ByteView message) override { messages.emplace_back(message.begin(), message.end()); }
+    std::deque<Bytes> messages;
+  };
+
+  void deliver_media();
+
+  Pipe to_gateway_;
+  Pipe to_controller_;
+  bool media_stalled_ = false;
+  std::uint64_t transactions_at_start_ = 0;
+
+ protected:
+  lab::MediaGateway media_gateway{{}, to_controller_, time.timers(), log};
+  media::Gateway controller{{.name = "mgw1", .mid = "<gw1>"}, to_gateway_, time.timers(), log};
+  std::optional<call::Switchboard> switchboard;
+};
+
+}  // namespace sipigw::test

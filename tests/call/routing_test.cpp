@@ -1,0 +1,127 @@
+#include "call/rig.hpp"
+
+namespace sipigw::test {
+namespace {
+
+sipmsg::TransportAddress address(std::string_view text) {
+  return *sipmsg::TransportAddress::parse(text);
+}
+
+/// Adds a trunk with circuit 9, and a carrier at port 5080.
+struct Routing : CallRig {
+  Routing() {
+    settings.trunks.push_back(settings.trunks.front());
+    settings.trunks.back().name = "spare";
+    settings.trunks.back().circuits.front().cics = {{isup::Cic(9), isup::Cic(9)}};
+    settings.sip.push_back({.name = "second", .peers = {address("udp:127.0.0.1:5080")}});
+  }
+};
+
+TEST_F(Routing, when_several_prefixes_fit_then_longest_wins_and_then_the_first) {
+  settings.routes = {
+      {"carrier", "+4", {"pstn"}}, {"carrier", "+4930", {"spare"}}, {"carrier", "+4930", {"pstn"}}};
+  start();
+  EXPECT_EQ(call_from_sip(invite("+49(30)555-0100")), 9U);
+  EXPECT_EQ(call_from_sip(invite("+493")), 1U);
+  sip.send(invite("+15555550100"));
+  EXPECT_EQ(sip.expect(404).q850_cause(), 3);
+}
+
+TEST_F(Routing, when_first_trunk_is_full_then_the_next_takes_the_call) {
+  settings.routes = {{"carrier", "+", {"spare", "pstn"}}};
+  start();
+  EXPECT_EQ(call_from_sip(), 9U);
+  EXPECT_EQ(call_from_sip(), 1U);
+}
+
+TEST_F(Routing, when_iam_has_no_route_then_cause_is_3) {
+  settings.routes = {{"pstn", "+4940", {"carrier"}}};
+  start();
+  exchange.send(2, iam("305550100"));
+  EXPECT_EQ(cause_in(complete_our_release(2)), 3);
+  expect_all_released();
+  EXPECT_EQ(call_from_exchange(iam("405550100F")).header("To"),
+            "<sip:+49405550100@127.0.0.1;user=phone>");
+}
+
+TEST_F(Routing, when_a_peer_fails_then_its_other_peers_and_the_next_interconnect_are_tried) {
+  settings.sip.front().peers.push_back(address("udp:127.0.0.1:5071"));
+  settings.routes = {{"pstn", "", {"carrier", "second"}}};
+  start();
+  const auto first = call_from_exchange();
+  sip.send(first, ScriptedSip::response(first, 503), sipmsg::ResponseOrigin::transport_failure);
+  const auto second = sip.expect(Method::invite);
+  EXPECT_EQ(second.next_hop, address("udp:127.0.0.1:5071"));
+  sip.answer(second, 503);
+  const auto third = sip.expect(Method::invite);
+  EXPECT_EQ(third.next_hop, address("udp:127.0.0.1:5080"));
+  sip.answer(third, 503);
+  EXPECT_EQ(cause_in(complete_our_release(2)), 41);
+  expect_all_released();
+}
+
+TEST_F(Routing, when_called_party_is_busy_then_no_other_peer_is_tried) {
+  settings.routes = {{"pstn", "", {"carrier", "second"}}};
+  start();
+  sip.answer(call_from_exchange(), 486);
+  complete_our_release(2);
+  expect_all_released();
+}
+
+TEST_F(Routing, when_interconnects_share_an_address_then_the_port_decides) {
+  settings.routes.push_back({"second", "+", {"spare"}});
+  start();
+  sip.source = address("udp:127.0.0.1:5080");
+  EXPECT_EQ(call_from_sip(), 9U);
+  sip.source = address("udp:127.0.0.1:5099");
+  sip.send(invite());
+  sip.expect(403);
+  EXPECT_EQ(switchboard->counters().unknown_sip_sources, 1U);
+}
+
+TEST_F(Routing, when_one_interconnect_has_the_address_then_any_port_is_its) {
+  settings.sip.pop_back();
+  start();
+  sip.source = address("udp:127.0.0.1:40000");
+  EXPECT_EQ(call_from_sip(), 1U);
+  sip.source = address("udp:127.0.0.2:5070");
+  sip.send(invite());
+  sip.expect(403);
+}
+
+TEST_F(Routing, when_another_interconnect_names_a_dialog_then_it_cannot_end_the_call) {
+  start();
+  answered_call_from_sip();
+  sip.source = address("udp:127.0.0.1:5080");
+  sip.send(sip.in_dialog(Method::bye));
+  sip.expect(481);
+  exchange.expect_nothing();
+}
+
+TEST_F(Routing, when_no_call_could_be_carried_then_options_gets_503) {
+  start();
+  Sip probe = bare_invite().with("CSeq", "1 OPTIONS");
+  probe.message.method_text = "OPTIONS";
+  sip.send(probe);
+  EXPECT_NE(sip.expect(200).header("Accept").find("application/ISUP"), std::string::npos);
+  exchange.set_reachable(false);
+  sip.send(probe);
+  sip.expect(503);
+}
+
+TEST_F(Routing, when_invite_requires_an_unknown_extension_then_420_names_it) {
+  start();
+  sip.send(invite().with("Require", "nothing-known"));
+  EXPECT_EQ(sip.expect(420).header("Unsupported"), "nothing-known");
+}
+
+TEST(TerminationNames, when_template_has_the_placeholder_then_it_is_the_cic) {
+  EXPECT_EQ(call::TerminationTemplate::parse("ds/e1_2/{cic}")->name_of(isup::Cic(17)),
+            "ds/e1_2/17");
+  for (const char* text : {"", "tdm/{circuit}", "tdm/*", "tdm 1"}) {
+    EXPECT_FALSE(call::TerminationTemplate::parse(text)) << text;
+  }
+}
+
+}  // namespace
+}  // namespace sipigw::test

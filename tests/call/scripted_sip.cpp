@@ -1,0 +1,223 @@
+#include "call/scripted_sip.hpp"
+
+#include <gtest/gtest.h>
+
+#include <stdexcept>
+
+#include "sipigw/isup/codec.hpp"
+#include "sipigw/sipmsg/body.hpp"
+
+namespace sipigw::test {
+namespace {
+
+using sipmsg::Message;
+using sipmsg::Method;
+
+const sipmsg::TransportAddress our_address = *sipmsg::TransportAddress::parse("udp:127.0.0.1:5060");
+
+std::optional<std::string> part_of(const Message& message, std::string_view type) {
+  for (sipmsg::BodyPart& part : *sipmsg::body_parts(message)) {
+    if (part.type.is(type)) {
+      return std::move(part.content);
+    }
+  }
+  return std::nullopt;
+}
+
+std::string title_of(const Message& message) {
+  return message.is_request() ? message.method_text : std::to_string(code(message.status));
+}
+
+}  // namespace
+
+std::string sdp_with(std::string_view line) {
+  return "v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\nt=0 0\r\nm=audio " +
+         std::string(line) + "\r\n";
+}
+
+Sip& Sip::with(std::string_view header, std::string_view value) {
+  message.headers.set(header, value);
+  return *this;
+}
+
+Sip& Sip::without(std::string_view header) {
+  message.headers.remove(header);
+  return *this;
+}
+
+Sip& Sip::with_part(std::string_view content_type, std::string content) {
+  auto parts = *sipmsg::body_parts(message);
+  parts.push_back(
+      {.type = *sipmsg::TokenValue::parse(content_type), .content = std::move(content)});
+  sipmsg::set_body(message, std::move(parts));
+  return *this;
+}
+
+Sip& Sip::with(const isup::Message& isup) {
+  return with_part("application/ISUP;version=itu-t92+",
+                   std::string(as_text(*isup::encode(isup::itu(), isup))));
+}
+
+std::string Sip::header(std::string_view name) const {
+  return std::string(message.headers.get(name).value_or(""));
+}
+
+int Sip::q850_cause() const {
+  const auto reason = sipmsg::Reason::find(message.headers, "Q.850");
+  return reason ? reason->cause.value_or(0) : 0;
+}
+
+std::string Sip::sdp() const {
+  return part_of(message, "application/sdp").value_or("");
+}
+
+std::optional<isup::Message> Sip::isup(const isup::Variant& variant) const {
+  const auto octets = part_of(message, "application/ISUP");
+  return octets ? std::optional(*isup::decode(variant, as_octets(*octets))) : std::nullopt;
+}
+
+Sip bare_invite(std::string_view number) {
+  static unsigned calls = 0;
+  const std::string uri = "sip:" + std::string(number) + "@127.0.0.1;user=phone";
+  return Sip{Message::request(Method::invite, uri)}
+      .with("From", "<sip:+49895550199@127.0.0.1;user=phone>;tag=caller")
+      .with("To", "<" + uri + ">")
+      .with("P-Asserted-Identity", "<tel:+49895550199>")
+      .with("Call-ID", "call-" + std::to_string(++calls))
+      .with("CSeq", "1 INVITE")
+      .with("Max-Forwards", "70")
+      .with("Contact", "<sip:127.0.0.1:5070>");
+}
+
+Sip invite(std::string_view number) {
+  return bare_invite(number).with_sdp();
+}
+
+void ScriptedSip::send(const Sip& request) {
+  const sipmsg::ServerTransactionId id(++last_id_);
+  served_[id] = request.message;
+  if (request.message.method() == Method::invite) {
+    last_invite_ = id;
+  }
+  user->on_request(id, request.message, source, our_address);
+  after_sending();
+}
+
+void ScriptedSip::send_cancel(std::string_view reason) {
+  Sip cancel{Message::request(Method::cancel, "sip:127.0.0.1")};
+  if (!reason.empty()) {
+    cancel.with("Reason", reason);
+  }
+  user->on_cancel(last_invite_, cancel.message);
+  after_sending();
+}
+
+void ScriptedSip::send_ack(const Sip& ack) {
+  EXPECT_EQ(served_.erase(unacknowledged_), 1U);
+  user->on_ack(unacknowledged_, ack.message);
+  after_sending();
+}
+
+void ScriptedSip::let_ack_time_out() {
+  EXPECT_EQ(served_.erase(unacknowledged_), 1U);
+  user->on_ack_timeout(unacknowledged_);
+  after_sending();
+}
+
+Sip ScriptedSip::in_dialog(Method method) {
+  Sip request{Message::request(method, "sip:127.0.0.1:5060")};
+  request.message.headers = dialog_;
+  return request.with("CSeq", std::to_string(++cseq_) + " " + request.message.method_text);
+}
+
+Sip ScriptedSip::response(const Request& request, int status, std::string_view to_tag) {
+  Sip response{Message::response(sipmsg::Status{static_cast<std::uint16_t>(status)})};
+  for (const std::string_view name : {"From", "To", "Call-ID", "CSeq"}) {
+    response.with(name, request.header(name));
+  }
+  if (request.message.to_tag().empty() && status != 100) {
+    response.with("To", request.header("To") + ";tag=" + std::string(to_tag));
+  }
+  return response.with("Contact", "<sip:" + std::string(to_tag) + "@127.0.0.1:5070>");
+}
+
+void ScriptedSip::send(const Request& request, const Sip& response, sipmsg::ResponseOrigin origin) {
+  if (is_final(response.message.status)) {
+    awaited_.erase(request.id);
+  }
+  if (request.message.method() == Method::invite && response.message.to_tag() == "callee") {
+    dialog_ = {{"From", response.header("To")},
+               {"To", response.header("From")},
+               {"Call-ID", response.header("Call-ID")}};
+  }
+  user->on_response(request.id, request.owner, response.message, origin);
+  after_sending();
+}
+
+ScriptedSip::Request ScriptedSip::next(const std::string& expected) {
+  const std::string got = received_.empty() ? "nothing" : title_of(received_.front().message);
+  if (got != expected) {
+    throw std::runtime_error("the SIP peer expected " + expected + " and got " + got + " " +
+                             (received_.empty() ? "" : received_.front().header("Warning")));
+  }
+  Request message = std::move(received_.front());
+  received_.pop_front();
+  return message;
+}
+
+Sip ScriptedSip::expect(int status) {
+  return {next(std::to_string(status)).message};
+}
+
+ScriptedSip::Request ScriptedSip::expect(Method method) {
+  return next(std::string(to_string(method)));
+}
+
+void ScriptedSip::expect_nothing() {
+  for (const Request& left : std::exchange(received_, {})) {
+    ADD_FAILURE() << "the SIP peer got " << title_of(left.message);
+  }
+}
+
+void ScriptedSip::respond(sipmsg::ServerTransactionId id, Message response) {
+  const Sip request{served_.at(id)};
+  const bool is_invite = request.message.method() == Method::invite;
+  if (is_invite && request.message.to_tag().empty() && code(response.status) < 300) {
+    dialog_ = {{"From", request.header("From")},
+               {"To", request.header("To") + ";tag=" + std::string(response.to_tag())},
+               {"Call-ID", request.header("Call-ID")}};
+  }
+  if (is_invite && is_success(response.status)) {
+    unacknowledged_ = id;
+  } else if (is_final(response.status)) {
+    served_.erase(id);
+  }
+  received_.push_back({{std::move(response)}});
+}
+
+sipmsg::ClientTransactionId ScriptedSip::send_request(Message request,
+                                                      const sipmsg::TransportAddress& next_hop,
+                                                      sipmsg::Owner owner) {
+  const sipmsg::ClientTransactionId id(++last_id_);
+  awaited_.insert(id);
+  received_.push_back({{*sipmsg::parse(to_string(request))}, id, owner, next_hop});
+  return id;
+}
+
+void ScriptedSip::send_ack(Message ack, const sipmsg::TransportAddress& next_hop) {
+  received_.push_back({{std::move(ack)}, {}, 0, next_hop});
+}
+
+void ScriptedSip::cancel(sipmsg::ClientTransactionId id, sipmsg::Headers headers) {
+  EXPECT_TRUE(awaited_.contains(id));
+  Message cancel = Message::request(Method::cancel, "");
+  cancel.headers = std::move(headers);
+  received_.push_back({{std::move(cancel)}});
+}
+
+std::optional<sipmsg::TransportAddress> ScriptedSip::local_address(
+    const sipmsg::TransportAddress& next_hop) const {
+  return next_hop.transport == our_address.transport ? std::optional(our_address) : std::nullopt;
+}
+
+}  // namespace sipigw::test
