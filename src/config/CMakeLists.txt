@@ -1,0 +1,18 @@
+pkg_check_modules(yaml_cpp REQUIRED IMPORTED_TARGET GLOBAL yaml-cpp)
+
+sipigw_module(config
+  SOURCES
+    circuit_keys.cpp
+    gateway_keys.cpp
+    interconnect_keys.cpp
+    load.cpp
+    network_keys.cpp
+    node_keys.cpp
+    route_keys.cpp
+    section.cpp
+    spelling.cpp
+    text_file.cpp
+    types.cpp
+    yaml.cpp
+  USES call net sip
+  LIBRARIES PkgConfig::yaml_cpp)

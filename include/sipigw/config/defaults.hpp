@@ -1,0 +1,10 @@
+#pragma once
+
+#include <string_view>
+
+namespace sipigw::config {
+
+/// Where sipigw listens, and sipigwctl asks, unless told otherwise.
+inline constexpr std::string_view default_control_socket = "/run/sipigw/control.sock";
+
+}  // namespace sipigw::config

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sipigw/config/config.hpp"
+
+namespace sipigw::config {
+
+struct Loaded {
+  /// Present exactly when there are no errors.
+  std::optional<Config> config;
+  /// Each is "FILE:LINE: what is wrong and how to mend it", in the order of their lines.
+  std::vector<std::string> errors;
+  std::vector<std::string> warnings;
+};
+
+/// Reads the file and touches nothing else.
+Loaded load(const std::string& path);
+/// `file` is for the messages.
+Loaded parse(std::string_view text, const std::string& file);
+
+/// Every key with its type, default and meaning, as Markdown.
+std::string reference();
+
+}  // namespace sipigw::config

@@ -1,0 +1,177 @@
+#include "keys.hpp"
+#include "sipigw/base/text.hpp"
+
+namespace sipigw::config {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// The profile of a SIP interconnect; a trunk has none.
+using Protocol = std::optional<mapping::Profile>;
+
+Type<Protocol> protocol() {
+  using enum mapping::Profile;
+  return choice<Protocol>({{"sip-i", sip_i}, {"sip", sip}, {"ims", ims}, {"isup", {}}}, {"bicc"});
+}
+
+Type<mapping::RuleSet> rule_set() {
+  using enum mapping::RuleSet;
+  return choice<mapping::RuleSet>(
+      {{"q1912.5", q1912_5}, {"ts29.163", ts29_163}, {"etsi", etsi}, {"rfc3398", rfc3398}});
+}
+
+Type<mapping::Law> law() {
+  return choice<mapping::Law>({{"a-law", mapping::Law::a}, {"mu-law", mapping::Law::mu}});
+}
+
+Type<std::string> isup_version() {
+  const auto is_token = [](std::string_view written) {
+    return !written.empty() && to_lower(written).find_first_not_of(
+                                   "abcdefghijklmnopqrstuvwxyz0123456789+-._") == std::string::npos;
+  };
+  return text("token", is_token, "write it like itu-t92+, etsi356 or ansi00");
+}
+
+void declare_timer(Section& keys, std::string_view key, Duration& target, Duration shortest,
+                   Duration longest, std::string_view purpose) {
+  const std::string range = shortest == longest
+                                ? to_string(shortest)
+                                : fmt::format("{} to {}", to_string(shortest), to_string(longest));
+  keys.optional(key, duration(), target,
+                fmt::format("After this, {} (standard: {}).", purpose, range));
+  if (target < shortest || target > longest) {
+    keys.warning(key,
+                 fmt::format("{} is outside the standard's range ({}); it is used all the same",
+                             to_string(target), range));
+  }
+}
+
+Outcome claim_peer(const sipmsg::TransportAddress& peer, const call::SipInterconnect& sip,
+                   Draft& draft) {
+  const std::string& owner = draft.peers.emplace(peer.endpoint, sip.name).first->second;
+  if (owner != sip.name || std::ranges::find(sip.peers, peer) != sip.peers.end()) {
+    return Error{
+        fmt::format("{} is already a peer of '{}'; list each peer once, in one interconnect",
+                    peer.endpoint.to_string(), owner)};
+  }
+  const bool is_v6 = peer.endpoint.address.is_v6();
+  const auto reaches_peer = [&](const sipmsg::TransportAddress& listener) {
+    return listener.transport == peer.transport && listener.endpoint.address.is_v6() == is_v6;
+  };
+  if (draft.listeners_are_known && std::ranges::none_of(draft.config.sip.listen, reaches_peer)) {
+    return Error{fmt::format("no listener can reach {}; add an {} address with {}: to sip.listen",
+                             peer.to_string(), is_v6 ? "IPv6" : "IPv4",
+                             sipmsg::to_string(peer.transport))};
+  }
+  return Done{};
+}
+
+void declare_sip_interconnect(Section& keys, Draft& draft, mapping::Profile profile) {
+  call::SipInterconnect& sip = draft.config.calls.sip.emplace_back();
+  sip.name = keys.name();
+  mapping::Policy& policy = sip.policy;
+  policy.profile = profile;
+  const auto peer = checked(sip_address(Side::remote),
+                            [&](const auto& address) { return claim_peer(address, sip, draft); });
+  keys.list("peers", peer, sip.peers,
+            "Where its requests come from, and where ours go, tried in this order.");
+  auto rules = mapping::RuleSet::q1912_5;
+  keys.optional(
+      "rules", rule_set(), rules,
+      "The standard to follow; with `sip-i`, `ts29.163` means TS 29.164 and `rfc3398` SIP-T.");
+  policy.rules = mapping::rules_of(rules);
+  keys.optional("trusted", boolean(), policy.trusted,
+                "Whether it may assert identities and send ISUP, and may see withheld numbers.");
+  keys.optional("isup_version", isup_version(), policy.isup_version, "by the trunk's variant",
+                "The `version` of the ISUP bodies that we send (RFC 3204).");
+  keys.optional("default_calling_number", e164(2), policy.default_calling_number, "none",
+                "The calling number of a call from it that has no asserted one.");
+  keys.optional("hop_factor", number<std::uint8_t>(1), policy.hop_factor,
+                "The Max-Forwards that stand for one ISUP hop.");
+  keys.optional("propagation_delay", duration(0ms, 65535ms), policy.propagation_delay,
+                "What the IP network adds to an IAM's propagation delay counter.");
+  keys.section(
+      "timers", Section::Need::optional, "The timers of calls to it.", [&](Section& timers) {
+        declare_timer(timers, "t_oiw2", sip.t_oiw2, 4s, 20s,
+                      "an INVITE without progress causes an early ACM");
+        timers.optional(
+            "no_answer", duration(), sip.no_answer,
+            "After this, a call that still rings is released, should the exchange not end it.");
+      });
+}
+
+/// Null if the trunk names no network that exists.
+const Ss7Network* declare_network_name(Section& keys, call::TrunkInterconnect& trunk,
+                                       const std::vector<Ss7Network>& networks) {
+  std::vector<std::string> names;
+  names.reserve(networks.size());
+  for (const Ss7Network& network : networks) {
+    names.push_back(network.settings.name);
+  }
+  if (!keys.required("network", name_in("ss7_networks", names), trunk.network,
+                     "The SS7 network that the exchange is in.")) {
+    return nullptr;
+  }
+  return &networks[static_cast<std::size_t>(std::ranges::find(names, trunk.network) -
+                                            names.begin())];
+}
+
+void declare_trunk(Section& keys, Draft& draft) {
+  call::TrunkInterconnect& trunk = draft.config.calls.trunks.emplace_back();
+  trunk.name = keys.name();
+  const Ss7Network* const network = declare_network_name(keys, trunk, draft.config.networks);
+  // Without a network, only what no variant allows is an error.
+  const isup::Variant& variant = network != nullptr ? *network->variant : isup::ansi();
+  const auto width = network != nullptr ? network->settings.width : m3ua::PointCodeWidth::ansi;
+
+  std::string exchange = trunk.name;
+  if (keys.required("remote_point_code", point_code(width), trunk.remote_point_code,
+                    "The point code of the exchange.") &&
+      network != nullptr) {
+    exchange = fmt::format("{} {}", trunk.network, trunk.remote_point_code.value);
+    if (trunk.remote_point_code == network->settings.point_code) {
+      keys.error(
+          "remote_point_code",
+          fmt::format("is our own point code in '{}'; give that of the exchange", trunk.network));
+    }
+  }
+  std::size_t addressing = 0;
+  keys.optional("addressing", word_among({"en-bloc"}, {"overlap"}), addressing,
+                "How the called number is sent: whole, in the IAM.");
+  trunk.law = &variant == &isup::ansi() ? mapping::Law::mu : mapping::Law::a;
+  keys.optional("law", law(), trunk.law, "`a-law` for `itu`, `mu-law` for `ansi`",
+                "The G.711 law of the circuits.");
+  keys.each("circuits", "The circuits, and where each ends in a media gateway.",
+            [&](Section& entry) {
+              trunk.circuits.push_back(declare_circuits(entry, draft, exchange, variant));
+            });
+  keys.section("timers", Section::Need::optional, "The timers of Q.764 Annex A.",
+               [&](Section& timers) {
+                 for (const trunk::TimerDefinition& timer : trunk::timer_definitions()) {
+                   declare_timer(timers, timer.key, trunk.options.timers[timer.timer],
+                                 timer.shortest, timer.longest, timer.purpose);
+                 }
+               });
+}
+
+}  // namespace
+
+void declare_interconnect(Section& keys, Draft& draft) {
+  Protocol profile;
+  const bool is_known = keys.required("protocol", protocol(), profile,
+                                      "Q.1912.5 profile C (`sip-i`), B (`sip`) or A (`ims`), or "
+                                      "`isup` for a trunk to an exchange.");
+  // Without a good protocol, the other keys are checked if they show which kind is meant.
+  const bool is_sip = is_known ? profile.has_value() : keys.has("peers");
+  keys.for_kind("SIP", is_sip, [&](Section& sip) {
+    declare_sip_interconnect(sip, draft, profile.value_or(mapping::Profile::sip_i));
+  });
+  const bool is_trunk = !is_sip && (is_known || (!keys.has("protocol") && keys.has("circuits")));
+  keys.for_kind("a trunk", is_trunk, [&](Section& trunk) { declare_trunk(trunk, draft); });
+  if (!is_sip && !is_trunk) {
+    draft.unread_interconnects.push_back(keys.name());
+    keys.ignore_other_keys();
+  }
+}
+
+}  // namespace sipigw::config

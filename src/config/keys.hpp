@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "section.hpp"
+#include "sipigw/config/config.hpp"
+
+// Each key is declared once, in one of the *_keys.cpp files. Sections are read in the order below,
+// whatever their order in the file, so each can check its names against those before it.
+
+namespace sipigw::config {
+
+/// The configuration as far as it has been read. An entry with errors is in it too, so that what
+/// refers to that entry draws no further error.
+struct Draft {
+  struct UsedCics {
+    trunk::CicRange cics;
+    int line = 0;
+  };
+
+  Config config;
+  bool listeners_are_known = false;
+  /// Interconnects of which not even the kind is known.
+  std::vector<std::string> unread_interconnects;
+  /// The interconnect of each peer.
+  std::map<Endpoint, std::string> peers;
+  /// By the exchange that they lead to.
+  std::map<std::string, std::vector<UsedCics>> cics;
+  /// The line that uses each "GATEWAY TERMINATION".
+  std::map<std::string, int> terminations;
+};
+
+void declare_node(Section& keys, Draft& draft);
+void declare_sip(Section& keys, Draft& draft);
+void declare_network(Section& keys, Draft& draft);
+void declare_gateway(Section& keys, Draft& draft);
+void declare_interconnect(Section& keys, Draft& draft);
+void declare_route(Section& keys, Draft& draft);
+
+/// `exchange` is the same for trunks that share a range of CICs.
+call::Circuits declare_circuits(Section& keys, Draft& draft, const std::string& exchange,
+                                const isup::Variant& variant);
+
+}  // namespace sipigw::config

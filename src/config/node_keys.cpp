@@ -1,0 +1,87 @@
+#include <sys/un.h>
+
+#include "keys.hpp"
+#include "sipigw/base/text.hpp"
+
+namespace sipigw::config {
+namespace {
+
+Type<std::string> country_code() {
+  Type<std::string> type = text(
+      "country code",
+      [](std::string_view digits) {
+        return all_digits(digits) && digits.size() <= 3 && digits[0] != '0';
+      },
+      "write its one to three digits, without leading zeros, like 49");
+  type.parse = [parse = type.parse](std::string_view written) {
+    return parse(written.substr(written.starts_with('+') ? 1 : 0));
+  };
+  return type;
+}
+
+Outcome check_socket_path(const std::string& socket) {
+  constexpr std::size_t longest = sizeof(sockaddr_un::sun_path) - 1;
+  if (socket.size() > longest) {
+    return Error{fmt::format("the path is too long for a socket ({} characters); use at most {}",
+                             socket.size(), longest)};
+  }
+  return Done{};
+}
+
+Type<LogLevel> log_level() {
+  using enum LogLevel;
+  return choice<LogLevel>(
+      {{"debug", debug}, {"info", info}, {"warning", warning}, {"error", error}});
+}
+
+Outcome check_listener(const sipmsg::TransportAddress& added,
+                       const std::vector<sipmsg::TransportAddress>& listeners) {
+  const auto& [address, port] = added.endpoint;
+  for (const auto& [transport, other] : listeners) {
+    const bool share_address =
+        address.is_v6() == other.address.is_v6() &&
+        (address == other.address || address.is_unspecified() || other.address.is_unspecified());
+    if (transport == added.transport && share_address && port == other.port && port != 0) {
+      return Error{fmt::format("{} is already taken by {} in this list; keep one of them",
+                               added.to_string(), other.to_string())};
+    }
+  }
+  return Done{};
+}
+
+}  // namespace
+
+void declare_node(Section& keys, Draft& draft) {
+  Node& node = draft.config.node;
+  keys.optional("name", name(), node.name, "The name of this gateway in logs and status.");
+  keys.required("country_code", country_code(), draft.config.calls.country_code,
+                "The E.164 code of the country whose national numbers the trunks carry.");
+  keys.optional("control_socket", checked(path(), check_socket_path), node.control_socket,
+                "The Unix socket for `sipigwctl`; its folder is made if it is missing.");
+  keys.optional("state_dir", path(), node.state_dir,
+                "The folder for the daemon's own files; it is made if it is missing.");
+  keys.optional("log_level", log_level(), node.log_level,
+                "The least severe lines that are logged; SIGHUP applies a change.");
+}
+
+void declare_sip(Section& keys, Draft& draft) {
+  sip::Settings& sip = draft.config.sip;
+  const auto listener = checked(sip_address(Side::local), [&](const auto& address) {
+    return check_listener(address, sip.listen);
+  });
+  draft.listeners_are_known = keys.list(
+      "listen", listener, sip.listen,
+      "Our SIP addresses; `0.0.0.0` and `[::]` stand for all that the host has at start.");
+  keys.optional(
+      "t1", duration(), sip.t1,
+      "RFC 3261's estimate of the round trip; a transaction times out after 64 times this.");
+  keys.optional(
+      "t2", duration(), sip.t2,
+      "The longest pause between repeats of a response, or of a request other than INVITE.");
+  keys.optional("t4", duration(), sip.t4, "The longest that a message stays in the network.");
+  if (sip.t2 < sip.t1) {
+    keys.error(keys.has("t2") ? "t2" : "t1", "t1 is longer than t2; lower t1 or raise t2");
+  }
+}
+
+}  // namespace sipigw::config

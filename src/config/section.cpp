@@ -1,0 +1,182 @@
+#include "section.hpp"
+
+#include "sipigw/base/text.hpp"
+#include "spelling.hpp"
+
+namespace sipigw::config {
+namespace {
+
+std::string advice_for_unknown(const Value& member, const std::vector<std::string>& declared) {
+  if (member.kind == Value::Kind::empty && member.key.find(':') != std::string::npos) {
+    return "put a space after the colon";
+  }
+  if (member.kind == Value::Kind::empty && is_digit(member.key.c_str()[0])) {
+    return "inside braces, put a value that holds a comma in quotes";
+  }
+  return suggestion(member.key, declared);
+}
+
+}  // namespace
+
+Section::Section(const Value& value, std::string path, Findings& findings, Table* table)
+    : value_(value), path_(std::move(path)), findings_(findings), table_(table) {}
+
+void Section::read(const Value& root, Findings& findings, const Declare& declare) {
+  Section(root, "", findings, nullptr).run(declare);
+}
+
+std::list<Table> Section::document(const Declare& declare) {
+  Findings findings;
+  const Value nothing;
+  Section(nothing, "", findings, &findings.tables.emplace_back(Table{"The file"})).run(declare);
+  return std::move(findings.tables);
+}
+
+void Section::run(const Declare& declare) {
+  const std::string where = path_.empty() ? "the file" : path_;
+  if (value_.kind == Value::Kind::scalar || value_.kind == Value::Kind::list) {
+    report(value_, "", fmt::format("{} must hold keys; write each as 'key: value'", where));
+    is_judged_ = false;
+  }
+  declare(*this);
+  if (!is_judged_) {
+    return;
+  }
+  for (const Value& child : value_.children) {
+    if (std::ranges::find(declared_, child.key) == declared_.end()) {
+      report(child, "",
+             fmt::format("unknown key '{}' in {}; {}", child.key, where,
+                         advice_for_unknown(child, declared_)));
+    }
+  }
+}
+
+void Section::enter(const Value* given, std::string path, const Declare& declare) {
+  const Value nothing{.place = value_.place};
+  Table* const table =
+      table_ != nullptr ? &findings_.tables.emplace_back(Table{"`" + path + "`"}) : nullptr;
+  Section inner(given != nullptr ? *given : nothing, std::move(path), findings_, table);
+  inner.is_judged_ = given != nullptr;
+  inner.run(declare);
+}
+
+void Section::section(std::string_view key, Need need, std::string_view description,
+                      const Declare& declare) {
+  const Value* const given =
+      find(key, "section", need == Need::optional ? "see its keys" : "", description);
+  enter(given, path_of(key), declare);
+}
+
+void Section::each(std::string_view key, std::string_view description, const Declare& declare) {
+  std::size_t position = 0;
+  for (const Value& item : items_of(find(key, "list of sections", "", description))) {
+    enter(&item, fmt::format("{}[{}]", path_of(key), ++position), declare);
+  }
+  if (table_ != nullptr) {
+    enter(nullptr, path_of(key) + "[]", declare);
+  }
+}
+
+void Section::each_named(std::string_view key, std::string_view description,
+                         const Declare& declare) {
+  const Value* const given = find(key, "sections by name", "", description);
+  if (table_ != nullptr) {
+    enter(nullptr, path_of(key) + ".NAME", declare);
+  }
+  if (given == nullptr) {
+    return;
+  }
+  if (given->kind != Value::Kind::map || given->children.empty()) {
+    report(*given, key,
+           "needs one or more entries; write each as 'NAME:', with its keys indented below");
+    return;
+  }
+  for (const Value& child : given->children) {
+    if (const auto valid = config::name().parse(child.key); !valid) {
+      report(child, key, valid.error().message);
+    }
+    enter(&child, fmt::format("{}.{}", path_of(key), child.key), declare);
+  }
+}
+
+void Section::for_kind(std::string_view kind, bool applies, const Declare& declare) {
+  if (Table* const common = table_) {
+    table_ = &findings_.tables.emplace_back(Table{fmt::format("`{}`, for {}", path_, kind)});
+    declare(*this);
+    table_ = common;
+  } else if (applies) {
+    declare(*this);
+  }
+}
+
+const Value* Section::find(std::string_view key, std::string_view type, std::string_view fallback,
+                           std::string_view description) {
+  declared_.emplace_back(key);
+  if (table_ != nullptr) {
+    table_->keys.push_back(
+        {std::string(key), std::string(type), std::string(fallback), std::string(description)});
+  }
+  const Value* const given = member(key);
+  if (given == nullptr && fallback.empty() && is_judged_) {
+    report(value_, "",
+           fmt::format("{} lacks the key '{}'; add it. {}", path_.empty() ? "the file" : path_, key,
+                       description));
+  }
+  return given;
+}
+
+const Value* Section::member(std::string_view key) const {
+  const auto found = std::ranges::find(value_.children, key, &Value::key);
+  return value_.kind == Value::Kind::map && found != value_.children.end() ? &*found : nullptr;
+}
+
+Place Section::place_of(std::string_view key) const {
+  const Value* const given = member(key);
+  return given != nullptr ? given->place : value_.place;
+}
+
+std::string Section::path_of(std::string_view key) const {
+  return fmt::format("{}{}{}", path_, path_.empty() ? "" : ".", key);
+}
+
+std::span<const Value> Section::items_of(const Value* given) {
+  if (given == nullptr) {
+    return {};
+  }
+  if (given->kind == Value::Kind::scalar || given->kind == Value::Kind::map) {
+    return {given, 1};
+  }
+  if (given->children.empty()) {
+    report(*given, given->key, "is empty; give it at least one entry");
+  }
+  return given->children;
+}
+
+bool Section::check_scalar(const Value& given, std::string_view key) {
+  if (given.kind == Value::Kind::empty) {
+    report(given, key, "has no value; write one after the colon");
+  } else if (given.kind != Value::Kind::scalar) {
+    report(given, key, "takes a plain value here; remove the nesting, or put the value in quotes");
+  }
+  return given.kind == Value::Kind::scalar;
+}
+
+void Section::record(std::string_view key, const std::string& value, std::size_t position) {
+  std::string& recorded = findings_.values[path_of(key)];
+  recorded = position == 0 ? value : std::move(recorded) + ", " + value;
+}
+
+void Section::report(const Value& about, std::string_view key, std::string_view message) {
+  findings_.errors.push_back(
+      {about.place, fmt::format("{}{}{}", key, key.empty() ? "" : ": ", message)});
+}
+
+void Section::error(std::string_view key, std::string_view message) {
+  report({.place = place_of(key)}, key, message);
+}
+
+void Section::warning(std::string_view key, std::string_view message) {
+  findings_.warnings.push_back({place_of(key), fmt::format("warning: {}: {}", key, message)});
+}
+
+}  // namespace sipigw::config

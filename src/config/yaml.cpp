@@ -1,0 +1,216 @@
+#include "yaml.hpp"
+
+#include <fmt/core.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
+
+#include <algorithm>
+#include <map>
+#include <sstream>
+
+#include "sipigw/base/text.hpp"
+
+namespace sipigw::config {
+namespace {
+
+constexpr std::size_t max_depth = 32;
+/// Aliases of aliases could otherwise make a small file fill the memory.
+constexpr std::size_t max_octets_in_copies = std::size_t{64} * 1024 * 1024;
+
+std::size_t size_of(const Value& value) {
+  std::size_t size = sizeof value + value.key.size() + value.text.size();
+  for (const Value& child : value.children) {
+    size += size_of(child);
+  }
+  return size;
+}
+
+/// The only way in which a handler can stop yaml-cpp.
+struct Refusal : YAML::ParserException {
+  using ParserException::ParserException;
+};
+
+class TreeBuilder final : public YAML::EventHandler {
+ public:
+  TreeBuilder(std::string_view file, std::vector<Problem>& errors) : file_(file), errors_(errors) {}
+
+  Value take_root() { return root_ ? std::move(*root_) : Value{.place = {file_}}; }
+
+ private:
+  struct Open {
+    Value value;
+    YAML::anchor_t anchor = YAML::NullAnchor;
+    std::optional<Value> key;
+    std::map<std::string, int> key_lines;
+  };
+
+  void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    add({.place = place_of(mark)}, anchor);
+  }
+  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                const std::string& text) override {
+    add({.kind = Value::Kind::scalar, .place = place_of(mark), .text = std::string(trim(text))},
+        anchor);
+  }
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    const auto found = anchored_.find(anchor);
+    if (found == anchored_.end()) {
+      throw Refusal(mark, "this alias is inside what it stands for; write the value out");
+    }
+    copied_ += size_of(found->second);
+    if (copied_ > max_octets_in_copies) {
+      throw Refusal(mark, "the aliases stand for too much text; use fewer");
+    }
+    add(found->second, YAML::NullAnchor);
+  }
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
+    open(Value::Kind::list, mark, anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
+    open(Value::Kind::map, mark, anchor);
+  }
+  void OnSequenceEnd() override { close(); }
+  void OnMapEnd() override { close(); }
+
+  Place place_of(const YAML::Mark& mark) const { return {file_, mark.line + 1}; }
+
+  void open(Value::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+    if (open_.size() == max_depth) {
+      throw Refusal(mark, "lists and maps are nested too deeply; check the brackets");
+    }
+    if (open_.empty() && root_) {
+      throw Refusal(mark,
+                    "a second YAML document starts here; remove the '---' line above, or "
+                    "indent this line like the first");
+    }
+    open_.push_back({.value = {.kind = kind, .place = place_of(mark)}, .anchor = anchor});
+  }
+
+  void close() {
+    Open closed = std::move(open_.back());
+    open_.pop_back();
+    add(std::move(closed.value), closed.anchor);
+  }
+
+  void add(Value value, YAML::anchor_t anchor) {
+    if (anchor != YAML::NullAnchor) {
+      anchored_[anchor] = value;
+    }
+    if (open_.empty()) {
+      add_root(std::move(value));
+    } else if (Open& parent = open_.back(); parent.value.kind == Value::Kind::list) {
+      parent.value.children.push_back(std::move(value));
+    } else if (parent.key) {
+      add_member(parent, std::move(value));
+    } else {
+      parent.key = std::move(value);
+    }
+  }
+
+  void add_root(Value value) {
+    if (value.kind == Value::Kind::empty) {
+      return;
+    }
+    if (root_) {
+      errors_.push_back({value.place, "this text follows the end of the settings; remove it"});
+    } else {
+      root_ = std::move(value);
+    }
+  }
+
+  void add_member(Open& parent, Value value) {
+    const Value key = std::move(*parent.key);
+    parent.key.reset();
+    const auto [first, is_first] = parent.key_lines.emplace(key.text, key.place.line);
+    if (key.kind != Value::Kind::scalar) {
+      errors_.push_back({key.place, "a key is missing here; write 'key: value'"});
+    } else if (!is_first) {
+      errors_.push_back(
+          {key.place, fmt::format("duplicate key '{}', first given on line {}; keep one of them",
+                                  key.text, first->second)});
+    } else {
+      value.key = key.text;
+      value.place = key.place;
+      parent.value.children.push_back(std::move(value));
+    }
+  }
+
+  std::string_view file_;
+  std::vector<Problem>& errors_;
+  std::vector<Open> open_;
+  std::map<YAML::anchor_t, Value> anchored_;
+  std::size_t copied_ = 0;
+  std::optional<Value> root_;
+};
+
+std::string with_plain_line_ends(std::string_view text) {
+  std::string plain;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (text[at] != '\r') {
+      plain += text[at];
+    } else if (text.substr(at + 1, 1) != "\n") {
+      plain += '\n';
+    }
+  }
+  return plain;
+}
+
+/// Finds what yaml-cpp would misread, or blame on something else.
+bool check_lines(const std::vector<std::string_view>& lines, std::string_view file,
+                 std::vector<Problem>& errors) {
+  const std::size_t known = errors.size();
+  Place place{file, 0};
+  for (const std::string_view line : lines) {
+    ++place.line;
+    if (std::ranges::any_of(line, [](unsigned char c) { return c < ' ' && c != '\t'; })) {
+      errors.push_back({place, "this line holds a control character; save the file as plain text"});
+      break;
+    }
+    const std::size_t indent = line.find_first_not_of(" \t");
+    if (indent != std::string_view::npos && line[indent] != '#' && line.find('\t') < indent) {
+      errors.push_back({place, "this line is indented with a tab, which YAML forbids; use spaces"});
+    }
+  }
+  return errors.size() == known;
+}
+
+}  // namespace
+
+std::optional<Value> parse_yaml(std::string_view text, std::string_view file,
+                                std::vector<Problem>& errors) {
+  const std::string plain = with_plain_line_ends(text);
+  const auto lines = split(plain, '\n');
+  if (!check_lines(lines, file, errors)) {
+    return std::nullopt;
+  }
+  const auto place_of = [&](const YAML::Exception& error) {
+    const int last = static_cast<int>(lines.size()) - (plain.ends_with('\n') ? 1 : 0);
+    return Place{file, std::clamp(error.mark.line + 1, 1, last)};
+  };
+  try {
+    std::istringstream input(plain);
+    YAML::Parser parser(input);
+    TreeBuilder builder(file, errors);
+    // yaml-cpp reads a stray comma as endless empty documents.
+    constexpr int max_documents = 8;
+    for (int count = 0; count < max_documents && parser.HandleNextDocument(builder); ++count) {
+    }
+    return builder.take_root();
+  } catch (const Refusal& error) {
+    errors.push_back({place_of(error), error.msg});
+  } catch (const YAML::Exception& error) {
+    errors.push_back(
+        {place_of(error),
+         fmt::format("not valid YAML ({}); check the indentation, brackets and quotes here and "
+                     "just above, and put a value that holds any of {{}}[],# in quotes",
+                     error.msg)});
+  }
+  return std::nullopt;
+}
+
+}  // namespace sipigw::config

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace sipigw::config {
+
+struct Place {
+  /// Owned by whoever loads the file.
+  std::string_view file;
+  int line = 1;
+};
+
+struct Problem {
+  Place place;
+  std::string message;
+};
+
+/// A YAML node. A scalar is always text, so "+49" and "030" keep their digits.
+struct Value {
+  enum class Kind { empty, scalar, list, map };
+
+  Kind kind = Kind::empty;
+  /// For a member of a map, the place of its key.
+  Place place;
+  /// For a member of a map.
+  std::string key;
+  std::string text;
+  std::vector<Value> children;
+};
+
+/// Nothing if the text is not YAML. Of keys that occur twice, the first is kept.
+std::optional<Value> parse_yaml(std::string_view text, std::string_view file,
+                                std::vector<Problem>& errors);
+
+}  // namespace sipigw::config
