@@ -1,0 +1,123 @@
+#include <algorithm>
+#include <list>
+
+#include "sipigw/base/fault_log.hpp"
+#include "sipigw/net/stream.hpp"
+#include "sipigw/ops/control.hpp"
+
+namespace sipigw::ops {
+namespace {
+
+std::string line_of(Result<Json> answer) {
+  Json reply = Json::object();
+  if (answer) {
+    reply.add("result", std::move(*answer));
+  } else {
+    reply.add("error", answer.error().message);
+  }
+  return reply.dump() + '\n';
+}
+
+class Server final : public ControlServer {
+ public:
+  Server(net::EventLoop& loop, std::vector<Command> commands, Log& log, ControlLimits limits)
+      : loop_(loop),
+        commands_(std::move(commands)),
+        limits_(limits),
+        faults_(log, loop.clock(), "refused control request") {}
+
+  Outcome listen(const std::string& path) {
+    auto listener = net::listen_stream(loop_, net::UnixPath{path},
+                                       [this](auto connection) { accept(std::move(connection)); });
+    if (!listener) {
+      return listener.error();
+    }
+    listener_ = std::move(*listener);
+    return Done{};
+  }
+
+ private:
+  struct Client {
+    Client(std::unique_ptr<net::StreamConnection> accepted, TimerWheel& timers)
+        : connection(std::move(accepted)), deadline(timers) {}
+
+    std::unique_ptr<net::StreamConnection> connection;
+    Timer deadline;
+  };
+
+  void accept(std::unique_ptr<net::StreamConnection> connection) {
+    if (clients_.size() >= limits_.clients) {
+      connection->send(
+          as_octets(line_of(refuse(*connection, "too many clients are connected; try again"))));
+      return;
+    }
+    const auto client = clients_.emplace(clients_.end(), std::move(connection), loop_.timers());
+    client->deadline.start(limits_.client_time, [this, client] { clients_.erase(client); });
+    client->connection->start(
+        {.on_data = [this,
+                     client](ByteView input) { return read(*client->connection, as_text(input)); },
+         .on_closed = [this, client](std::string_view /*cause*/) { clients_.erase(client); }},
+        {.input = limits_.request_size, .output = limits_.reply_size});
+  }
+
+  std::size_t read(net::StreamConnection& connection, std::string_view input) {
+    const std::string_view line = input.substr(0, input.find('\n'));
+    if (line.size() == input.size() && line.size() <= limits_.request_size) {
+      return 0;
+    }
+    if (!connection.send(as_octets(line_of(answer(connection, line))))) {
+      connection.send(as_octets(line_of(Error{"the reply is too large; ask for less"})));
+    }
+    connection.close_after_sending();
+    return input.size();
+  }
+
+  Result<Json> answer(const net::StreamConnection& connection, std::string_view line) {
+    if (line.size() > limits_.request_size) {
+      return refuse(connection,
+                    fmt::format("the request is longer than {} octets", limits_.request_size));
+    }
+    const auto request = Json::parse(line);
+    if (!request) {
+      return refuse(connection, "the request is " + request.error().message);
+    }
+    const std::string& name = (*request)["command"].text();
+    const auto command = std::ranges::find(commands_, name, &Command::name);
+    if (command == commands_.end()) {
+      std::string known;
+      for (const Command& each : commands_) {
+        known += (known.empty() ? "" : ", ") + each.name;
+      }
+      return refuse(connection,
+                    fmt::format("unknown command '{}'; this daemon has {}", name, known));
+    }
+    return command->run(*request);
+  }
+
+  Error refuse(const net::StreamConnection& connection, std::string cause) {
+    faults_.report(connection.peer_name(), cause);
+    return {std::move(cause)};
+  }
+
+  net::EventLoop& loop_;
+  std::vector<Command> commands_;
+  ControlLimits limits_;
+  FaultLog faults_;
+  std::list<Client> clients_;
+  std::unique_ptr<net::StreamListener> listener_;
+};
+
+}  // namespace
+
+Result<std::unique_ptr<ControlServer>> ControlServer::open(net::EventLoop& loop,
+                                                           const std::string& path,
+                                                           std::vector<Command> commands, Log& log,
+                                                           ControlLimits limits) {
+  auto server = std::make_unique<Server>(loop, std::move(commands), log, limits);
+  if (const Outcome listening = server->listen(path); !listening) {
+    return listening.error();
+  }
+  return {std::move(server)};
+}
+
+}  // namespace sipigw::ops
