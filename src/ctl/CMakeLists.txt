@@ -1,0 +1,14 @@
+find_package(CLI11 REQUIRED)
+
+sipigw_module(ctl
+  SOURCES
+    commands.cpp
+    decode_h248.cpp
+    decode_isup.cpp
+    layout.cpp
+    views.cpp
+  USES config h248 isup ops)
+set_source_files_properties(main.cpp PROPERTIES
+  COMPILE_DEFINITIONS SIPIGW_VERSION="${PROJECT_VERSION}")
+
+sipigw_program(sipigwctl SOURCES main.cpp USES ctl LIBRARIES CLI11::CLI11)

@@ -1,0 +1,17 @@
+find_package(CLI11 REQUIRED)
+
+sipigw_module(daemon
+  SOURCES
+    commands.cpp
+    folders.cpp
+    media_gateways.cpp
+    node.cpp
+    reports.cpp
+    run.cpp
+    status_report.cpp
+    supervisor.cpp
+  USES config ops)
+set_source_files_properties(main.cpp status_report.cpp PROPERTIES
+  COMPILE_DEFINITIONS SIPIGW_VERSION="${PROJECT_VERSION}")
+
+sipigw_program(sipigw SOURCES main.cpp USES daemon LIBRARIES CLI11::CLI11)

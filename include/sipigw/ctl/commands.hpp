@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sipigw/base/clock.hpp"
+#include "sipigw/config/defaults.hpp"
+
+// What the program sipigwctl does.
+
+namespace sipigw::ctl {
+
+struct Invocation {
+  /// The command and its arguments.
+  std::vector<std::string> words;
+  std::string socket{config::default_control_socket};
+  bool json = false;
+  Duration timeout = std::chrono::seconds(5);
+  /// The most calls to list.
+  std::optional<unsigned> limit;
+};
+
+enum class ExitStatus { success = 0, failure = 1, usage_error = 2 };
+
+struct Printout {
+  ExitStatus status = ExitStatus::success;
+  /// For stdout after a success, and for stderr otherwise.
+  std::string text;
+};
+
+Printout execute(const Invocation& invocation);
+
+/// A line for each command, for --help.
+std::string command_summary();
+
+}  // namespace sipigw::ctl

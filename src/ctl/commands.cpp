@@ -1,0 +1,137 @@
+#include "sipigw/ctl/commands.hpp"
+
+#include <algorithm>
+#include <array>
+#include <span>
+
+#include "decode.hpp"
+#include "layout.hpp"
+#include "sipigw/base/text.hpp"
+#include "sipigw/config/text_file.hpp"
+#include "sipigw/ops/control.hpp"
+#include "views.hpp"
+
+namespace sipigw::ctl {
+namespace {
+
+using ops::Json;
+using Arguments = std::span<const std::string>;
+
+Result<Json> ask(const Invocation& invocation, const Json& request) {
+  return ops::ask(invocation.socket, request, invocation.timeout);
+}
+
+Result<Json> get_status(const Invocation& invocation, Arguments /*none*/) {
+  return ask(invocation, Json::object({{"command", "status"}}));
+}
+
+Result<Json> get_calls(const Invocation& invocation, Arguments /*none*/) {
+  const Json limit = invocation.limit ? Json(*invocation.limit) : Json();
+  return ask(invocation, Json::object({{"command", "calls"}, {"limit", limit}}));
+}
+
+Result<Json> get_circuits(const Invocation& invocation, Arguments trunk) {
+  const Json name = trunk.empty() ? Json() : Json(trunk.front());
+  return ask(invocation, Json::object({{"command", "circuits"}, {"trunk", name}}));
+}
+
+template <const isup::Variant& (*VariantOf)()>
+Result<Json> decode_hex(const Invocation& /*invocation*/, Arguments pieces) {
+  std::string hex;
+  for (const std::string& piece : pieces) {
+    hex += hex.empty() ? "" : " ";
+    hex += piece.substr(to_lower(piece).starts_with("0x") ? 2 : 0);
+  }
+  return decode_isup(VariantOf(), hex);
+}
+
+Result<Json> decode_file(const Invocation& /*invocation*/, Arguments file) {
+  const std::string path = file.front() == "-" ? "/dev/stdin" : file.front();
+  const auto text = config::read_text_file(path);
+  if (!text) {
+    return text.error();
+  }
+  auto fields = decode_h248(*text);
+  if (!fields) {
+    return Error{fmt::format("{}: {}", path, fields.error().message)};
+  }
+  return fields;
+}
+
+struct Command {
+  /// One word or more.
+  std::string_view name;
+  std::string_view arguments;
+  std::size_t least_arguments;
+  std::size_t most_arguments;
+  Result<Json> (*run)(const Invocation&, Arguments);
+  std::string (*view)(const Json&);
+  std::string_view summary;
+
+  std::string usage() const { return std::string(trim(fmt::format("{} {}", name, arguments))); }
+};
+
+constexpr auto commands = std::to_array<Command>({
+    {"status", "", 0, 0, get_status, status_view,
+     "Readiness, counters, links, trunks and media gateways"},
+    {"calls", "", 0, 0, get_calls, calls_view, "The active calls, oldest first"},
+    {"circuits", "[TRUNK]", 0, 1, get_circuits, circuits_view,
+     "The circuits of one trunk, or of all"},
+    {"decode isup", "HEX", 1, SIZE_MAX, decode_hex<isup::itu>, isup_view,
+     "The fields of an ITU ISUP message, from the CIC on"},
+    {"decode isup-ansi", "HEX", 1, SIZE_MAX, decode_hex<isup::ansi>, isup_view,
+     "The same for ANSI ISUP"},
+    {"decode bicc", "HEX", 1, SIZE_MAX, decode_hex<isup::bicc>, isup_view, "The same for BICC"},
+    {"decode h248", "FILE", 1, 1, decode_file, outline,
+     "The fields of an H.248 text message; - is stdin"},
+});
+
+Printout complaint(ExitStatus status, std::string_view cause) {
+  return {status, fmt::format("sipigwctl: {}\n", printable(cause))};
+}
+
+Printout perform(const Command& command, const Invocation& invocation, Arguments arguments) {
+  if (arguments.size() < command.least_arguments || arguments.size() > command.most_arguments) {
+    return complaint(ExitStatus::usage_error,
+                     "wrong number of arguments; write: sipigwctl " + command.usage());
+  }
+  const auto result = command.run(invocation, arguments);
+  if (!result) {
+    return complaint(ExitStatus::failure, result.error().message);
+  }
+  return {ExitStatus::success, invocation.json ? result->dump() + '\n' : command.view(*result)};
+}
+
+}  // namespace
+
+Printout execute(const Invocation& invocation) {
+  if (invocation.timeout <= Duration::zero()) {
+    return complaint(ExitStatus::usage_error, "--timeout must be 1 or more");
+  }
+  constexpr std::size_t most_words_in_name = 2;
+  const Arguments words = invocation.words;
+  std::string name;
+  for (std::size_t count = 1; count <= std::min(words.size(), most_words_in_name); ++count) {
+    name += (count > 1 ? " " : "") + to_lower(words[count - 1]);
+    if (const auto* const found = std::ranges::find(commands, name, &Command::name);
+        found != commands.end()) {
+      return perform(*found, invocation, words.subspan(count));
+    }
+  }
+  Printout printout =
+      complaint(ExitStatus::usage_error,
+                words.empty() ? "give a command" : fmt::format("'{}' is not a command", name));
+  printout.text += '\n' + command_summary();
+  return printout;
+}
+
+std::string command_summary() {
+  std::vector<Row> rows;
+  rows.reserve(commands.size());
+  for (const Command& command : commands) {
+    rows.push_back({"  " + command.usage(), std::string(command.summary)});
+  }
+  return "Commands:\n" + table(rows);
+}
+
+}  // namespace sipigw::ctl

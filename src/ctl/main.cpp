@@ -1,0 +1,50 @@
+// CLI11 is slow to compile, so only this file includes it.
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <cstdio>
+
+#include "sipigw/ctl/commands.hpp"
+
+using sipigw::ctl::ExitStatus;
+
+int main(int argc, char** argv) try {
+  sipigw::ctl::Invocation invocation;
+  auto seconds = static_cast<unsigned>(invocation.timeout / std::chrono::seconds(1));
+  unsigned limit = 0;
+
+  CLI::App app("sipigwctl shows what a running sipigw is doing, and decodes messages.",
+               "sipigwctl");
+  app.add_option("COMMAND", invocation.words, "One of the commands below, with its arguments")
+      ->type_name("");
+  app.add_option("-s,--socket", invocation.socket,
+                 "The daemon's control socket (" + invocation.socket + ")")
+      ->type_name("SOCKET");
+  app.add_flag("--json", invocation.json, "Print one JSON object, for programs");
+  app.add_option("--timeout", seconds,
+                 "How long to wait for the daemon (" + std::to_string(seconds) + ")")
+      ->type_name("SECONDS");
+  app.add_option("--limit", limit, "The most calls to list (1000)")->type_name("COUNT");
+  app.set_version_flag("--version", "sipigwctl " SIPIGW_VERSION);
+  app.footer(sipigw::ctl::command_summary());
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : static_cast<int>(ExitStatus::usage_error);
+  }
+  invocation.timeout = std::chrono::seconds(seconds);
+  if (app.count("--limit") > 0) {
+    invocation.limit = limit;
+  }
+
+  const auto [status, text] = sipigw::ctl::execute(invocation);
+  std::FILE* const stream = status == ExitStatus::success ? stdout : stderr;
+  if (std::fputs(text.c_str(), stream) < 0 || std::fflush(stream) != 0) {
+    std::perror("sipigwctl: cannot write the output");
+    return static_cast<int>(ExitStatus::failure);
+  }
+  return static_cast<int>(status);
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "sipigwctl: %s\n", error.what());
+  return static_cast<int>(ExitStatus::failure);
+}

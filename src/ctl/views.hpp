@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "sipigw/ops/json.hpp"
+
+// The daemon's results, for people.
+
+namespace sipigw::ctl {
+
+std::string status_view(const ops::Json& status);
+std::string calls_view(const ops::Json& result);
+std::string circuits_view(const ops::Json& result);
+
+}  // namespace sipigw::ctl

@@ -1,0 +1,64 @@
+#include "commands.hpp"
+
+#include "reports.hpp"
+
+namespace sipigw::daemon {
+namespace {
+
+using ops::Json;
+
+/// The list is made on the core's thread, so its usual length must not delay calls.
+constexpr std::int64_t default_call_limit = 1000;
+
+Result<Json> list_calls(const Node& node, const Json& request) {
+  const std::int64_t limit =
+      request["limit"].is_null() ? default_call_limit : request["limit"].number();
+  if (limit < 1) {
+    return Error{"the limit must be a number above 0"};
+  }
+  Json calls = Json::array();
+  const TimePoint now = node.now();
+  for (const call::CallSummary& call : node.switchboard().calls(static_cast<std::size_t>(limit))) {
+    calls.add(call_report(call, now));
+  }
+  Json report = Json::object({{"active", node.switchboard().active_calls()}});
+  report.add("calls", std::move(calls));
+  return report;
+}
+
+Result<Json> list_circuits(const Node& node, const Json& request) {
+  const Json& wanted = request["trunk"];
+  Json circuits = Json::array();
+  std::string others;
+  const TimePoint now = node.now();
+  for (const call::TrunkInterconnect& trunk : node.config().calls.trunks) {
+    if (!wanted.is_null() && wanted.text() != trunk.name) {
+      others += (others.empty() ? "" : ", ") + trunk.name;
+      continue;
+    }
+    for (const trunk::CircuitStatus& circuit : node.switchboard().circuits(trunk.name)) {
+      circuits.add(circuit_report(trunk.name, circuit, now));
+    }
+  }
+  if (circuits.items().empty()) {
+    return Error{fmt::format("there is no trunk '{}'; the trunks are: {}", wanted.text(), others)};
+  }
+  Json report = Json::object();
+  report.add("circuits", std::move(circuits));
+  return report;
+}
+
+}  // namespace
+
+std::vector<ops::Command> control_commands(const Node& node, const ops::LogSink& log) {
+  return {
+      {"status",
+       [&](const Json& /*request*/) {
+         return status_report(node.config(), node.snapshot(), log.dropped_lines());
+       }},
+      {"calls", [&](const Json& request) { return list_calls(node, request); }},
+      {"circuits", [&](const Json& request) { return list_circuits(node, request); }},
+  };
+}
+
+}  // namespace sipigw::daemon

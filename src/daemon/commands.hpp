@@ -1,0 +1,14 @@
+#pragma once
+
+#include <vector>
+
+#include "node.hpp"
+#include "sipigw/ops/control.hpp"
+#include "sipigw/ops/log_sink.hpp"
+
+namespace sipigw::daemon {
+
+/// The table of what the control socket can be asked.
+std::vector<ops::Command> control_commands(const Node& node, const ops::LogSink& log);
+
+}  // namespace sipigw::daemon

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <list>
+#include <memory>
+#include <optional>
+
+#include "media_gateways.hpp"
+#include "sipigw/call/switchboard.hpp"
+#include "sipigw/m3ua/application_server.hpp"
+#include "snapshot.hpp"
+
+namespace sipigw::daemon {
+
+/// The switchboard, joined to its SIP stack, SS7 networks and media gateways.
+class Node {
+ public:
+  /// Binds every socket, or says which one failed and why. Nothing is sent unless it succeeds.
+  static Result<std::unique_ptr<Node>> start(config::Config config, net::EventLoop& loop, Log& log);
+
+  Node(config::Config config, net::EventLoop& loop, Log& log);
+
+  /// One round of the event loop, and then what that left for the SIP thread.
+  void run_once(Duration longest_wait);
+  void shut_down();
+
+  const config::Config& config() const { return config_; }
+  const call::Switchboard& switchboard() const { return *switchboard_; }
+  TimePoint now() const { return loop_.clock().now(); }
+  Snapshot snapshot() const;
+
+ private:
+  Outcome open_sip(call::Ports& ports);
+  Outcome open_gateways(call::Ports& ports);
+  Outcome open_networks(call::Ports& ports);
+
+  config::Config config_;
+  net::EventLoop& loop_;
+  Log& log_;
+  TimePoint started_;
+  bool stopping_ = false;
+  std::list<m3ua::ApplicationServer> networks_;
+  MediaGateways gateways_;
+  std::unique_ptr<sip::Edge> sip_;
+  std::optional<call::Switchboard> switchboard_;
+  std::optional<net::Watch> sip_events_;
+};
+
+}  // namespace sipigw::daemon

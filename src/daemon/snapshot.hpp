@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "sipigw/call/status.hpp"
+#include "sipigw/config/config.hpp"
+#include "sipigw/sip/edge.hpp"
+
+namespace sipigw::daemon {
+
+struct GatewaySnapshot {
+  /// As bound.
+  Endpoint local;
+  media::GatewayStatus status;
+};
+
+/// The state of the whole node at one moment. Networks, links and gateways are in the order of the
+/// configuration.
+struct Snapshot {
+  TimePoint now;
+  TimePoint started;
+  bool ready = false;
+  bool stopping = false;
+  std::size_t active_calls = 0;
+  call::Counters calls;
+  std::vector<sipmsg::TransportAddress> listeners;
+  sip::Counters sip;
+  std::vector<m3ua::NetworkStatus> networks;
+  std::vector<call::TrunkSummary> trunks;
+  std::vector<GatewaySnapshot> gateways;
+  std::uint64_t unknown_h248_sources = 0;
+};
+
+}  // namespace sipigw::daemon

@@ -1,0 +1,149 @@
+#include <algorithm>
+
+#include "reports.hpp"
+
+namespace sipigw::daemon {
+namespace {
+
+using ops::Json;
+
+Json report_of(const trunk::CircuitCounts& counts) {
+  return Json::object({{"idle", counts.idle},
+                       {"busy", counts.busy},
+                       {"blocked", counts.blocked},
+                       {"resetting", counts.resetting}});
+}
+
+Json sip_report(const Snapshot& state) {
+  Json listeners = Json::array();
+  for (const sipmsg::TransportAddress& listener : state.listeners) {
+    listeners.add(listener.to_string());
+  }
+  return Json::object({
+      {"listeners", listeners},
+      {"open_transactions",
+       state.sip.open_server_transactions + state.sip.open_client_transactions},
+      {"transactions_in_memory", state.sip.transactions_in_memory},
+      {"overload_refusals", state.sip.overload},
+  });
+}
+
+Json link_reports(const config::Config& config, const Snapshot& state) {
+  Json reports = Json::array();
+  for (std::size_t index = 0; index < state.networks.size(); ++index) {
+    const config::Ss7Network& network = config.networks.at(index);
+    std::size_t position = 0;
+    for (const m3ua::LinkStatus& link : state.networks[index].links) {
+      reports.add(Json::object({
+          {"name", link.name},
+          {"network", network.settings.name},
+          {"remote", network.links.at(position++).connection.remote.to_string()},
+          {"state", m3ua::name_of(link.state)},
+          {"state_seconds", whole_seconds(state.now - link.since)},
+          {"problem", Json::text_or_null(link.problem)},
+          {"messages_sent", link.counters.data_sent},
+          {"messages_received", link.counters.data_received},
+          {"messages_discarded", link.counters.data_discarded},
+          {"failures", link.counters.failures},
+      }));
+    }
+  }
+  return reports;
+}
+
+Json trunk_reports(const config::Config& config, const Snapshot& state) {
+  Json reports = Json::array();
+  for (const call::TrunkSummary& trunk : state.trunks) {
+    const auto settings =
+        std::ranges::find(config.calls.trunks, trunk.name, &call::TrunkInterconnect::name);
+    reports.add(Json::object({
+        {"name", trunk.name},
+        {"network", settings->network},
+        {"remote_point_code", trunk.remote_point_code.value},
+        {"state", trunk.reachable ? "reachable" : "unreachable"},
+        {"circuits", report_of(trunk.circuits)},
+    }));
+  }
+  return reports;
+}
+
+Json gateway_reports(const config::Config& config, const Snapshot& state) {
+  Json reports = Json::array();
+  for (std::size_t index = 0; index < state.gateways.size(); ++index) {
+    const config::MediaGateway& gateway = config.gateways.at(index);
+    const auto& [local, status] = state.gateways[index];
+    std::string state_name(media::to_string(status.state));
+    std::ranges::replace(state_name, ' ', '-');
+    reports.add(Json::object({
+        {"name", gateway.settings.name},
+        {"local", "udp:" + local.to_string()},
+        {"remote", "udp:" + gateway.remote.to_string()},
+        {"state", state_name},
+        {"version", status.version},
+        {"bearers", status.bearers},
+        {"uncleared_circuits", status.uncleared_circuits},
+        {"failed_bearers", status.failed_bearers},
+        {"retransmissions", status.transactions.retransmissions},
+        {"timeouts", status.transactions.timeouts},
+    }));
+  }
+  return reports;
+}
+
+Json malformed_report(const Snapshot& state) {
+  std::uint64_t in_m3ua = 0;
+  for (const m3ua::NetworkStatus& network : state.networks) {
+    for (const m3ua::LinkStatus& link : network.links) {
+      in_m3ua += link.counters.bad_messages;
+    }
+  }
+  std::uint64_t in_h248 = 0;
+  for (const GatewaySnapshot& gateway : state.gateways) {
+    in_h248 += gateway.status.transactions.malformed_messages;
+  }
+  return Json::object({{"sip", state.sip.malformed + state.calls.malformed_sip_messages},
+                       {"isup", state.calls.isup.malformed_messages},
+                       {"m3ua", in_m3ua},
+                       {"h248", in_h248}});
+}
+
+}  // namespace
+
+Json status_report(const config::Config& config, const Snapshot& state,
+                   std::uint64_t dropped_log_lines) {
+  Json reasons = Json::array();
+  for (const std::string& reason : reasons_not_ready(config, state)) {
+    reasons.add(reason);
+  }
+  trunk::CircuitCounts circuits;
+  for (const call::TrunkSummary& trunk : state.trunks) {
+    circuits += trunk.circuits;
+  }
+  const call::Counters& counters = state.calls;
+  return Json::object({
+      {"ready", state.ready},
+      {"not_ready_reasons", reasons},
+      {"node", config.node.name},
+      {"version", SIPIGW_VERSION},
+      {"uptime_seconds", whole_seconds(state.now - state.started)},
+      {"calls", Json::object({{"active", state.active_calls},
+                              {"attempted", counters.attempted},
+                              {"answered", counters.answered},
+                              {"unanswered", counters.unanswered}})},
+      {"circuits", report_of(circuits)},
+      {"sip", sip_report(state)},
+      {"isup", Json::object({{"messages_sent", counters.isup.messages_sent},
+                             {"messages_received", counters.isup.messages_received},
+                             {"unexpected_messages", counters.isup.unexpected_messages}})},
+      {"links", link_reports(config, state)},
+      {"trunks", trunk_reports(config, state)},
+      {"media_gateways", gateway_reports(config, state)},
+      {"malformed_messages", malformed_report(state)},
+      {"unknown_sources",
+       Json::object({{"sip", state.sip.unknown_source + counters.unknown_sip_sources},
+                     {"h248", state.unknown_h248_sources}})},
+      {"dropped_log_lines", dropped_log_lines},
+  });
+}
+
+}  // namespace sipigw::daemon
