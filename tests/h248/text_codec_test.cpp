@@ -66,8 +66,8 @@ TEST(TextCodec, when_rare_syntax_is_read_then_it_is_written_again_unchanged) {
            "!/1 <a>:1\nK{1,3-9}\nP=2{IA,ER=500{}}",
            "!/3 <a>\nP=2/1{C=1}\nP=2/2/&{C=*{S=[t/1,t/2],ER=431{}}}\nSM=2/2/&",
            "!/1 <a>\nP=2{C=1{AV=C{t/1,t/2},AC=C{ER=411{}},AV=t{E=*{al/*},M,SA}}}",
-           "!/1 "
-           "<a>\nT=2{C=1{TP{a,s,IS},PR=3,EG,MV=t{MD[V18,V22b]{a/b>1},MX=H221{m,e},DM={(1|x.)}}}}",
+           "!/1 <a>\nT=2{C=1{TP{a,s,IS},PR=3,EG}}",
+           "!/1 <a>\nT=2{C=1{MV=t{MD[V18,V22b]{a/b>1},MX=H221{m,e},DM={(1|x.)}}}}",
            "!/2 <a>\nT=2{C=-{SC=ROOT{SV{RE=\"900\",DL=5,AD=2944,MG=<b>:1,MT=X-own,X+a=1}}}}",
        }) {
     EXPECT_EQ(encode_text(decoded(encode_text(decoded(text))), compact), text);

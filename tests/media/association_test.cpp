@@ -139,9 +139,9 @@ TEST_F(Serving, when_the_gateway_restarts_then_bearers_fail_and_their_release_sp
 }
 
 TEST_F(Serving, when_a_warm_restart_keeps_many_contexts_then_they_go_a_window_at_a_time) {
-  std::vector<BearerId> bearers;
-  for (Owner owner = 0; owner < 100; ++owner) {
-    bearers.push_back(establish(owner, fmt::format("tdm/1/{}", owner)));
+  std::vector<BearerId> bearers(100);
+  for (Owner owner = 0; owner < bearers.size(); ++owner) {
+    bearers[owner] = establish(owner, fmt::format("tdm/1/{}", owner));
   }
   on_event = [&](Owner owner, std::string_view) { gateway.release(bearers[owner]); };
   inject("T=50{C=-{SC=ROOT{SV{MT=RS,RE=\"902\"}}}}");
