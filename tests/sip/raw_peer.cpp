@@ -25,8 +25,10 @@ struct SocketAddress {
   explicit SocketAddress(const Endpoint& endpoint) {
     const addrinfo hints{.ai_flags = AI_NUMERICHOST};
     addrinfo* found = nullptr;
-    getaddrinfo(endpoint.address.to_string().c_str(), std::to_string(endpoint.port).c_str(), &hints,
-                &found);
+    if (getaddrinfo(endpoint.address.to_string().c_str(), std::to_string(endpoint.port).c_str(),
+                    &hints, &found) != 0) {
+      throw std::runtime_error("not a numeric address");
+    }
     std::memcpy(&storage, found->ai_addr, size = found->ai_addrlen);
     freeaddrinfo(found);
   }
