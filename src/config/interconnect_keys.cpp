@@ -145,7 +145,8 @@ void declare_trunk(Section& keys, Draft& draft) {
             [&](Section& entry) {
               trunk.circuits.push_back(declare_circuits(entry, draft, exchange, variant));
             });
-  keys.section("timers", Section::Need::optional, "The timers of Q.764 Annex A.",
+  keys.section("timers", Section::Need::optional,
+               "The timers of Q.764 Annex A; one whose procedure the gateway lacks has no effect.",
                [&](Section& timers) {
                  for (const trunk::TimerDefinition& timer : trunk::timer_definitions()) {
                    declare_timer(timers, timer.key, trunk.options.timers[timer.timer],

@@ -36,6 +36,13 @@ std::vector<std::string> lines_of(const std::vector<Problem>& problems) {
   return lines;
 }
 
+std::string title_of(const Table& table) {
+  if (table.path.empty()) {
+    return "The file";
+  }
+  return fmt::format("`{}`{}{}", table.path, table.kind.empty() ? "" : ", for ", table.kind);
+}
+
 }  // namespace
 
 Loaded parse(std::string_view text, const std::string& file) {
@@ -62,7 +69,7 @@ std::string reference() {
   std::string text;
   for (const Table& table : Section::document([&](Section& keys) { declare_file(keys, draft); })) {
     text += fmt::format("\n### {}\n\n| Key | Value | Default | Meaning |\n|---|---|---|---|\n",
-                        table.title);
+                        title_of(table));
     for (const Key& key : table.keys) {
       text += fmt::format("| `{}` | {} | {} | {} |\n", key.name, key.type,
                           key.fallback.empty() ? "required" : key.fallback, key.description);

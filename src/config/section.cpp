@@ -28,7 +28,7 @@ void Section::read(const Value& root, Findings& findings, const Declare& declare
 std::list<Table> Section::document(const Declare& declare) {
   Findings findings;
   const Value nothing;
-  Section(nothing, "", findings, &findings.tables.emplace_back(Table{"The file"})).run(declare);
+  Section(nothing, "", findings, &findings.tables.emplace_back(Table{})).run(declare);
   return std::move(findings.tables);
 }
 
@@ -54,7 +54,7 @@ void Section::run(const Declare& declare) {
 void Section::enter(const Value* given, std::string path, const Declare& declare) {
   const Value nothing{.place = value_.place};
   Table* const table =
-      table_ != nullptr ? &findings_.tables.emplace_back(Table{"`" + path + "`"}) : nullptr;
+      table_ != nullptr ? &findings_.tables.emplace_back(Table{path, table_->kind}) : nullptr;
   Section inner(given != nullptr ? *given : nothing, std::move(path), findings_, table);
   inner.is_judged_ = given != nullptr;
   inner.run(declare);
@@ -101,7 +101,7 @@ void Section::each_named(std::string_view key, std::string_view description,
 
 void Section::for_kind(std::string_view kind, bool applies, const Declare& declare) {
   if (Table* const common = table_) {
-    table_ = &findings_.tables.emplace_back(Table{fmt::format("`{}`, for {}", path_, kind)});
+    table_ = &findings_.tables.emplace_back(Table{path_, std::string(kind)});
     declare(*this);
     table_ = common;
   } else if (applies) {

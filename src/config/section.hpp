@@ -23,7 +23,9 @@ struct Key {
 
 /// The keys of one section, for the reference.
 struct Table {
-  std::string title;
+  std::string path;
+  /// Empty unless only one kind of section has these keys.
+  std::string kind;
   std::vector<Key> keys;
 };
 

@@ -100,7 +100,7 @@ Type<std::string> text(std::string type_name, bool (*is_valid)(std::string_view)
 }
 
 Type<std::string> name() {
-  return text("name", is_name, "use 1 to 64 letters, digits, '-', '_' and '.'");
+  return text("name", is_name, "use 1 to 64 ASCII letters, digits, '-', '_' and '.'");
 }
 
 Type<std::string> path() {

@@ -35,7 +35,13 @@ class TreeBuilder final : public YAML::EventHandler {
  public:
   TreeBuilder(std::string_view file, std::vector<Problem>& errors) : file_(file), errors_(errors) {}
 
-  Value take_root() { return root_ ? std::move(*root_) : Value{.place = {file_}}; }
+  std::optional<Value> take_root() {
+    if (!root_) {
+      errors_.push_back(
+          {{file_}, "the file holds no settings; start from the example sipigw.yaml"});
+    }
+    return std::move(root_);
+  }
 
  private:
   struct Open {
@@ -148,13 +154,16 @@ class TreeBuilder final : public YAML::EventHandler {
   std::optional<Value> root_;
 };
 
-std::string with_plain_line_ends(std::string_view text) {
+/// With LF at the end of each line, and a space for each no-break space that pasting brought in.
+std::string with_plain_white_space(std::string_view text) {
   std::string plain;
   for (std::size_t at = 0; at < text.size(); ++at) {
-    if (text[at] != '\r') {
-      plain += text[at];
-    } else if (text.substr(at + 1, 1) != "\n") {
-      plain += '\n';
+    const std::string_view pair = text.substr(at, 2);
+    if (pair == "\xC2\xA0") {
+      plain += ' ';
+      ++at;
+    } else if (pair != "\r\n") {
+      plain += text[at] == '\r' ? '\n' : text[at];
     }
   }
   return plain;
@@ -171,6 +180,9 @@ bool check_lines(const std::vector<std::string_view>& lines, std::string_view fi
       errors.push_back({place, "this line holds a control character; save the file as plain text"});
       break;
     }
+    if (line.starts_with("```")) {
+      errors.push_back({place, "this line is a Markdown fence, not YAML; remove it"});
+    }
     const std::size_t indent = line.find_first_not_of(" \t");
     if (indent != std::string_view::npos && line[indent] != '#' && line.find('\t') < indent) {
       errors.push_back({place, "this line is indented with a tab, which YAML forbids; use spaces"});
@@ -183,7 +195,7 @@ bool check_lines(const std::vector<std::string_view>& lines, std::string_view fi
 
 std::optional<Value> parse_yaml(std::string_view text, std::string_view file,
                                 std::vector<Problem>& errors) {
-  const std::string plain = with_plain_line_ends(text);
+  const std::string plain = with_plain_white_space(text);
   const auto lines = split(plain, '\n');
   if (!check_lines(lines, file, errors)) {
     return std::nullopt;

@@ -31,7 +31,7 @@ struct Value {
   std::vector<Value> children;
 };
 
-/// Nothing if the text is not YAML. Of keys that occur twice, the first is kept.
+/// Nothing if the text is not YAML, or is empty. Of keys that occur twice, the first is kept.
 std::optional<Value> parse_yaml(std::string_view text, std::string_view file,
                                 std::vector<Problem>& errors);
 

@@ -37,12 +37,15 @@ Result<Json> get_circuits(const Invocation& invocation, Arguments trunk) {
 
 template <const isup::Variant& (*VariantOf)()>
 Result<Json> decode_hex(const Invocation& /*invocation*/, Arguments pieces) {
-  std::string hex;
+  Bytes message;
   for (const std::string& piece : pieces) {
-    hex += hex.empty() ? "" : " ";
-    hex += piece.substr(to_lower(piece).starts_with("0x") ? 2 : 0);
+    const auto octets = from_hex(piece);
+    if (!octets) {
+      return Error{fmt::format("in '{}', {}", piece, octets.error().message)};
+    }
+    ByteWriter(message).append(*octets);
   }
-  return decode_isup(VariantOf(), hex);
+  return decode_isup(VariantOf(), message);
 }
 
 Result<Json> decode_file(const Invocation& /*invocation*/, Arguments file) {

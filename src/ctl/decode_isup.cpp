@@ -26,12 +26,8 @@ Json fields_of(const isup::ParameterDescription& parameter) {
 
 }  // namespace
 
-Result<Json> decode_isup(const isup::Variant& variant, std::string_view hex) {
-  const auto octets = from_hex(hex);
-  if (!octets) {
-    return octets.error();
-  }
-  const auto decoded = isup::decode_with_cic(variant, *octets);
+Result<Json> decode_isup(const isup::Variant& variant, ByteView octets) {
+  const auto decoded = isup::decode_with_cic(variant, octets);
   if (!decoded) {
     return Error{decoded.error().message};
   }

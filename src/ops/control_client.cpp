@@ -15,9 +15,10 @@ Error unreachable(const std::string& path, std::string_view cause) {
     return {fmt::format(
         "no permission to use {}; run as root, or as a member of the socket's group", path)};
   }
-  return {fmt::format(
-      "no daemon is listening at {} ({}); start sipigw, or name its node.control_socket with -s",
-      path, cause.substr(0, cause.find(';')))};
+  const std::string_view without_remedy = cause.substr(0, cause.rfind(';'));
+  return {
+      fmt::format("no daemon answers: {}; start sipigw, or name its node.control_socket with -s",
+                  without_remedy)};
 }
 
 Result<Json> result_of(std::string_view line, const std::string& path) {
