@@ -1,0 +1,2 @@
+sipigw_tests(daemon SOURCES node_test.cpp reports_test.cpp)
+target_include_directories(daemon_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)

@@ -1,0 +1,1 @@
+sipigw_tests(ops SOURCES control_test.cpp log_sink_test.cpp)
