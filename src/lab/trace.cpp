@@ -16,8 +16,8 @@ constexpr std::array<std::string_view, 3> neighbour_names{"carrier", "exchange",
 constexpr std::array<std::string_view, 2> flow_names{"sent", "received"};
 
 constexpr std::size_t time_width = 6;
-constexpr std::size_t gateway_column = 40;
-constexpr std::array<std::size_t, 3> neighbour_columns{7, 84, 99};
+constexpr std::size_t gateway_column = 38;
+constexpr std::array<std::size_t, 3> neighbour_columns{7, 85, 99};
 
 constexpr std::size_t fraction_digits = 6;
 constexpr std::int64_t per_second = 1'000'000;
@@ -69,7 +69,7 @@ std::string TraceLine::to_string() const {
 }
 
 std::string Ladder::heading() {
-  return fmt::format("{:7}{:30}{:40}{:10}{}", "time", "carrier", "sipigw", "exchange",
+  return fmt::format("{:7}{:28}{:43}{:9}{}", "time", "carrier", "sipigw", "exchange",
                      "media gateway");
 }
 

@@ -20,11 +20,11 @@ TEST(LabTrace, when_lines_are_drawn_then_each_arrow_points_at_the_receiver) {
   const auto dashes = [](std::size_t count) { return std::string(count, '-'); };
 
   EXPECT_EQ(row("5.000000 carrier sent ACK"),
-            " 0.000 |- ACK " + dashes(25) + ">|" + spaces(43) + "|" + spaces(14) + "|");
+            " 0.000 |- ACK " + dashes(23) + ">|" + spaces(46) + "|" + spaces(13) + "|");
   EXPECT_EQ(row("5.250000 exchange sent ANM"),
-            " 0.250 |" + spaces(32) + "|< ANM " + dashes(37) + "|" + spaces(14) + "|");
+            " 0.250 |" + spaces(30) + "|< ANM " + dashes(40) + "|" + spaces(13) + "|");
   EXPECT_EQ(row("6.000000 media-gateway received " + std::string(200, 'x')),
-            " 1.000 |" + spaces(32) + "|- " + std::string(51, 'x') + "... >|");
+            " 1.000 |" + spaces(30) + "|- " + std::string(53, 'x') + "... >|");
   EXPECT_EQ(Ladder::heading().size(), 100U);
 }
 
