@@ -1,0 +1,162 @@
+"""One daemon, its configuration file, and the lab's neighbours around it."""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .stage import HOST, Process, Stage, wait_until
+
+
+class Tally(NamedTuple):
+    calls: int
+    completed: int
+    failed: int
+
+
+def tally(neighbour: Process, kind: str) -> Tally:
+    """The last totals that it has printed for its "placed" or "received" calls."""
+    pattern = rf"{kind}: (\d+) calls?, (\d+) completed, (\d+) failed"
+    neighbour.await_output(pattern)
+    return Tally(*map(int, re.findall(pattern, neighbour.output())[-1]))
+
+
+def contexts_left(media_gateway: Process) -> int:
+    return int(media_gateway.await_output(r"contexts left: (\d+)\n")[1])
+
+
+@dataclass
+class Site:
+    stage: Stage
+    name: str = "gw"
+    protocol: str = "sip-i"
+    sip_transport: str = "udp"
+    link: str = "tcp"
+    variant: str = "itu"
+    cics: range = range(1, 31)
+
+    def __post_init__(self) -> None:
+        self.sip_port = self.stage.free_port()
+        self.peer_port = self.stage.free_port()
+        self.m3ua_port = self.stage.free_port()
+        self.h248_port = self.stage.free_port()
+        self.media_gateway_port = self.stage.free_port()
+        self.file = self.stage.folder / f"{self.name}.yaml"
+        self.socket = self.stage.folder / f"{self.name}.sock"
+        self.trace = self.stage.folder / f"{self.name}.trace"
+
+    def configuration(self) -> str:
+        udp_port = f", remote_udp_port: {self.m3ua_port}" if self.link == "sctp-udp" else ""
+        return f"""\
+node:
+  name: {self.name}
+  country_code: "49"
+  control_socket: {self.socket}
+  state_dir: {self.stage.folder / self.name}
+sip:
+  listen: ["{self._sip(self.sip_port)}"]
+ss7_networks:
+  national:
+    variant: {self.variant}
+    point_code: 101
+    network_indicator: national
+    routing_context: 1
+    traffic_mode: loadshare
+    links:
+      - {{name: stp1, transport: {self.link}, remote: "{HOST}:{self.m3ua_port}"{udp_port}}}
+media_gateways:
+  mgw1:
+    local: "udp:{HOST}:{self.h248_port}"
+    remote: "udp:{HOST}:{self.media_gateway_port}"
+    version: 2
+    ip_termination: "rtp/$"
+interconnects:
+  carrier-a:
+    protocol: {self.protocol}
+    rules: q1912.5
+    peers: ["{self._sip(self.peer_port)}"]
+    trusted: true
+  pstn:
+    protocol: isup
+    network: national
+    remote_point_code: 202
+    circuits:
+      - {{cics: "{self._cic_range()}", gateway: mgw1, termination: "tdm/1/{{cic}}"}}
+routes:
+  - {{from: carrier-a, prefix: "+", to: [pstn]}}
+  - {{from: pstn, to: [carrier-a]}}
+"""
+
+    def start_daemon(self) -> Process:
+        self.file.write_text(self.configuration())
+        self.daemon = self.stage.start(self.name, self.stage.programs / "sipigw", "-c", self.file)
+
+        def answers() -> bool:
+            assert self.daemon.is_running(), f"{self.name} has stopped"
+            return self.stage.run(*self._ctl("status")).returncode == 0
+
+        wait_until(f"{self.name} answers on its control socket", answers)
+        return self.daemon
+
+    def start_exchange(self, *options: object) -> Process:
+        self.exchange = self._start_lab(
+            "exchange", "--transport", self.link, "--listen", f"{HOST}:{self.m3ua_port}",
+            "--udp-port", self.m3ua_port, "--variant", self.variant, "--cics", self._cic_range(),
+            *options)
+        return self.exchange
+
+    def start_carrier(self, *options: object) -> Process:
+        self.carrier = self._start_lab(
+            "carrier", "--listen", self._sip(self.peer_port), "--gateway", self._sip(self.sip_port),
+            "--protocol", self.protocol, "--variant", self.variant, *options)
+        return self.carrier
+
+    def start_media_gateway(self, *options: object, ports: tuple[int, int] | None = None) -> None:
+        """`ports` are its own and its controller's, if they are not the configured ones."""
+        own, controller = ports or (self.media_gateway_port, self.h248_port)
+        self.media_gateway = self._start_lab(
+            "media-gateway", "--listen", f"{HOST}:{own}", "--controller", f"{HOST}:{controller}",
+            *options)
+        self.media_gateway.await_output("has registered")
+
+    def start(self, *exchange_options: object) -> None:
+        """Brings the daemon into service with the lab's exchange and media gateway."""
+        self.start_exchange(*exchange_options)
+        self.start_daemon()
+        self.start_media_gateway()
+        self.await_ready()
+        self.await_idle()
+
+    def ask(self, command: str) -> Any:
+        result = self.stage.run(*self._ctl("--json", command))
+        assert result.returncode == 0, f"sipigwctl {command}: {result.stderr}"
+        return json.loads(result.stdout)
+
+    def await_ready(self, ready: bool = True) -> None:
+        wait_until(f"'ready' is {ready}", lambda: self.ask("status")["ready"] is ready)
+
+    def await_idle(self) -> None:
+        def is_idle() -> bool:
+            status = self.ask("status")
+            counts = status["calls"]["active"], status["circuits"]["idle"]
+            return counts == (0, len(self.cics)) and status["circuits"]["busy"] == 0
+
+        wait_until(f"{self.name} has no call and every circuit is idle", is_idle)
+
+    def await_trace(self, text: str) -> None:
+        wait_until(f"the trace has '{text}'", lambda: text in self.trace.read_text())
+
+    def _start_lab(self, neighbour: str, *options: object) -> Process:
+        process = self.stage.start(
+            f"{neighbour} of {self.name}", self.stage.programs / "sipigw-lab", neighbour, *options)
+        process.await_output("listening")
+        return process
+
+    def _ctl(self, *words: str) -> list[object]:
+        return [self.stage.programs / "sipigwctl", "-s", self.socket, *words]
+
+    def _sip(self, port: int) -> str:
+        return f"{self.sip_transport}:{HOST}:{port}"
+
+    def _cic_range(self) -> str:
+        return f"{self.cics[0]}-{self.cics[-1]}"
