@@ -6,7 +6,7 @@ namespace sipigw::isup {
 namespace {
 
 /// Enough for an ordinary IAM.
-constexpr std::size_t first_capacity = 96;
+constexpr std::size_t usual_encoded_size = 96;
 
 /// Writes a message from its type on (Q.763 Figure 3), up to the first fault.
 class Encoder {
@@ -146,7 +146,7 @@ class Encoder {
 
 Bytes empty_buffer() {
   Bytes buffer;
-  buffer.reserve(first_capacity);
+  buffer.reserve(usual_encoded_size);
   return buffer;
 }
 

@@ -13,3 +13,5 @@ sipigw_module(net USES base m3ua LIBRARIES Boost::headers PkgConfig::usrsctp Thr
   tcp_association.cpp
   udp_socket.cpp
   usrsctp_stack.cpp)
+# Asio is too slow to share a batch, and usrsctp's header clashes with the kernel's.
+set_source_files_properties(event_loop.cpp kernel_sctp.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -7,14 +7,14 @@
 namespace sipigw::sipmsg {
 namespace {
 
-auto named(std::string_view name) {
+auto parameter_named(std::string_view name) {
   return [name](const Parameter& item) { return equals_ignoring_case(item.name, name); };
 }
 
 }  // namespace
 
 std::optional<std::string_view> Parameters::get(std::string_view name) const {
-  const auto item = std::ranges::find_if(items_, named(name));
+  const auto item = std::ranges::find_if(items_, parameter_named(name));
   if (item == items_.end()) {
     return std::nullopt;
   }
@@ -27,7 +27,7 @@ bool Parameters::is(std::string_view name, std::string_view value) const {
 }
 
 void Parameters::set(std::string_view name, std::string_view value) {
-  const auto item = std::ranges::find_if(items_, named(name));
+  const auto item = std::ranges::find_if(items_, parameter_named(name));
   if (item == items_.end()) {
     add({std::string(name), std::string(value)});
   } else {
@@ -36,7 +36,7 @@ void Parameters::set(std::string_view name, std::string_view value) {
 }
 
 void Parameters::remove(std::string_view name) {
-  std::erase_if(items_, named(name));
+  std::erase_if(items_, parameter_named(name));
 }
 
 }  // namespace sipigw::sipmsg
