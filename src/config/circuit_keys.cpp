@@ -7,7 +7,7 @@ namespace {
 
 using CicRanges = std::vector<trunk::CicRange>;
 
-std::string to_string(trunk::CicRange range) {
+std::string range_text(trunk::CicRange range) {
   return range.first == range.last ? std::to_string(range.first.value)
                                    : fmt::format("{}-{}", range.first.value, range.last.value);
 }
@@ -59,7 +59,7 @@ Type<CicRanges> cic_ranges(const isup::Variant& variant, int line,
           [](const CicRanges& ranges) {
             std::string printed;
             for (const trunk::CicRange range : ranges) {
-              printed += (printed.empty() ? "" : ", ") + to_string(range);
+              printed += (printed.empty() ? "" : ", ") + range_text(range);
             }
             return printed;
           }};
