@@ -31,7 +31,7 @@ void IncomingCall::on_invite(const Message& invite) {
   if (core_.shutting_down) {
     return release_.for_shutdown();
   }
-  const auto called = mapping::called_number(invite);
+  const auto called = mapping::called_number(invite, core_.country_code);
   if (!called) {
     return release_.by_gateway(called.error());
   }

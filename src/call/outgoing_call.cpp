@@ -153,7 +153,7 @@ void OutgoingCall::on_provisional(const Message& response) {
   if (setup.ring_tone != setup.progress.needs_ring_tone()) {
     configuration.ring_tone = setup.ring_tone = setup.progress.needs_ring_tone();
   }
-  if (configuration.remote || configuration.ring_tone) {
+  if (call_.phase != Phase::releasing && (configuration.remote || configuration.ring_tone)) {
     circuit_.configure_bearer(std::move(configuration));
   }
 }
@@ -255,12 +255,15 @@ Outcome OutgoingCall::take_sdp_answer(const mapping::Content& content,
 
 void OutgoingCall::send_backward(const isup::Message& message) {
   if (const Outcome sent = circuit_.send(message); !sent) {
-    // The exchange's timers end the call if it needed the message.
-    core_.failed_calls.report(circuit_.trunk().settings.name,
-                              fmt::format("call {}: {} could not be sent: {}", call_.id.value,
-                                          name(message.type()), sent.error().message));
-  }
-  if (message.type() == MessageType::acm) {
+    std::string explanation =
+        fmt::format("{} could not be sent: {}", name(message.type()), sent.error().message);
+    if (message.type() == MessageType::acm) {
+      release_.by_gateway(
+          {.cause = Cause::temporary_failure, .explanation = std::move(explanation)});
+    } else {
+      core_.log.debug("call {}: {}", call_.id.value, explanation);
+    }
+  } else if (message.type() == MessageType::acm) {
     call_.phase = Phase::proceeding;
     start_timer(sip_.interconnect().no_answer);
   }

@@ -36,9 +36,9 @@ sipmsg::TransportAddress SipSide::next_hop() const {
 
 mapping::Content SipSide::content_of(const Message& message) const {
   mapping::Content content = mapping::read_content(message, policy(), variant());
-  if (content.fault) {
-    core_.malformed_sip.report(interconnect().name, fmt::format("call {}: {}", call_.id.value,
-                                                                content.fault->explanation));
+  if (!content.defect.empty()) {
+    core_.malformed_sip.report(interconnect().name,
+                               fmt::format("call {}: {}", call_.id.value, content.defect));
   }
   return content;
 }
@@ -60,7 +60,9 @@ void SipSide::respond_to_invite(Message response, std::string sdp, const isup::M
 void SipSide::send_info(const isup::Message& isup) {
   Message info = leg_.dialog.make_request(Method::info);
   set_content(info, {}, &isup);
-  core_.sip.send_request(std::move(info), next_hop(), call_.id.value);
+  if (!info.body.empty()) {
+    core_.sip.send_request(std::move(info), next_hop(), call_.id.value);
+  }
 }
 
 void SipSide::acknowledge(const Message& response) {

@@ -34,7 +34,7 @@ Outcome claim_cics(trunk::CicRange range, int line, std::vector<Draft::UsedCics>
     if (shared.first <= shared.last) {
       return Error{
           fmt::format("CIC {} overlaps those on line {}; use each CIC once towards one point code",
-                      to_string(shared), other.line)};
+                      range_text(shared), other.line)};
     }
   }
   used.push_back({range, line});

@@ -61,7 +61,7 @@ Result<Json> decode_file(const Invocation& /*invocation*/, Arguments file) {
   return fields;
 }
 
-struct Command {
+struct ShellCommand {
   /// One word or more.
   std::string_view name;
   std::string_view arguments;
@@ -74,7 +74,7 @@ struct Command {
   std::string usage() const { return std::string(trim(fmt::format("{} {}", name, arguments))); }
 };
 
-constexpr auto commands = std::to_array<Command>({
+constexpr auto commands = std::to_array<ShellCommand>({
     {"status", "", 0, 0, get_status, status_view,
      "Readiness, counters, links, trunks and media gateways"},
     {"calls", "", 0, 0, get_calls, calls_view, "The active calls, oldest first"},
@@ -93,7 +93,7 @@ Printout complaint(ExitStatus status, std::string_view cause) {
   return {status, fmt::format("sipigwctl: {}\n", printable(cause))};
 }
 
-Printout perform(const Command& command, const Invocation& invocation, Arguments arguments) {
+Printout perform(const ShellCommand& command, const Invocation& invocation, Arguments arguments) {
   if (arguments.size() < command.least_arguments || arguments.size() > command.most_arguments) {
     return complaint(ExitStatus::usage_error,
                      "wrong number of arguments; write: sipigwctl " + command.usage());
@@ -116,7 +116,7 @@ Printout execute(const Invocation& invocation) {
   std::string name;
   for (std::size_t count = 1; count <= std::min(words.size(), most_words_in_name); ++count) {
     name += (count > 1 ? " " : "") + to_lower(words[count - 1]);
-    if (const auto* const found = std::ranges::find(commands, name, &Command::name);
+    if (const auto* const found = std::ranges::find(commands, name, &ShellCommand::name);
         found != commands.end()) {
       return perform(*found, invocation, words.subspan(count));
     }
@@ -131,7 +131,7 @@ Printout execute(const Invocation& invocation) {
 std::string command_summary() {
   std::vector<Row> rows;
   rows.reserve(commands.size());
-  for (const Command& command : commands) {
+  for (const ShellCommand& command : commands) {
     rows.push_back({"  " + command.usage(), std::string(command.summary)});
   }
   return "Commands:\n" + table(rows);

@@ -33,6 +33,14 @@ std::vector<sdp::Codec> common_codecs(Codecs preferred, Codecs available) {
       common.push_back(*codec);
     }
   }
+  // The parameters go on to the media gateway, and only a list of events means anything to it.
+  for (sdp::Codec& codec : common) {
+    constexpr std::size_t longest_list = 64;
+    if (sdp::carries_speech(codec) || codec.fmtp.size() > longest_list ||
+        codec.fmtp.find_first_not_of("0123456789,-") != std::string::npos) {
+      codec.fmtp.clear();
+    }
+  }
   return common;
 }
 

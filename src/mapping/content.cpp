@@ -80,6 +80,9 @@ std::optional<Refusal> read_part(const BodyPart& part, const Policy& policy,
 // 5.4.1.2
 std::optional<BodyPart> isup_part(const isup::Message& message, const Policy& policy,
                                   const isup::Variant& variant) {
+  if (!policy.trusted && !message.body().empty() && message.type() != MessageType::pam) {
+    return std::nullopt;  // We cannot tell what it reveals.
+  }
   const auto octets = policy.trusted
                           ? isup::encode(variant, message)
                           : isup::encode(variant, without_withheld_numbers(message, variant));
@@ -105,10 +108,14 @@ Content read_content(const sipmsg::Message& message, const Policy& policy,
   const auto parts = sipmsg::body_parts(message);
   if (!parts) {
     content.fault = malformed("body", parts.error().message);
+    content.defect = content.fault->explanation;
     return content;
   }
   for (const BodyPart& part : *parts) {
     auto fault = read_part(part, policy, variant, content);
+    if (fault && fault->status == Status::bad_request && content.defect.empty()) {
+      content.defect = fault->explanation;
+    }
     if (fault && !content.fault && !part.is_optional()) {
       content.fault = std::move(fault);
     }

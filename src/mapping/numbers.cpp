@@ -94,10 +94,19 @@ std::string routing_form(const TelephoneNumber& number, std::string_view country
   if (number.global) {
     return to_string(number);
   }
+  // After a dialling prefix, or a star or hash, the exchange may send the call anywhere.
+  const bool stays_in_country = all_digits(number.digits) && !number.digits.starts_with('0');
+  return stays_in_country ? "+" + std::string(country_code) + number.digits : "+";
+}
+
+TelephoneNumber with_context_applied(TelephoneNumber number, std::string_view country_code) {
   const auto context = number.context.starts_with('+')
                            ? address_signals(std::string_view(number.context).substr(1), false)
                            : std::nullopt;
-  return "+" + context.value_or(std::string(country_code)) + to_string(number);
+  if (context && *context != country_code && all_digits(*context) && all_digits(number.digits)) {
+    return {.global = true, .digits = *context + number.digits};
+  }
+  return number;
 }
 
 }  // namespace sipigw::mapping

@@ -128,7 +128,8 @@ void add_calling_headers(sipmsg::Message& invite, CallingHeaders headers,
 
 }  // namespace
 
-Result<TelephoneNumber, Refusal> called_number(const sipmsg::Message& invite) {
+Result<TelephoneNumber, Refusal> called_number(const sipmsg::Message& invite,
+                                               std::string_view country_code) {
   const auto uri = sipmsg::Uri::parse(invite.request_uri);
   if (!uri) {
     return Refusal{Status::bad_request, Cause::invalid_message,
@@ -143,6 +144,7 @@ Result<TelephoneNumber, Refusal> called_number(const sipmsg::Message& invite) {
     return Refusal{Status::not_found, Cause::unallocated_number,
                    "the Request-URI holds no telephone number"};
   }
+  number = with_context_applied(std::move(*number), country_code);
   if (number->digits.size() > max_digits) {
     return invalid_number("the called number has too many digits");
   }

@@ -2,6 +2,7 @@
 #include <array>
 
 #include "sipigw/isup/ansi.hpp"
+#include "sipigw/isup/codec.hpp"
 #include "sipigw/isup/services.hpp"
 #include "sipigw/mapping/identity.hpp"
 
@@ -50,7 +51,14 @@ struct Number {
   std::string digits;
 };
 
-std::optional<Number> number_in(const isup::RawParameter& raw) {
+// Q.763 3.45
+bool hides_redirecting_parties(const isup::Message& message) {
+  const auto information = message.get<isup::RedirectionInformation>();
+  return information && (information->redirecting == isup::Redirecting::rerouted_all_restricted ||
+                         information->redirecting == isup::Redirecting::diverted_all_restricted);
+}
+
+std::optional<Number> number_in(const isup::RawParameter& raw, const isup::Message& message) {
   const auto* format = std::ranges::find(presented_numbers, raw.code, &NumberFormat::code);
   if (format == presented_numbers.end() || raw.contents.size() <= format->indicators_at) {
     return std::nullopt;
@@ -60,7 +68,11 @@ std::optional<Number> number_in(const isup::RawParameter& raw) {
   if (!number) {
     return std::nullopt;
   }
-  return Number{number->presentation, format->indicators_at + 1, number->digits};
+  const bool is_redirecting =
+      raw.code == Code::redirecting_number || raw.code == Code::original_called_number;
+  return Number{is_redirecting && hides_redirecting_parties(message) ? Presentation::restricted
+                                                                     : number->presentation,
+                format->indicators_at + 1, number->digits};
 }
 
 /// National and international forms of one number end alike.
@@ -84,7 +96,13 @@ bool hides_redirection_number(const isup::Message& message) {
   const auto restriction = message.find(Code::redirection_number_restriction);
   const auto diversion = message.find(Code::call_diversion_information);
   constexpr std::uint8_t allowed_with_number = 2;  // Q.763 3.6
-  return (restriction && !restriction->empty() && (restriction->front() & 0x03U) != 0) ||
+  const auto information = message.get<isup::RedirectionInformation>();
+  const bool information_restricts = information &&
+                                     information->redirecting != isup::Redirecting::none &&
+                                     information->redirecting != isup::Redirecting::rerouted &&
+                                     information->redirecting != isup::Redirecting::diverted;
+  return information_restricts ||
+         (restriction && !restriction->empty() && (restriction->front() & 0x03U) != 0) ||
          (diversion && !diversion->empty() && (diversion->front() & 0x07U) != allowed_with_number);
 }
 
@@ -100,7 +118,7 @@ bool is_restricted_name(const isup::RawParameter& raw) {
 isup::Message without_withheld_numbers(const isup::Message& message, const isup::Variant& variant) {
   std::vector<std::string> withheld;
   for (const isup::RawParameter raw : message) {
-    auto number = number_in(raw);
+    auto number = number_in(raw, message);
     if (number && number->presentation != Presentation::allowed && !number->digits.empty()) {
       withheld.push_back(std::move(number->digits));
     }
@@ -108,7 +126,7 @@ isup::Message without_withheld_numbers(const isup::Message& message, const isup:
 
   isup::Message shown(message.type());
   for (const isup::RawParameter raw : message) {
-    const auto number = number_in(raw);
+    const auto number = number_in(raw, message);
     const bool may_betray =
         !variant.knows(raw.code) ||
         std::ranges::find(identifying_parameters, raw.code) != identifying_parameters.end() ||
@@ -122,7 +140,13 @@ isup::Message without_withheld_numbers(const isup::Message& message, const isup:
   if (hides_redirection_number(message)) {
     shown.remove(Code::redirection_number);
   }
-  shown.set_body(message.body());
+  // A PAM holds another message. Any other body is beyond our reading, and so stays behind.
+  if (const auto inner = message.type() == isup::MessageType::pam
+                             ? isup::decode(variant, message.body())
+                             : isup::DecodeError{}) {
+    const auto octets = isup::encode(variant, without_withheld_numbers(*inner, variant));
+    shown.set_body(octets ? *octets : Bytes{});
+  }
   return shown;
 }
 

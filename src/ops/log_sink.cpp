@@ -15,13 +15,13 @@
 #include "sipigw/base/text.hpp"
 
 namespace sipigw::ops {
-namespace {
-
 struct Line {
   WallTime time;
   LogLevel level;
   std::string text;
 };
+
+namespace {
 
 spdlog::level::level_enum level_of(LogLevel level) {
   switch (level) {

@@ -43,7 +43,10 @@ bool Alphabet::spells(std::string_view text) const {
 
 Error error_in(std::string_view problem, std::string_view text) {
   constexpr std::size_t longest_quotation = 60;
-  return {fmt::format("{}: '{}'", problem, printable(text.substr(0, longest_quotation)))};
+  // The text goes to the log, and may hold a withheld number.
+  std::string quotation = printable(text.substr(0, longest_quotation));
+  std::ranges::replace_if(quotation, is_digit, '#');
+  return {fmt::format("{}: '{}'", problem, quotation)};
 }
 
 std::string_view take_until(std::string_view& text, char separator) {

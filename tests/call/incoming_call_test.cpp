@@ -352,7 +352,7 @@ TEST_F(IncomingCall, when_invite_cannot_be_interworked_then_status_and_warning_s
     const std::string warning = sip.expect(status).header("Warning");
     EXPECT_NE(warning.find(explanation), std::string::npos) << warning;
   }
-  EXPECT_EQ(switchboard->counters().malformed_sip_messages, 5U);
+  EXPECT_EQ(switchboard->counters().malformed_sip_messages, 4U);
   EXPECT_EQ(h248_transactions(), 0U);
   expect_all_released();
 }

@@ -256,6 +256,18 @@ TEST_F(OutgoingCall, when_circuit_is_reset_while_ringing_then_invite_is_cancelle
   expect_all_released();
 }
 
+TEST_F(OutgoingCall, when_acm_cannot_be_sent_then_call_is_released_once_the_route_is_back) {
+  const auto request = call_from_exchange();
+  exchange.set_reachable(false);
+  sip.answer(request, 180);
+  EXPECT_EQ(sip.expect(Method::cancel).q850_cause(), 41);
+  sip.answer(request, 487);
+  exchange.set_reachable(true);
+  advance(15s);
+  complete_our_release(cic);
+  expect_all_released();
+}
+
 TEST_F(OutgoingCall, when_media_gateway_refuses_the_bearer_then_cause_is_47) {
   media_gateway.refuse_next(CommandKind::add, h248::ErrorCode{510});
   exchange.send(cic, iam());
@@ -326,6 +338,14 @@ TEST_F(UntrustedPeer, when_number_is_withheld_then_it_is_nowhere_in_the_invite_o
   EXPECT_FALSE(log.mentions("5550199"));
   EXPECT_EQ(switchboard->calls(1).at(0).calling, "");
   EXPECT_TRUE(switchboard->calls(1).at(0).calling_withheld);
+}
+
+TEST_F(UntrustedPeer, when_its_malformed_invite_holds_a_withheld_number_then_the_log_does_not) {
+  start();
+  sip.send(invite().with("Privacy", "id").with("Contact", "<sip:+49895550199@127.0.0.1:99999>"));
+  sip.expect(400);
+  EXPECT_TRUE(log.mentions("Contact"));
+  EXPECT_FALSE(log.mentions("5550199"));
 }
 
 TEST_F(UntrustedPeer, when_it_asserts_an_identity_and_sends_isup_then_neither_is_believed) {

@@ -27,6 +27,16 @@ TEST_F(Routing, when_several_prefixes_fit_then_longest_wins_and_then_the_first) 
   EXPECT_EQ(sip.expect(404).q850_cause(), 3);
 }
 
+TEST_F(Routing, when_local_number_could_leave_the_country_then_no_narrow_route_takes_it) {
+  settings.routes = {{"carrier", "+49", {"pstn"}}};
+  start();
+  call_from_sip(invite("305550100"));
+  for (const char* number : {"008815550100", "*21*008815550100", "15550100;phone-context=+88"}) {
+    sip.send(invite(number));
+    sip.expect(404);
+  }
+}
+
 TEST_F(Routing, when_first_trunk_is_full_then_the_next_takes_the_call) {
   settings.routes = {{"carrier", "+", {"spare", "pstn"}}};
   start();

@@ -35,6 +35,14 @@ TEST(OfferAnswer, when_offer_has_several_streams_then_one_codec_is_taken_and_the
             "m=audio 0 RTP/AVP 8\r\n");
 }
 
+TEST(OfferAnswer, when_format_parameters_are_not_a_list_of_events_then_they_are_dropped) {
+  const std::string offer =
+      "m=audio 5000 RTP/AVP 8 96\na=fmtp:8 }$\na=rtpmap:96 telephone-event/8000\na=fmtp:96 0-15";
+  EXPECT_EQ(answering(offer).remote.codecs.at(0).fmtp, "");
+  EXPECT_EQ(answering(offer).remote.codecs.at(1).fmtp, "0-15");
+  EXPECT_EQ(answering(offer + "}").remote.codecs.at(1).fmtp, "");
+}
+
 TEST(OfferAnswer, when_description_changes_then_its_version_grows_by_one_and_otherwise_not) {
   MediaSession session = answering("m=audio 5000 RTP/AVP 8\n");
   const std::string first = session.write_answer();

@@ -164,6 +164,16 @@ TEST(WithheldNumbers, when_one_is_withheld_then_its_digits_and_every_echo_of_the
                      isup::OriginalCalledNumber{.presentation = restricted}));
 }
 
+TEST(WithheldNumbers, when_all_redirection_information_is_restricted_then_its_numbers_go) {
+  const auto iam = test::decoded("01 00 2001 0a 00 02 05 03031021 0b05 0310981111 1302 0411 00");
+  EXPECT_EQ(without_withheld_numbers(iam, isup::itu()).get<isup::RedirectingNumber>()->digits, "");
+}
+
+TEST(WithheldNumbers, when_pass_along_message_holds_one_then_it_goes_from_the_inner_message) {
+  const auto pam = test::decoded("28 04 0300 01 0a05 0317981111 00");
+  EXPECT_EQ(test::encoded(without_withheld_numbers(pam, isup::itu())), "28040300010a02031700");
+}
+
 TEST(WithheldNumbers, when_ansi_caller_is_withheld_then_charge_number_and_name_go) {
   const auto iam = iam_with(calling(restricted), isup::ChargeNumber{.digits = "891111"},
                             isup::GenericName{.characters = "A CALLER"});

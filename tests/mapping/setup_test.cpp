@@ -22,7 +22,7 @@ const sdp::Codec pcma{.payload_type = 8, .encoding = "PCMA"};
 isup::Message iam_of(const std::string& uri, const std::optional<isup::Message>& body = {},
                      const Policy& policy = {}, const sdp::Codec& codec = pcma) {
   const auto invite = sipmsg::Message::request(sipmsg::Method::invite, uri);
-  return *iam_for({invite, *called_number(invite), body, codec}, policy, trunk);
+  return *iam_for({invite, *called_number(invite, "49"), body, codec}, policy, trunk);
 }
 
 std::string called_in(const isup::Message& iam) {
@@ -59,6 +59,7 @@ TEST(IamForInvite, when_number_is_foreign_or_local_then_its_nature_says_so) {
   EXPECT_EQ(called_in(iam_of("sip:+33-123@gw")), "8490332103");
   EXPECT_EQ(called_in(iam_of("sip:112;phone-context=+49@gw;user=phone")), "82901102");
   EXPECT_EQ(called_in(iam_of("sip:*31%23@gw")), "02903bc1");
+  EXPECT_EQ(called_in(iam_of("tel:1234;phone-context=+49-30")), "0390032143");
 }
 
 TEST(IamForInvite, when_body_has_the_same_number_then_it_stays_and_otherwise_the_uri_wins) {
@@ -84,7 +85,7 @@ TEST(IamForInvite, when_real_carrier_sends_a_local_number_then_its_national_form
     const Content content = read_content(message, policy, isup::itu());
     EXPECT_FALSE(content.fault) << sample.name;
     if (sample.name == "mts-ivr-01-INVITE.sip") {
-      const auto iam = iam_for({message, *called_number(message), content.isup, pcma}, policy,
+      const auto iam = iam_for({message, *called_number(message, "33"), content.isup, pcma}, policy,
                                {.country_code = "33"});
       EXPECT_EQ(called_in(*iam), called_in(*content.isup)) << sample.name;
       ++invites;

@@ -21,6 +21,8 @@ struct Content {
   std::optional<isup::Message> isup;
   /// The first part that could not be used although it had to be. The others are read all the same.
   std::optional<Refusal> fault;
+  /// What is wrong with the first malformed part, be it optional or not; empty if there is none.
+  std::string defect;
 };
 
 Content read_content(const sipmsg::Message& message, const Policy& policy,

@@ -48,7 +48,10 @@ bool is_same_number(const TelephoneNumber& number, const Address& address,
 
 /// "+4930..." for a global number, and else the digits.
 std::string to_string(const TelephoneNumber& number);
-/// What route prefixes match. A local number follows its context, or else our country code.
+/// ISUP knows no context but our country, so a number in another is made global.
+TelephoneNumber with_context_applied(TelephoneNumber number, std::string_view country_code);
+/// What route prefixes match. A local number follows our country code, unless it could leave the
+/// country: then only "+" fits it.
 std::string routing_form(const TelephoneNumber& number, std::string_view country_code);
 
 }  // namespace sipigw::mapping

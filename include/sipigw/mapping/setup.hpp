@@ -16,7 +16,8 @@
 
 namespace sipigw::mapping {
 
-Result<TelephoneNumber, Refusal> called_number(const sipmsg::Message& invite);
+Result<TelephoneNumber, Refusal> called_number(const sipmsg::Message& invite,
+                                               std::string_view country_code);
 Result<TelephoneNumber, Refusal> called_number(const isup::Message& iam, const TrunkTraits& trunk);
 
 /// An INVITE, with what has been read from it.
