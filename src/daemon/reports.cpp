@@ -42,6 +42,7 @@ std::vector<std::string> reasons_not_ready(const config::Config& config, const S
     return {"the daemon is stopping"};
   }
   std::vector<std::string> reasons;
+  reasons.reserve(state.networks.size() + state.trunks.size() + state.gateways.size());
   for (std::size_t index = 0; index < state.networks.size(); ++index) {
     reasons.push_back(
         reason_for_network(config.networks.at(index).settings.name, state.networks[index]));
