@@ -16,13 +16,13 @@ namespace {
 using isup::CalledPartyNumber;
 using isup::NatureOfAddress;
 
-const TrunkTraits trunk{.country_code = "49"};
+const TrunkTraits german_trunk{.country_code = "49"};
 const sdp::Codec pcma{.payload_type = 8, .encoding = "PCMA"};
 
 isup::Message iam_of(const std::string& uri, const std::optional<isup::Message>& body = {},
                      const Policy& policy = {}, const sdp::Codec& codec = pcma) {
   const auto invite = sipmsg::Message::request(sipmsg::Method::invite, uri);
-  return *iam_for({invite, *called_number(invite, "49"), body, codec}, policy, trunk);
+  return *iam_for({invite, *called_number(invite, "49"), body, codec}, policy, german_trunk);
 }
 
 std::string called_in(const isup::Message& iam) {
@@ -31,7 +31,7 @@ std::string called_in(const isup::Message& iam) {
 
 sipmsg::Message invite_of(const isup::Message& iam, const Policy& policy = {.trusted = true}) {
   const auto address = *sipmsg::TransportAddress::parse("tcp:[::1]:5070");
-  return *invite_for(iam, {address, address, "id", "tag", "v=0\r\n"}, policy, trunk);
+  return *invite_for(iam, {address, address, "id", "tag", "v=0\r\n"}, policy, german_trunk);
 }
 
 TEST(IamForInvite, when_there_is_no_body_then_indicators_are_those_of_tables_6_4_6_5_and_6_11) {
