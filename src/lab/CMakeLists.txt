@@ -7,6 +7,7 @@ sipigw_module(lab USES base isup m3ua sdp h248 sipmsg dialog net sip SOURCES
   carrier.cpp
   exchange.cpp
   exchange_calls.cpp
+  exchange_inquiries.cpp
   isup_messages.cpp
   media_gateway.cpp
   media_gateway_contexts.cpp
@@ -23,7 +24,7 @@ sipigw_program(sipigw-lab USES lab LIBRARIES CLI11::CLI11 SOURCES
 # Each simulator is a batch of its own, since each has its own idea of a Message.
 set_target_properties(sipigw_lab PROPERTIES UNITY_BUILD_MODE GROUP)
 set_source_files_properties(carrier.cpp sip_messages.cpp PROPERTIES UNITY_GROUP carrier)
-set_source_files_properties(calls.cpp exchange.cpp exchange_calls.cpp isup_messages.cpp trace.cpp
-  PROPERTIES UNITY_GROUP exchange)
+set_source_files_properties(calls.cpp exchange.cpp exchange_calls.cpp exchange_inquiries.cpp
+  isup_messages.cpp trace.cpp PROPERTIES UNITY_GROUP exchange)
 set_source_files_properties(media_gateway.cpp media_gateway_contexts.cpp
   media_gateway_termination.cpp PROPERTIES UNITY_GROUP media_gateway)

@@ -101,6 +101,9 @@ void Exchange::on_transfer(std::uint8_t /*sls*/, ByteView payload) {
   if (trace_ != nullptr) {
     trace_->record(Flow::received, isup::summary(message));
   }
+  if (on_inquiry(cic, message)) {
+    return;
+  }
   const auto found = circuits_.find(cic);
   if (found == circuits_.end()) {
     faults_.report(gateway, fmt::format("{} on CIC {}, which this exchange lacks",
@@ -129,6 +132,9 @@ bool Exchange::on_supervision(Circuit& circuit, const Message& message) {
     case MessageType::cgb:
     case MessageType::cgu:
       return on_group_message(circuit.cic, message);
+    case MessageType::ccr:
+    case MessageType::cot:
+      return on_continuity_message(circuit, message);
     default:
       return false;
   }
@@ -185,6 +191,7 @@ void Exchange::enter(Circuit& circuit, State state) {
   unreset_count_ -= circuit.state < State::idle ? 1 : 0;
   unreset_count_ += state < State::idle ? 1 : 0;
   circuit.state = state;
+  circuit.is_under_test = false;
   offer(circuit);
 }
 

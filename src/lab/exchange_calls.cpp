@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "isup_messages.hpp"
+#include "sipigw/isup/indicators.hpp"
 #include "sipigw/isup/numbers.hpp"
 #include "sipigw/lab/exchange.hpp"
 
@@ -66,6 +67,8 @@ bool Exchange::on_call_message(Circuit& circuit, const Message& message) {
         const auto indicators = message.get<isup::CauseIndicators>();
         end_call(circuit, failure_of(indicators ? indicators->cause : Cause::invalid_message,
                                      circuit.state == State::answered));
+      } else if (circuit.is_under_test) {
+        enter(circuit, State::idle);
       }
       return true;
     case MessageType::rlc:
@@ -99,11 +102,23 @@ bool Exchange::on_iam(Circuit& circuit, const Message& iam) {
 
 void Exchange::accept(Circuit& circuit, const Message& iam) {
   ++received_tally.started;
-  enter(circuit, State::ringing);
   circuit.is_our_call = false;
   const std::string digits =
       iam.get<isup::CalledPartyNumber>().value_or(isup::CalledPartyNumber{}).digits;
-  switch (called_party_of(std::string_view(digits).substr(0, digits.find(isup::end_of_pulsing)))) {
+  circuit.called = digits.substr(0, digits.find(isup::end_of_pulsing));
+  const auto connection = iam.get<isup::NatureOfConnectionIndicators>();
+  if (connection && connection->continuity_check != isup::ContinuityCheck::not_required) {
+    enter(circuit, State::awaiting_cot);
+    circuit.timer =
+        timers_.start(cot_wait, [this, &circuit] { release(circuit, Cause::temporary_failure); });
+  } else {
+    ring(circuit);
+  }
+}
+
+void Exchange::ring(Circuit& circuit) {
+  enter(circuit, State::ringing);
+  switch (called_party_of(circuit.called)) {
     case CalledParty::unallocated:
       return release(circuit, Cause::unallocated_number);
     case CalledParty::busy:

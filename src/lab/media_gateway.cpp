@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sipigw/base/text.hpp"
+
 namespace sipigw::lab {
 namespace {
 
@@ -98,9 +100,47 @@ void MediaGateway::on_request(const h248::Request& request) {
   if (is_registering()) {
     const h248::ErrorDescriptor error{h248::ErrorCode::not_registered, "Not registered yet"};
     transactions_.reply({.id = request.id, .error = error});
-  } else {
-    transactions_.reply(contexts_.execute(request));
+    return;
   }
+  transactions_.reply(contexts_.execute(request));
+  for (const h248::Action& action : request.actions) {
+    for (const h248::Command& command : action.commands) {
+      if (command.signals && command.events) {
+        complete_continuity_check(command.termination);
+      }
+    }
+  }
+}
+
+void MediaGateway::set_continuity_result(std::string_view circuit, ContinuityResult result) {
+  continuity_results_[to_lower(circuit)] = result;
+}
+
+// RFC 3525 E.10.5. The signal is left in place, to show whether the controller removes it.
+void MediaGateway::complete_continuity_check(std::string_view circuit) {
+  const MediaContext* const context = contexts_.context_of(circuit);
+  const Termination* const termination = context == nullptr ? nullptr : context->circuit();
+  const auto is_completion = [](const h248::Event& event) {
+    return equals_ignoring_case(event.name, "ct/cmp");
+  };
+  if (termination == nullptr || termination->signal != "ct/ct" ||
+      std::ranges::none_of(termination->events.events, is_completion)) {
+    return;
+  }
+  const auto chosen = continuity_results_.find(to_lower(circuit));
+  const ContinuityResult result =
+      chosen == continuity_results_.end() ? ContinuityResult::success : chosen->second;
+  if (result == ContinuityResult::silence) {
+    return;
+  }
+  h248::Command notify{h248::CommandKind::notify, termination->name};
+  notify.observed_events.emplace().request_id = termination->events.request_id;
+  notify.observed_events->events.push_back(
+      {"ct/cmp",
+       {h248::Element::property("res",
+                                result == ContinuityResult::success ? "success" : "failure")},
+       h248::timestamp_of(timers_.clock().wall())});
+  transactions_.request(single_command(context->id, std::move(notify)), [](const h248::Reply*) {});
 }
 
 }  // namespace sipigw::lab

@@ -156,6 +156,9 @@ std::optional<ErrorCode> apply_descriptors(const h248::Command& command,
     const std::vector<h248::Signal>& signals = command.signals->signals;
     termination.signal = signals.empty() ? "" : to_lower(signals.front().name);
   }
+  if (command.events) {
+    termination.events = *command.events;
+  }
   return std::nullopt;
 }
 

@@ -124,6 +124,55 @@ TEST_F(LabExchange, when_a_placed_call_is_refused_or_its_rlc_is_missing_then_it_
             "  1 failed: no RLC came");
 }
 
+TEST_F(LabExchange, when_circuits_are_queried_then_each_state_is_told) {
+  EXPECT_EQ(reply_to("01002a010100"), Hex{"01002b020301000100"});
+  reset();
+  reply_to("010013");
+  reply_to("0200" + iam_to("2143"));
+  // Unequipped; idle and remotely blocked; incoming busy; unequipped.
+  EXPECT_EQ(reply_to("00002a010103"), Hex{"00002b0203010304030e0403"});
+}
+
+TEST_F(LabExchange, when_its_user_part_is_tested_then_it_is_available) {
+  EXPECT_EQ(reply_to("09003400"), Hex{"09003500"});
+}
+
+TEST_F(LabExchange, when_a_circuit_is_rechecked_then_it_takes_no_call_until_the_release) {
+  reset();
+  reply_to("010013");
+  for (const std::string message : {"020011", "02000500", "020011"}) {
+    EXPECT_EQ(reply_to(message), Hex{});
+    EXPECT_EQ(call(), "");
+  }
+  EXPECT_EQ(reply_to("0200" + rel_normal), Hex{"0200" + rlc});
+  EXPECT_EQ(call(), "0200");
+}
+
+TEST_F(LabExchange, when_a_call_needs_a_continuity_check_then_it_rings_only_after_success) {
+  reset();
+  const std::string iam = "0104" + iam_to("2143").substr(4);
+  EXPECT_EQ(reply_to("0100" + iam), Hex{});
+  EXPECT_EQ(reply_to("01000501"), Hex{"0100" + acm});
+  reply_to("0200" + iam);
+  EXPECT_EQ(reply_to("02000500"), Hex{});
+  EXPECT_EQ(to_string(exchange.received()),
+            "2 calls, 0 completed, 1 failed, 1 in progress\n"
+            "  1 failed: the continuity check failed");
+}
+
+TEST(AnsiLabExchange, when_a_circuit_is_looped_or_validated_then_it_answers_as_t1_113_says) {
+  test::VirtualTime time;
+  test::RecordingLog log;
+  FakeMtp mtp;
+  const Exchange exchange({&isup::ansi(), m3ua::PointCode(101), {isup::Cic(1)}}, mtp, time.timers(),
+                          log, nullptr);
+  for (const char* const message : {"010011", "0100ec", "0200ec"}) {
+    mtp.user->on_transfer(0, *from_hex(message));
+  }
+  // The valid circuit is digital, and the exchange controls the even CICs.
+  EXPECT_EQ(mtp.sent, (Hex{"010024", "0100eb010a00", "0200eb000000"}));
+}
+
 TEST_F(LabExchange, when_a_call_comes_then_it_rings_and_is_answered) {
   reset();
   EXPECT_EQ(reply_to("0100" + iam_to("2143")), Hex{"0100" + acm});

@@ -10,6 +10,7 @@
 #include "sipigw/base/fault_log.hpp"
 #include "sipigw/isup/cause.hpp"
 #include "sipigw/isup/message.hpp"
+#include "sipigw/isup/supervision.hpp"
 #include "sipigw/isup/variant.hpp"
 #include "sipigw/lab/calls.hpp"
 #include "sipigw/lab/trace.hpp"
@@ -34,6 +35,7 @@ class Exchange final : public Caller, private m3ua::MtpUser {
   /// After this long without a reset from the gateway, it resets the remaining circuits itself.
   static constexpr Duration reset_wait{1000};
   static constexpr Duration rlc_wait{15'000};
+  static constexpr Duration cot_wait{15'000};
 
   /// `trace` may be null.
   Exchange(ExchangeSettings settings, m3ua::MtpService& mtp, TimerWheel& timers, Log& log,
@@ -50,6 +52,7 @@ class Exchange final : public Caller, private m3ua::MtpUser {
     resetting,
     idle,
     seized,  ///< Our IAM has had no backward message yet.
+    awaiting_cot,
     ringing,
     answered,
     releasing,
@@ -59,6 +62,8 @@ class Exchange final : public Caller, private m3ua::MtpUser {
     State state = State::unknown;
     bool blocked_for_maintenance = false;
     bool blocked_for_hardware = false;
+    /// Idle, but looped for a continuity check or awaiting its repetition.
+    bool is_under_test = false;
     bool is_queued = false;
     bool is_our_call = false;
     std::string called;
@@ -68,7 +73,8 @@ class Exchange final : public Caller, private m3ua::MtpUser {
 
     bool has_call() const { return state > State::idle; }
     bool is_free() const {
-      return state == State::idle && !blocked_for_maintenance && !blocked_for_hardware;
+      return state == State::idle && !is_under_test && !blocked_for_maintenance &&
+             !blocked_for_hardware;
     }
   };
 
@@ -82,10 +88,17 @@ class Exchange final : public Caller, private m3ua::MtpUser {
   void attempt(std::string number);
   bool on_iam(Circuit& circuit, const isup::Message& iam);
   void accept(Circuit& circuit, const isup::Message& iam);
+  void ring(Circuit& circuit);
   void answer(Circuit& circuit, const isup::Message& message);
   void enter_answered(Circuit& circuit, std::optional<Duration> hold);
   void release(Circuit& circuit, isup::Cause cause);
   void end_call(Circuit& circuit, std::string_view failure);
+
+  // Queries and tests
+  bool on_inquiry(isup::Cic cic, const isup::Message& message);
+  bool on_continuity_message(Circuit& circuit, const isup::Message& message);
+  isup::CircuitState state_of(isup::Cic cic) const;
+  isup::Message validation_of(isup::Cic cic) const;
 
   // Circuits
   bool on_supervision(Circuit& circuit, const isup::Message& message);

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 
 #include "sipigw/h248/transaction_layer.hpp"
 #include "sipigw/lab/media_gateway_contexts.hpp"
@@ -19,6 +20,9 @@ struct MediaGatewaySettings {
   std::uint32_t first_transaction_id = 1;
   MediaResources resources;
 };
+
+/// How a continuity check ends: the tone returns, it does not, or the gateway never tells.
+enum class ContinuityResult { success, failure, silence };
 
 /// A simulated media gateway: all of the signalling, and no RTP. Until start() it behaves as one
 /// that registered long ago.
@@ -40,6 +44,8 @@ class MediaGateway final : private h248::TransactionUser {
   void refuse_next(h248::CommandKind kind, h248::ErrorCode code, unsigned skipped = 0) {
     contexts_.refuse_next(kind, code, skipped);
   }
+  /// For every check on that circuit from here on; success unless set.
+  void set_continuity_result(std::string_view circuit, ContinuityResult result);
 
   bool is_registering() const { return registration_ || pause_.is_running(); }
   std::size_t context_count() const { return contexts_.size(); }
@@ -53,6 +59,7 @@ class MediaGateway final : private h248::TransactionUser {
   void on_request(const h248::Request& request) override;
   void on_registration_reply(const h248::Reply* reply);
   void send_registration();
+  void complete_continuity_check(std::string_view circuit);
 
   unsigned highest_version_;
   TimerWheel& timers_;
@@ -61,6 +68,8 @@ class MediaGateway final : private h248::TransactionUser {
   h248::TransactionLayer transactions_;
   std::optional<h248::TransactionId> registration_;
   Timer pause_;
+  /// By name in lower case.
+  std::unordered_map<std::string, ContinuityResult> continuity_results_;
 };
 
 }  // namespace sipigw::lab

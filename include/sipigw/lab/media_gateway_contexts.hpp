@@ -48,6 +48,8 @@ struct Termination {
   std::optional<RtpEnd> remote;
   /// The signal that is playing, such as "cg/rt", or empty.
   std::string signal;
+  /// What the controller has asked to be told of, such as ct/cmp.
+  h248::EventsDescriptor events;
   /// Held by an IP termination for as long as it exists.
   std::uint16_t port = 0;
 };

@@ -45,6 +45,8 @@ struct MediaGatewayOptions {
   std::string controller = "127.0.0.1:2944";
   unsigned version = 3;
   bool compact = false;
+  std::vector<std::string> failing_circuits;
+  std::vector<std::string> silent_circuits;
   std::string trace;
 };
 

@@ -89,6 +89,15 @@ void add_options(CLI::App& command, MediaGatewayOptions& options) {
   command.add_option("--h248-version", options.version, "The highest version to speak")
       ->check(CLI::Range(1, 3));
   command.add_flag("--compact", options.compact, "Send compact tokens");
+  const auto add_circuits = [&](const char* name, auto& circuits, const char* help) {
+    command.add_option(name, circuits, help)
+        ->type_name("TERMINATION")
+        ->delimiter(',')
+        ->default_str("");
+  };
+  add_circuits("--continuity-fails", options.failing_circuits,
+               "Circuits that return no check tone");
+  add_circuits("--continuity-silent", options.silent_circuits, "Circuits whose check never ends");
   add_trace(command, options.trace);
 }
 

@@ -159,6 +159,12 @@ Result<int> run_media_gateway(const MediaGatewayOptions& options) {
        // Or the controller would take our registration for a repetition of the last run's.
        .first_transaction_id = std::random_device()() / 2 + 1},
       link, process.loop().timers(), process);
+  for (const std::string& circuit : options.failing_circuits) {
+    gateway.set_continuity_result(circuit, ContinuityResult::failure);
+  }
+  for (const std::string& circuit : options.silent_circuits) {
+    gateway.set_continuity_result(circuit, ContinuityResult::silence);
+  }
   auto socket =
       net::UdpSocket::open(process.loop(), listen, [&](const Endpoint& from, ByteView message) {
         if (from.address == controller.address) {
