@@ -83,6 +83,8 @@ void Association::on_request(const h248::Request& request) {
       const bool failed = result.commands.emplace_back(answer(command)).error.has_value();
       if (!failed && command.kind == CommandKind::service_change) {
         service_changes.push_back(&command);
+      } else if (command.kind == CommandKind::notify) {
+        listener_.on_notify(command);
       }
       return !failed || command.is_optional;
     });

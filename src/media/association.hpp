@@ -19,6 +19,7 @@ class AssociationListener {
   /// The name may hold wildcards.
   virtual void on_terminations_lost(std::string_view name) = 0;
   virtual void on_late_reply(const h248::Reply& reply) = 0;
+  virtual void on_notify(const h248::Command& notify) = 0;
 };
 
 /// Knows whether the gateway is in service, and answers its requests (TS 29.163 9.3.4).

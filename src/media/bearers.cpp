@@ -36,20 +36,31 @@ Bearers::Bearers(const GatewaySettings& settings, Association& association, Time
       association_(association),
       timers_(timers),
       failures_(log, timers.clock(), "failed bearer"),
-      cleaner_(settings, *this, association, timers, log) {}
+      refused_tests_(log, timers.clock(), "refused continuity test"),
+      cleaner_(settings, *this, association, timers, log),
+      continuity_(settings, timers, [this](const CircuitKey& key) { on_continuity_change(key); }) {}
 
-BearerId Bearers::reserve(Owner owner, Reservation reservation) {
+Bearers::Bearer& Bearers::create(Reservation reservation) {
   ++last_id_.value;
-  ++live_;
   Bearer& bearer = bearers_.try_emplace(last_id_, timers_).first->second;
   bearer.id = last_id_;
-  bearer.owner = owner;
   bearer.circuit = to_lower(reservation.circuit);
   bearer.setup = {std::move(reservation)};
+  return bearer;
+}
+
+BearerId Bearers::reserve(Owner owner, Reservation reservation) {
+  ++live_;
+  Bearer& bearer = create(std::move(reservation));
+  bearer.owner = owner;
 
   if (association_.state() != GatewayState::in_service) {
     fail_later(bearer, not_in_service(association_.state()));
-  } else if (Circuit& circuit = circuits_[bearer.circuit]; circuit.next != BearerId()) {
+    return bearer.id;
+  }
+  Circuit& circuit = circuits_[bearer.circuit];
+  release_test_bearers(circuit);
+  if (circuit.next != BearerId()) {
     fail_later(bearer, {FailureKind::refused, 0, "another call already waits for the circuit"});
   } else {
     circuit.next = bearer.id;
@@ -70,7 +81,8 @@ void Bearers::admit_next(const CircuitKey& key) {
   if (found == circuits_.end() || found->second.holder != BearerId()) {
     return;
   }
-  Bearer* const next = find(found->second.next);
+  Bearer* const next =
+      found->second.next == BearerId() ? queue_test_bearer(key) : find(found->second.next);
   if (next == nullptr) {
     circuits_.erase(found);
     return;
@@ -105,8 +117,12 @@ void Bearers::send_reservation(Bearer& bearer) {
   cleaner_.abandon(bearer.circuit);
   bearer.timer.stop();
   bearer.phase = Phase::reserving;
+  if (bearer.is_for_test) {
+    bearer.setup.continuity = continuity_.wanted(bearer.circuit);
+  }
   bearer.transaction = association_.transactions().request(
-      reserve_request(bearer.setup, settings_.ip_termination),
+      bearer.is_for_test ? reserve_for_test_request(bearer.setup)
+                         : reserve_request(bearer.setup, settings_.ip_termination),
       [this, &bearer](const h248::Reply* reply) { on_reservation_reply(bearer, reply); });
 }
 
@@ -121,6 +137,10 @@ void Bearers::on_reservation_reply(Bearer& bearer, const h248::Reply* reply) {
     fail(bearer, no_reply());
     return;
   }
+  if (bearer.is_for_test) {
+    on_test_reservation_reply(bearer, *reply);
+    return;
+  }
   const auto local = reserved_media(*reply, bearer.setup);
   if (local && bearer.context && bearer.context->terminations.size() == 2) {
     bearer.phase = Phase::active;
@@ -131,14 +151,20 @@ void Bearers::on_reservation_reply(Bearer& bearer, const h248::Reply* reply) {
     take_context(bearer);
     bearer.is_in_doubt = true;
     fail(bearer, {FailureKind::refused, 0, "the reply does not name both terminations"});
-  } else if (h248::ErrorCode{local.error().code} == h248::ErrorCode::already_in_context &&
-             !bearer.context && !std::exchange(bearer.has_recovered, true)) {
+  } else {
+    on_reservation_refused(bearer, local.error());
+  }
+}
+
+void Bearers::on_reservation_refused(Bearer& bearer, const Failure& refusal) {
+  if (h248::ErrorCode{refusal.code} == h248::ErrorCode::already_in_context && !bearer.context &&
+      !std::exchange(bearer.has_recovered, true)) {
     bearer.phase = Phase::recovering;
     bearer.is_in_doubt = false;
     limit_wait(bearer);
     cleaner_.clear(bearer.setup.circuit, std::nullopt);
   } else {
-    fail(bearer, local.error());
+    fail(bearer, refusal);
   }
 }
 
@@ -173,8 +199,10 @@ void Bearers::configure(BearerId id, Configuration configuration) {
 }
 
 void Bearers::send_configuration(Bearer& bearer) {
-  if (bearer.phase != Phase::active || bearer.configurations.empty() || bearer.transaction ||
-      bearer.timer.is_running()) {
+  if (bearer.phase != Phase::active || bearer.transaction || bearer.timer.is_running()) {
+    return;
+  }
+  if (send_continuity(bearer) || bearer.configurations.empty()) {
     return;
   }
   auto actions =
@@ -189,13 +217,24 @@ void Bearers::send_configuration(Bearer& bearer) {
       [this, &bearer](const h248::Reply* reply) { on_configuration_reply(bearer, reply); });
 }
 
-void Bearers::on_configuration_reply(Bearer& bearer, const h248::Reply* reply) {
+bool Bearers::end_modification(Bearer& bearer, const h248::Reply* reply) {
   bearer.transaction.reset();
   if (!is_alive(bearer)) {
     hand_to_cleaner(bearer);
-  } else if (reply == nullptr) {
+    return false;
+  }
+  if (reply == nullptr) {
     fail(bearer, no_reply());
-  } else if (const auto failure = configuration_failure(*reply, bearer.setup)) {
+    return false;
+  }
+  return true;
+}
+
+void Bearers::on_configuration_reply(Bearer& bearer, const h248::Reply* reply) {
+  if (!end_modification(bearer, reply)) {
+    return;
+  }
+  if (const auto failure = configuration_failure(*reply, bearer.setup)) {
     fail(bearer, *failure);
   } else {
     complete_configuration(bearer);

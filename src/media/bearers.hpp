@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "cleaner.hpp"
+#include "continuity_orders.hpp"
 
 namespace sipigw::media {
 
@@ -18,6 +19,7 @@ class Bearers final : private CleanerListener {
   BearerId reserve(Owner owner, Reservation reservation);
   void configure(BearerId id, Configuration configuration);
   void release(BearerId id);
+  ContinuityOrders& continuity() { return continuity_; }
 
   void on_gateway_returned() { cleaner_.on_gateway_returned(); }
   void on_all_terminations_lost(std::string_view why);
@@ -47,6 +49,8 @@ class Bearers final : private CleanerListener {
     CircuitKey circuit;
     Setup setup;
     Phase phase = Phase::waiting;
+    /// It serves a continuity order on a circuit without a call, and has no owner.
+    bool is_for_test = false;
     std::optional<Context> context;
     /// The circuit may be in a context of which we know nothing.
     bool is_in_doubt = false;
@@ -66,19 +70,33 @@ class Bearers final : private CleanerListener {
   void on_attempt_ended(const CircuitKey& circuit) override;
   bool is_in_use(h248::ContextId context) const override { return contexts_.contains(context); }
 
+  Bearer& create(Reservation reservation);
   void admit_next(const CircuitKey& key);
   void limit_wait(Bearer& bearer);
   void send_reservation(Bearer& bearer);
   void on_reservation_reply(Bearer& bearer, const h248::Reply* reply);
+  void on_reservation_refused(Bearer& bearer, const Failure& refusal);
   void note_context(Bearer& bearer, const h248::Reply* reply);
   void send_configuration(Bearer& bearer);
   void on_configuration_reply(Bearer& bearer, const h248::Reply* reply);
+  /// Whether the bearer lives on and there is a reply to read.
+  bool end_modification(Bearer& bearer, const h248::Reply* reply);
   void complete_configuration(Bearer& bearer);
+
+  void on_continuity_change(const CircuitKey& key);
+  Bearer* queue_test_bearer(const CircuitKey& key);
+  void release_test_bearers(Circuit circuit);
+  void on_test_reservation_reply(Bearer& bearer, const h248::Reply& reply);
+  /// Whether there was anything to do.
+  bool send_continuity(Bearer& bearer);
+  void on_continuity_reply(Bearer& bearer, ContinuityOrder before, const h248::Reply* reply);
+  void fail_continuity(const Bearer& bearer);
 
   static bool is_alive(const Bearer& bearer) { return bearer.phase < Phase::failed; }
   bool mark_failed(Bearer& bearer, const Failure& failure);
   void fail(Bearer& bearer, const Failure& failure);
   void fail_later(Bearer& bearer, Failure failure);
+  void announce_failure(const Bearer& bearer, const Failure& failure);
   void fail_all(const std::vector<BearerId>& ids, const Failure& failure);
   void retire(Bearer& bearer, Phase phase);
 
@@ -95,7 +113,9 @@ class Bearers final : private CleanerListener {
   Association& association_;
   TimerWheel& timers_;
   FaultLog failures_;
+  FaultLog refused_tests_;
   Cleaner cleaner_;
+  ContinuityOrders continuity_;
   BearerUser* user_ = nullptr;
   std::unordered_map<BearerId, Bearer> bearers_;
   std::unordered_map<CircuitKey, Circuit> circuits_;

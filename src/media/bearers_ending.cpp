@@ -13,6 +13,7 @@ bool Bearers::mark_failed(Bearer& bearer, const Failure& failure) {
     return false;
   }
   retire(bearer, Phase::failed);
+  fail_continuity(bearer);
   const std::string code = failure.code == 0 ? "" : fmt::format(", error {}", failure.code);
   failures_.report(settings_.name, fmt::format("{}: {}{} ({})", bearer.setup.circuit,
                                                to_string(failure.kind), code, failure.text));
@@ -21,15 +22,23 @@ bool Bearers::mark_failed(Bearer& bearer, const Failure& failure) {
 
 void Bearers::fail(Bearer& bearer, const Failure& failure) {
   if (mark_failed(bearer, failure)) {
-    user_->on_failed(bearer.owner, failure);
+    announce_failure(bearer, failure);
   }
 }
 
 void Bearers::fail_later(Bearer& bearer, Failure failure) {
   if (mark_failed(bearer, failure)) {
-    bearer.timer.start(Duration(0), [this, owner = bearer.owner, failure = std::move(failure)] {
-      user_->on_failed(owner, failure);
+    bearer.timer.start(Duration(0), [this, &bearer, failure = std::move(failure)] {
+      announce_failure(bearer, failure);
     });
+  }
+}
+
+void Bearers::announce_failure(const Bearer& bearer, const Failure& failure) {
+  if (bearer.is_for_test) {
+    release(bearer.id);
+  } else {
+    user_->on_failed(bearer.owner, failure);
   }
 }
 
@@ -76,7 +85,8 @@ void Bearers::hand_to_cleaner(Bearer& bearer) {
 
 void Bearers::end_release(Bearer& bearer) {
   const Owner owner = bearer.owner;
-  const bool user_waits = std::exchange(bearer.phase, Phase::orphaned) == Phase::releasing;
+  const bool user_waits =
+      std::exchange(bearer.phase, Phase::orphaned) == Phase::releasing && !bearer.is_for_test;
   if (!bearer.transaction) {
     const CircuitKey circuit = std::move(bearer.circuit);
     if (holder_of(circuit) == &bearer) {

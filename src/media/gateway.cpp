@@ -33,6 +33,7 @@ class Gateway::Controller final : private AssociationListener {
   }
   void on_terminations_lost(std::string_view name) override { bearers.on_terminations_lost(name); }
   void on_late_reply(const h248::Reply& reply) override { bearers.on_late_reply(reply); }
+  void on_notify(const h248::Command& notify) override { bearers.continuity().on_notify(notify); }
 };
 
 Gateway::Gateway(GatewaySettings settings, h248::Sender& sender, TimerWheel& timers, Log& log)
@@ -66,6 +67,14 @@ void Gateway::configure(BearerId bearer, Configuration configuration) {
 
 void Gateway::release(BearerId bearer) {
   controller_->bearers.release(bearer);
+}
+
+void Gateway::set_continuity(const std::string& circuit, Continuity mode, std::uint64_t token) {
+  controller_->bearers.continuity().set(circuit, mode, token);
+}
+
+void Gateway::set_continuity_listener(std::function<void(std::uint64_t, bool)> listener) {
+  controller_->bearers.continuity().set_listener(std::move(listener));
 }
 
 const std::string& Gateway::name() const {

@@ -39,20 +39,6 @@ const h248::Stream* ip_stream(const h248::Reply& reply, std::string_view circuit
   return nullptr;
 }
 
-std::optional<Failure> refusal_in(const h248::Reply& reply, const Setup& setup) {
-  if (const h248::ErrorDescriptor* const error = first_error(reply)) {
-    return Failure{kind_of(error->code), static_cast<std::uint16_t>(error->code),
-                   printable(error->text)};
-  }
-  // RFC 3525 7.1.8: with ReserveValue a gateway refuses by returning an empty descriptor.
-  const h248::Stream* const stream = ip_stream(reply, setup.circuit);
-  if (stream != nullptr &&
-      (stream->local == "" || (stream->remote == "" && can_send_to(setup.remote)))) {
-    return Failure{FailureKind::unsupported_media, 0, "the gateway supports none of the codecs"};
-  }
-  return std::nullopt;
-}
-
 /// Of the gateway's codecs, those that we asked for, with what it left out filled in.
 std::vector<sdp::Codec> granted_codecs(const sdp::Media& media, const LocalCodecs& wanted) {
   std::vector<sdp::Codec> granted;
@@ -95,6 +81,37 @@ Result<LocalMedia, Failure> read_local(std::string_view text, const LocalCodecs&
 }
 
 }  // namespace
+
+std::optional<Failure> refusal_in(const h248::Reply& reply, const Setup& setup) {
+  if (const h248::ErrorDescriptor* const error = first_error(reply)) {
+    return Failure{kind_of(error->code), static_cast<std::uint16_t>(error->code),
+                   printable(error->text)};
+  }
+  // RFC 3525 7.1.8: with ReserveValue a gateway refuses by returning an empty descriptor.
+  const h248::Stream* const stream = ip_stream(reply, setup.circuit);
+  if (stream != nullptr &&
+      (stream->local == "" || (stream->remote == "" && can_send_to(setup.remote)))) {
+    return Failure{FailureKind::unsupported_media, 0, "the gateway supports none of the codecs"};
+  }
+  return std::nullopt;
+}
+
+// RFC 3525 E.10.2
+std::optional<bool> continuity_verdict(const h248::Command& notify) {
+  if (!notify.observed_events) {
+    return std::nullopt;
+  }
+  const auto is_success = [](const h248::Element& parameter) {
+    return equals_ignoring_case(parameter.name.text, "res") && parameter.values.size() == 1 &&
+           equals_ignoring_case(parameter.values.front().text, "success");
+  };
+  for (const h248::Event& event : notify.observed_events->events) {
+    if (equals_ignoring_case(event.name, continuity_completion)) {
+      return std::ranges::any_of(event.parameters, is_success);
+    }
+  }
+  return std::nullopt;
+}
 
 std::optional<Context> created_context(const h248::Reply& reply, std::string_view circuit) {
   Context context;

@@ -10,6 +10,8 @@ using h248::StreamMode;
 constexpr std::uint16_t speech_stream = 1;
 constexpr std::string_view ringing_tone = "cg/rt";       // RFC 3525 E.7
 constexpr std::string_view echo_cancelling = "tdmc/ec";  // RFC 3525 E.13
+constexpr std::string_view continuity_tone = "ct/ct";    // RFC 3525 E.10.3
+constexpr std::string_view continuity_response = "ct/rsp";
 
 // The circuit is connected both ways from the start (TS 29.163 9.2.2.3.5), so the IP termination's
 // mode alone decides what passes.
@@ -76,11 +78,47 @@ Command stream_command(CommandKind kind, const std::string& termination, h248::S
   return command;
 }
 
-Command tone_command(const std::string& circuit, bool is_on) {
-  Command command{CommandKind::modify, circuit};
-  command.signals.emplace();
-  if (is_on) {
-    command.signals->signals.push_back({std::string(ringing_tone)});
+/// What the circuit's termination has been asked to do; by default, what an idle one does.
+struct CircuitState {
+  std::optional<bool> cancels_echo;
+  std::string_view signal;
+  ContinuityOrder continuity;
+
+  bool operator==(const CircuitState&) const = default;
+};
+
+// A continuity test displaces the ringing tone, and no echo device may be active (RFC 3525 E.10.5).
+CircuitState circuit_state(const Setup& setup) {
+  if (setup.continuity.mode == Continuity::off) {
+    return {setup.echo_cancelling, setup.ring_tone ? ringing_tone : ""};
+  }
+  return {setup.echo_cancelling ? std::optional(false) : std::nullopt,
+          setup.continuity.mode == Continuity::check ? continuity_tone : continuity_response,
+          setup.continuity};
+}
+
+Command circuit_command(CommandKind kind, const Setup& setup, const CircuitState& before = {}) {
+  const CircuitState state = circuit_state(setup);
+  Command command{kind, setup.circuit};
+  if (kind == CommandKind::add || state.cancels_echo != before.cancels_echo) {
+    h248::LocalControl control{.mode = StreamMode::send_receive};
+    if (state.cancels_echo) {
+      control.properties.push_back(h248::Element::property(std::string(echo_cancelling),
+                                                           *state.cancels_echo ? "ON" : "OFF"));
+    }
+    command = stream_command(kind, setup.circuit, {.control = std::move(control)});
+  }
+  const bool is_new_order = state.continuity != before.continuity;
+  if (is_new_order || state.signal != before.signal) {
+    command.signals.emplace();
+    if (!state.signal.empty()) {
+      command.signals->signals.push_back({std::string(state.signal)});
+    }
+  }
+  if (is_new_order && state.continuity.mode == Continuity::check) {
+    command.events = {state.continuity.request_id, {{std::string(continuity_completion)}}};
+  } else if (is_new_order && before.continuity.mode == Continuity::check) {
+    command.events.emplace();
   }
   return command;
 }
@@ -101,17 +139,11 @@ bool can_send_to(const std::optional<RemoteMedia>& remote) {
 }
 
 std::vector<h248::Action> reserve_request(const Setup& setup, const std::string& ip_termination) {
-  h248::LocalControl circuit_control{.mode = StreamMode::send_receive};
-  if (setup.echo_cancelling) {
-    circuit_control.properties.push_back(h248::Element::property(
-        std::string(echo_cancelling), *setup.echo_cancelling ? "ON" : "OFF"));
-  }
   // The circuit goes first. A failure ends the transaction, so whatever context it leaves holds
   // the circuit, and can be found by that name if the reply is lost.
   h248::Action action{h248::choose_context};
   action.commands.reserve(2);
-  action.commands.push_back(
-      stream_command(CommandKind::add, setup.circuit, {.control = std::move(circuit_control)}));
+  action.commands.push_back(circuit_command(CommandKind::add, setup));
   action.commands.push_back(stream_command(CommandKind::add, ip_termination,
                                            {.control = ip_control(setup),
                                             .local = local_descriptor(setup),
@@ -134,16 +166,32 @@ std::vector<h248::Action> configure_request(const Context& context, Setup& setup
   setup.through_connection = change.through_connection.value_or(setup.through_connection);
   stream.control = ip_control(setup);
 
+  const CircuitState circuit_before = circuit_state(setup);
+  setup.ring_tone = change.ring_tone.value_or(setup.ring_tone);
+  if (change.echo_cancelling) {
+    setup.echo_cancelling = change.echo_cancelling;
+  }
+
   h248::Action action{context.id};
-  if (change.ring_tone && *change.ring_tone != setup.ring_tone) {
-    setup.ring_tone = *change.ring_tone;
-    action.commands.push_back(tone_command(setup.circuit, setup.ring_tone));
+  if (circuit_state(setup) != circuit_before) {
+    action.commands.push_back(circuit_command(CommandKind::modify, setup, circuit_before));
   }
   if (stream.local || stream.remote || stream.control != control_before) {
     action.commands.push_back(
         stream_command(CommandKind::modify, context.terminations.back(), std::move(stream)));
   }
   return alone(std::move(action));
+}
+
+std::vector<h248::Action> reserve_for_test_request(const Setup& setup) {
+  return h248::single_command(h248::choose_context, circuit_command(CommandKind::add, setup));
+}
+
+std::vector<h248::Action> continuity_request(const Context& context, Setup& setup,
+                                             ContinuityOrder order) {
+  const CircuitState before = circuit_state(setup);
+  setup.continuity = order;
+  return h248::single_command(context.id, circuit_command(CommandKind::modify, setup, before));
 }
 
 // The circuit goes first here too: if the gateway has meanwhile given the context's id to another

@@ -2,5 +2,6 @@ sipigw_tests(media USES lab SOURCES
   association_test.cpp
   bearer_faults_test.cpp
   bearer_test.cpp
+  continuity_test.cpp
   independent_peers_test.cpp
   rig.cpp)

@@ -114,5 +114,62 @@ TEST(IndependentPeers, when_tshark_reads_our_messages_then_it_finds_the_intended
   }
 }
 
+/// A check in a context of its own, then a loop and a check on a bearer.
+Texts continuity_messages(unsigned version, TokenForm tokens) {
+  Rig rig(controller_settings(version, {tokens}), {.style = {tokens}});
+  rig.bring_into_service();
+  rig.delivered.clear();
+  const auto set = [&](Continuity mode) {
+    rig.gateway.set_continuity("tdm/1/1", mode, 1);
+    rig.settle();
+  };
+  set(Continuity::check);
+  set(Continuity::off);
+  rig.take_events();
+  rig.establish();
+  rig.lab.set_continuity_result("tdm/1/1", lab::ContinuityResult::failure);
+  set(Continuity::loop);
+  set(Continuity::check);
+  set(Continuity::off);
+  return rig.delivered;
+}
+
+TEST(IndependentPeers, when_otp_megaco_reads_a_continuity_check_then_it_finds_the_ct_package) {
+  REQUIRE_PROGRAM("escript");
+  for (const auto& [version, tokens] :
+       {std::pair{1U, TokenForm::long_form}, std::pair{2U, TokenForm::compact},
+        std::pair{3U, TokenForm::long_form}}) {
+    const Texts read = test::otp_rewrite(continuity_messages(version, tokens));
+    for (const auto& [index, text] : std::vector<std::pair<std::size_t, std::string>>{
+             {0, "C=${A=tdm/1/1{M{ST=1{O{MO=SR}}},E=1{ct/cmp},SG{ct/ct}}}"},
+             {2, "C=1{N=tdm/1/1{OE=1{"},
+             {2, ":ct/cmp{res=success}"},
+             {4, "C=1{S=tdm/1/1}"},
+             {8, "C=2{MF=tdm/1/1{M{ST=1{O{MO=SR,tdmc/ec=off}}},SG{ct/rsp}}}"},
+             {10, "C=2{MF=tdm/1/1{E=3{ct/cmp},SG{ct/ct}}}"},
+             {12, ":ct/cmp{res=failure}"},
+             {14, "C=2{MF=tdm/1/1{M{ST=1{O{MO=SR,tdmc/ec=on}}},E,SG}}"}}) {
+      EXPECT_NE(read.at(index).find(text), std::string::npos) << read.at(index);
+    }
+  }
+}
+
+TEST(IndependentPeers, when_tshark_reads_a_continuity_check_then_it_finds_the_ct_package) {
+  REQUIRE_PROGRAM("tshark");
+  std::vector<Bytes> messages;
+  for (const std::string& text : continuity_messages(2, TokenForm::long_form)) {
+    messages.emplace_back(text.begin(), text.end());
+  }
+  const auto packets = test::tshark_read(
+      "megaco", messages, {"megaco.pkgdname", "megaco.requestid", "megaco.parse_error"});
+  for (std::size_t index = 0; index < packets.size(); ++index) {
+    EXPECT_EQ(packets[index].at("megaco.parse_error"), "") << as_text(messages[index]);
+  }
+  EXPECT_EQ(packets.at(0).at("megaco.pkgdname"), "ct/cmp,ct/ct");
+  EXPECT_EQ(packets.at(0).at("megaco.requestid"), "1");
+  EXPECT_EQ(packets.at(2).at("megaco.requestid"), "1");
+  EXPECT_EQ(packets.at(8).at("megaco.pkgdname"), "ct/rsp");
+}
+
 }  // namespace
 }  // namespace sipigw::media

@@ -19,6 +19,9 @@ Rig::Rig(GatewaySettings settings, lab::MediaGatewaySettings lab_settings)
     : gateway(std::move(settings), to_lab, time.timers(), log),
       lab(std::move(lab_settings), to_controller, time.timers(), log) {
   gateway.attach(*this);
+  gateway.set_continuity_listener([this](std::uint64_t token, bool passed) {
+    record(passed ? "continuity" : "no continuity", token);
+  });
 }
 
 void Rig::deliver_to_lab() {

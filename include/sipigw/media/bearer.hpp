@@ -71,6 +71,16 @@ struct Configuration {
   std::optional<ThroughConnection> through_connection;
   /// Towards the circuit, whatever the through-connection.
   std::optional<bool> ring_tone;
+  std::optional<bool> echo_cancelling;
+};
+
+/// A circuit's part in a continuity check (TS 29.163 9.3.2.9 to 9.3.2.11).
+enum class Continuity {
+  off,
+  /// Returns the far end's tone.
+  loop,
+  /// Sends the tone and listens for its return.
+  check,
 };
 
 enum class FailureKind { refused, no_resources, unsupported_media, timed_out, gateway_lost };

@@ -82,6 +82,12 @@ class Gateway {
   /// Allowed at any moment. Ignored for a bearer that has been released.
   void release(BearerId bearer);
 
+  /// Holds for the circuit, with or without a bearer, until the next call for that circuit.
+  void set_continuity(const std::string& circuit, Continuity mode, std::uint64_t token);
+  /// Hears once of each check that no later set_continuity() has replaced. A check fails too if the
+  /// gateway refuses it or gives no verdict within the time-out of a transaction.
+  void set_continuity_listener(std::function<void(std::uint64_t token, bool passed)> listener);
+
   const std::string& name() const;
   GatewayState state() const;
   bool in_service() const { return state() == GatewayState::in_service; }
