@@ -1,7 +1,9 @@
 sipigw_module(call USES dialog mapping media trunk SOURCES
+  address_collection.cpp
   call_table.cpp
   circuit_events.cpp
   circuit_side.cpp
+  continuity_checks.cpp
   core.cpp
   incoming_call.cpp
   interconnects.cpp

@@ -64,6 +64,7 @@ struct CircuitLeg {
   std::optional<InterconnectId> trunk;
   isup::Cic cic;
   bool audio_call = true;
+  bool cancels_echo = true;
 };
 
 struct BearerLeg {
@@ -92,6 +93,9 @@ struct Setup {
 
   // The rest is the O-IWU's.
   bool awaits_continuity = false;
+  bool awaits_information = false;
+  /// Only a timer has ended the called number.
+  bool early_acm_is_due = false;
   bool peer_has_responded = false;
   mapping::BackwardProgress progress;
   bool ring_tone = false;

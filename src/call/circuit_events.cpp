@@ -1,5 +1,6 @@
 #include "circuit_events.hpp"
 
+#include "address_collection.hpp"
 #include "incoming_call.hpp"
 #include "mid_call.hpp"
 #include "outgoing_call.hpp"
@@ -14,7 +15,7 @@ void CircuitEvents::on_seizure(trunk::GroupId group, trunk::Seizure seizure,
                                const isup::Message& iam) {
   Call& call = core_.begin_call(CallId(seizure.owner), Direction::isup_to_sip);
   call.circuit = {.trunk = group, .cic = seizure.cic};
-  OutgoingCall(core_, call).on_iam(iam);
+  AddressCollection(core_, call).on_iam(iam);
   core_.settle(call);
 }
 
@@ -30,6 +31,8 @@ void CircuitEvents::on_message(trunk::Owner owner, const isup::Message& message)
     keep_answer_first(call);
     if (call.phase == Phase::answered) {
       MidCall(core_, call).on_isup(message);
+    } else if (call.phase == Phase::collecting) {
+      AddressCollection(core_, call).on_isup(message);
     } else if (call.is_from_sip()) {
       IncomingCall(core_, call).on_isup(message);
     } else {
@@ -51,6 +54,31 @@ void CircuitEvents::on_release(trunk::Owner owner, const isup::Message& rel,
 void CircuitEvents::on_repeat_attempt(trunk::Owner owner) {
   core_.with_call(CallId(owner),
                   [&](Call& call) { IncomingCall(core_, call).on_repeat_attempt(); });
+}
+
+// Q.1912.5 5.3: only SIP-I makes us a transit exchange.
+bool CircuitEvents::can_pass_on(trunk::GroupId group, trunk::Owner owner,
+                                const isup::Message& message) {
+  const auto encapsulates = [&](InterconnectId id) {
+    return core_.interconnects.sip(id).policy.encapsulates();
+  };
+  const Call* const call = core_.calls.find(CallId(owner));
+  if (call != nullptr && call->sip.interconnect) {
+    return encapsulates(*call->sip.interconnect);
+  }
+  // Without enough digits for a route, nothing is thrown away yet.
+  const auto route = core_.route_of(group, call != nullptr ? call->setup->iam : message);
+  return route.empty() || encapsulates(route.front());
+}
+
+std::optional<isup::CongestionLevel> CircuitEvents::congestion_level() const {
+  if (core_.calls.size() >= core_.calls_at_congestion_level_2) {
+    return isup::CongestionLevel::level_2;
+  }
+  if (core_.calls.size() >= core_.calls_at_congestion_level_1) {
+    return isup::CongestionLevel::level_1;
+  }
+  return std::nullopt;
 }
 
 void CircuitEvents::on_reserved(media::Owner owner, const media::LocalMedia& local) {

@@ -15,6 +15,8 @@ class CircuitEvents final : public trunk::CircuitUser, public media::BearerUser 
   void on_release(trunk::Owner owner, const isup::Message& rel,
                   trunk::ReleaseReason reason) override;
   void on_repeat_attempt(trunk::Owner owner) override;
+  bool can_pass_on(trunk::GroupId group, trunk::Owner owner, const isup::Message& message) override;
+  std::optional<isup::CongestionLevel> congestion_level() const override;
 
   void on_reserved(media::Owner owner, const media::LocalMedia& local) override;
   void on_configured(media::Owner owner) override;

@@ -34,7 +34,7 @@ void CircuitSide::complete_release() {
 
 void CircuitSide::reserve_bearer(media::Reservation reservation) {
   reservation.circuit = trunk().termination_of(call_.circuit.cic);
-  reservation.echo_cancelling = call_.circuit.audio_call;
+  reservation.echo_cancelling = call_.circuit.cancels_echo;
   call_.bearer.gateway = trunk().gateway_of(call_.circuit.cic);
   call_.bearer.id = gateway().reserve(call_.id.value, std::move(reservation));
 }

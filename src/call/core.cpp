@@ -2,15 +2,19 @@
 
 #include <algorithm>
 
+#include "sipigw/mapping/setup.hpp"
+
 namespace sipigw::call {
 
-Core::Core(const Settings& settings, const Ports& ports, trunk::CircuitUser& circuit_user,
+Core::Core(const Settings& settings, const Ports& ports, CircuitPorts circuit_ports,
            TimerWheel& timer_wheel, Log& core_log, std::uint64_t seed)
     : sip(*ports.sip),
       timers(timer_wheel),
       log(core_log),
       country_code(settings.country_code),
-      interconnects(settings, ports, circuit_user, timers, log),
+      calls_at_congestion_level_1(settings.calls_at_congestion_level_1.value_or(UINT32_MAX)),
+      calls_at_congestion_level_2(settings.calls_at_congestion_level_2.value_or(UINT32_MAX)),
+      interconnects(settings, ports, circuit_ports, timers, log),
       router(settings.routes, interconnects),
       calls(seed),
       malformed_sip(log, timers.clock(), "malformed SIP message"),
@@ -22,6 +26,12 @@ bool Core::is_ready() const {
     const auto& [id, trunk] = entry;
     return router.uses(id) && trunk.relation->can_seize(id, interconnects.with_media());
   });
+}
+
+std::vector<InterconnectId> Core::route_of(InterconnectId trunk, const isup::Message& iam) const {
+  const auto called = mapping::called_number(iam, interconnects.trunks().at(trunk).traits);
+  return called ? router.find(trunk, routing_form(*called, country_code))
+                : std::vector<InterconnectId>{};
 }
 
 Call& Core::begin_call(CallId id, Direction direction) {

@@ -9,11 +9,13 @@ namespace sipigw::call {
 
 /// What all calls share.
 struct Core {
-  Core(const Settings& settings, const Ports& ports, trunk::CircuitUser& circuit_user,
+  Core(const Settings& settings, const Ports& ports, CircuitPorts circuit_ports,
        TimerWheel& timer_wheel, Log& core_log, std::uint64_t seed);
 
   /// Whether a call could be carried now.
   bool is_ready() const;
+  /// The interconnects for an IAM from a trunk; empty if it has no route.
+  std::vector<InterconnectId> route_of(InterconnectId trunk, const isup::Message& iam) const;
   Call& begin_call(CallId id, Direction direction);
   void note_answer(Call& call);
   /// Ends each event: a call that is over is forgotten.
@@ -28,10 +30,21 @@ struct Core {
     }
   }
 
+  /// Replaces the call's one timer. On expiry it calls `expire(core, call)`.
+  template <typename Handler>
+  void start_timer(Call& call, Duration delay, Handler expire) {
+    timers.stop(call.timer);
+    call.timer = timers.start(delay, [this, id = call.id, expire] {
+      with_call(id, [&](Call& expired) { expire(*this, expired); });
+    });
+  }
+
   sipmsg::TransactionLayer& sip;
   TimerWheel& timers;
   Log& log;
   std::string country_code;
+  std::size_t calls_at_congestion_level_1;
+  std::size_t calls_at_congestion_level_2;
   Interconnects interconnects;
   Router router;
   CallTable calls;

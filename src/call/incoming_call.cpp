@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "sipigw/isup/indicators.hpp"
 #include "sipigw/isup/network.hpp"
 #include "sipigw/mapping/bearer.hpp"
 #include "sipigw/mapping/setup.hpp"
@@ -98,7 +99,7 @@ Result<media::Reservation, Refusal> IncomingCall::prepare() {
   }
   setup.iam = std::move(*iam);
   call_.caller = mapping::caller_of(setup.iam, trunk);
-  call_.circuit.audio_call = mapping::is_audio_call(setup.iam);
+  call_.circuit.cancels_echo = call_.circuit.audio_call = mapping::is_audio_call(setup.iam);
 
   // 6.1.1: without an offer in the INVITE, ours goes in the 200.
   call_.sip.answer_is_due_in_ack = !content.sdp;
@@ -129,13 +130,31 @@ void IncomingCall::on_bearer_reserved() {
 
 void IncomingCall::on_isup(const isup::Message& message) {
   if (message.type() == MessageType::acm || message.type() == MessageType::cpg) {
-    on_progress(message);
+    on_progress(with_echo_control_decided(message));
   } else if (message.type() == MessageType::anm || message.type() == MessageType::con) {
-    on_answer(message);
+    on_answer(with_echo_control_decided(message));
+  } else if (message.type() == MessageType::inr) {
+    if (const Outcome sent = circuit_.send(mapping::inf_for(message, call_.setup->iam)); !sent) {
+      core_.log.debug("call {}: INF could not be sent: {}", call_.id.value, sent.error().message);
+    }
   } else if (sip_.policy().encapsulates() &&
              mapping::is_transparent(message.type(), *circuit_.trunk().traits.variant)) {
     sip_.respond_to_invite(Message::response(Status::session_progress), {}, message);  // 5.4.3.2
   }
+}
+
+// Q.764 2.7.2. Our canceller faces the called party, so it is an incoming half device.
+isup::Message IncomingCall::with_echo_control_decided(isup::Message message) {
+  auto indicators = message.get<isup::BackwardCallIndicators>();
+  if (indicators && call_.circuit.cancels_echo &&
+      circuit_.trunk().settings.echo_control_as_needed) {
+    if (std::exchange(indicators->echo_control_included, true)) {
+      call_.circuit.cancels_echo = false;
+      circuit_.configure_bearer({.echo_cancelling = false});
+    }
+    message.set(*indicators);
+  }
+  return message;
 }
 
 // 6.5 and 6.6

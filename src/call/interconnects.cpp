@@ -18,8 +18,8 @@ trunk::GroupSettings group_settings(InterconnectId id, const Trunk& trunk) {
 
 }  // namespace
 
-Interconnects::Interconnects(const Settings& settings, const Ports& ports, trunk::CircuitUser& user,
-                             TimerWheel& timers, Log& log) {
+Interconnects::Interconnects(const Settings& settings, const Ports& ports,
+                             CircuitPorts circuit_ports, TimerWheel& timers, Log& log) {
   for (const auto& [name, gateway] : ports.gateways) {
     gateways_.push_back(gateway);
   }
@@ -30,11 +30,13 @@ Interconnects::Interconnects(const Settings& settings, const Ports& ports, trunk
     const Ss7Network& network = ports.networks.at(trunk_settings.network);
     const m3ua::PointCode remote = trunk_settings.remote_point_code;
     Trunk& trunk = add_trunk(trunk_settings, ports);
-    trunk.traits = {settings.country_code, trunk_settings.law, network.variant};
-    trunk.relation = &relations_
-                          .try_emplace({trunk_settings.network, remote}, *network.mtp, remote,
-                                       *network.variant, user, timers, log)
-                          .first->second;
+    trunk.traits = {settings.country_code, trunk_settings.law, network.variant,
+                    trunk_settings.adds_hop_counter, trunk_settings.propagation_delay};
+    trunk.relation =
+        &relations_
+             .try_emplace({trunk_settings.network, remote}, *network.mtp, remote, *network.variant,
+                          circuit_ports.user, circuit_ports.equipment, timers, log)
+             .first->second;
     trunk.relation->add_group(group_settings(ids_.at(trunk_settings.name), trunk));
   }
 }
@@ -71,6 +73,11 @@ Trunk& Interconnects::add_trunk(const TrunkInterconnect& settings, const Ports& 
 std::optional<InterconnectId> Interconnects::named(std::string_view name) const {
   const auto found = ids_.find(name);
   return found == ids_.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::optional<InterconnectId> Interconnects::trunk_named(std::string_view name) const {
+  const auto id = named(name);
+  return id && trunks_.contains(*id) ? id : std::nullopt;
 }
 
 const std::string& Interconnects::name_of(InterconnectId id) const {

@@ -32,13 +32,20 @@ struct Trunk {
   }
 };
 
+/// What the relations report to and act through.
+struct CircuitPorts {
+  trunk::CircuitUser& user;
+  trunk::ContinuityEquipment& equipment;
+};
+
 /// The neighbours: SIP interconnects, trunks with their relations, and media gateways.
 class Interconnects {
  public:
-  Interconnects(const Settings& settings, const Ports& ports, trunk::CircuitUser& user,
+  Interconnects(const Settings& settings, const Ports& ports, CircuitPorts circuit_ports,
                 TimerWheel& timers, Log& log);
 
   std::optional<InterconnectId> named(std::string_view name) const;
+  std::optional<InterconnectId> trunk_named(std::string_view name) const;
   const std::string& name_of(InterconnectId id) const;
   /// The address decides, and where several interconnects share it, the port.
   std::optional<InterconnectId> of_source(const Endpoint& source) const;

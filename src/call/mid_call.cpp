@@ -64,8 +64,7 @@ void MidCall::on_info(ServerTransactionId id, const Message& info) {
 }
 
 void MidCall::on_isup(const isup::Message& message) {
-  if (sip_.policy().encapsulates() &&
-      mapping::is_transparent(message.type(), *circuit_.trunk().traits.variant)) {
+  if (mapping::is_transparent(message.type(), *circuit_.trunk().traits.variant)) {
     sip_.send_info(message);
   }
 }

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "sip_messages.hpp"
+#include "sipigw/isup/indicators.hpp"
 #include "sipigw/mapping/bearer.hpp"
 #include "sipigw/mapping/setup.hpp"
 
@@ -19,21 +20,20 @@ constexpr std::size_t max_held_messages = 8;
 
 }  // namespace
 
-void OutgoingCall::on_iam(const isup::Message& iam) {
+void OutgoingCall::on_address_complete() {
+  Setup& setup = *call_.setup;
+  const isup::Message& iam = setup.iam;
   const mapping::TrunkTraits& trunk = circuit_.trunk().traits;
+  core_.timers.stop(call_.timer);
+  call_.phase = Phase::preparing;
   call_.caller = mapping::caller_of(iam, trunk);
-  if (core_.shutting_down) {
-    return release_.for_shutdown();
-  }
   const auto called = mapping::called_number(iam, trunk);
   if (!called) {
     return release_.by_gateway(called.error());
   }
   call_.called = to_string(*called);
 
-  Setup& setup = *call_.setup;
-  setup.targets =
-      core_.router.find(*call_.circuit.trunk, routing_form(*called, core_.country_code));
+  setup.targets = core_.route_of(*call_.circuit.trunk, iam);
   if (setup.targets.empty()) {
     return release_.by_gateway(
         {.cause = Cause::no_route_to_destination, .explanation = "no route fits " + call_.called});
@@ -43,13 +43,23 @@ void OutgoingCall::on_iam(const isup::Message& iam) {
     return release_.by_gateway({.cause = Cause::bearer_capability_not_implemented,
                                 .explanation = "only calls on one 64 kbit/s circuit are carried"});
   }
-  setup.iam = iam;
-  setup.awaits_continuity = trunk::awaits_continuity(iam);
-  setup.progress.audio_call = call_.circuit.audio_call = mapping::is_audio_call(iam);
   call_.sip.interconnect = setup.targets.front();
+  setup.progress = mapping::BackwardProgress::of(iam, sip_.policy(), trunk);
+  call_.circuit.audio_call = setup.progress.audio_call;
+  decide_echo_control();
   circuit_.reserve_bearer({.local = {std::move(codecs), usual_ptime},
                            .family = family_of(sip_.interconnect().peers.front().endpoint.address),
                            .through_connection = media::ThroughConnection::towards_circuit});
+}
+
+// Q.764 2.7.2. Our canceller faces the caller, so it is an outgoing half device.
+void OutgoingCall::decide_echo_control() {
+  call_.circuit.cancels_echo = call_.circuit.audio_call;
+  auto connection = call_.setup->iam.get<isup::NatureOfConnectionIndicators>();
+  if (call_.circuit.audio_call && connection && circuit_.trunk().settings.echo_control_as_needed) {
+    call_.circuit.cancels_echo = !std::exchange(connection->echo_control_included, true);
+    call_.setup->iam.set(*connection);
+  }
 }
 
 void OutgoingCall::on_isup(const isup::Message& message) {
@@ -57,8 +67,7 @@ void OutgoingCall::on_isup(const isup::Message& message) {
   if (message.type() == MessageType::cot) {
     setup.awaits_continuity = false;
     invite_when_ready();
-  } else if (sip_.policy().encapsulates() &&
-             mapping::is_transparent(message.type(), *circuit_.trunk().traits.variant)) {
+  } else if (mapping::is_transparent(message.type(), *circuit_.trunk().traits.variant)) {
     // 5.4.3.2: an INFO needs a dialog.
     if (!call_.sip.dialog.remote_tag.empty()) {
       sip_.send_info(message);
@@ -78,6 +87,8 @@ void OutgoingCall::invite_when_ready() {
   if (!invite_next_peer()) {
     release_.by_gateway({.cause = Cause::network_out_of_order,
                          .explanation = "no SIP listener can reach any peer of the route"});
+  } else if (call_.setup->early_acm_is_due && call_.phase == Phase::calling) {
+    on_timer_expiry();
   }
 }
 
@@ -270,10 +281,8 @@ void OutgoingCall::send_backward(const isup::Message& message) {
 }
 
 void OutgoingCall::start_timer(Duration delay) {
-  core_.timers.stop(call_.timer);
-  call_.timer = core_.timers.start(delay, [&core = core_, id = call_.id] {
-    core.with_call(id, [&](Call& call) { OutgoingCall(core, call).on_timer_expiry(); });
-  });
+  core_.start_timer(call_, delay,
+                    [](Core& core, Call& call) { OutgoingCall(core, call).on_timer_expiry(); });
 }
 
 }  // namespace sipigw::call

@@ -18,7 +18,8 @@ class OutgoingCall {
  public:
   OutgoingCall(Core& core, Call& call) : core_(core), call_(call) {}
 
-  void on_iam(const isup::Message& iam);
+  /// The call's IAM is whole.
+  void on_address_complete();
   void on_bearer_reserved() { invite_when_ready(); }
   void on_isup(const isup::Message& message);
   /// A response to the INVITE in progress, also once the call is releasing.
@@ -33,6 +34,7 @@ class OutgoingCall {
   void on_success(const sipmsg::Message& response);
   void on_failure(const sipmsg::Message& response, sipmsg::ResponseOrigin origin);
   void on_timer_expiry();
+  void decide_echo_control();
 
   void join_dialog(const sipmsg::Message& response);
   Outcome take_sdp_answer(const mapping::Content& content, media::Configuration& configuration);

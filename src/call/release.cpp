@@ -21,6 +21,10 @@ void Release::by_exchange(const isup::Message& rel, ReleaseReason reason) {
     case ReleaseReason::circuit_lost:
       begin(rel, {.status = own_statuses().other, .explanation = "the circuit was reset"});
       break;
+    case ReleaseReason::incompatible:  // Q.1912.5 Table 6-52
+      begin(rel, {.status = Status::server_internal_error,
+                  .explanation = "the exchange sent what we must understand and do not"});
+      break;
     case ReleaseReason::procedure:
       begin(rel, {.status = own_statuses().other});
       break;

@@ -58,6 +58,9 @@ void SipSide::respond_to_invite(Message response, std::string sdp, const isup::M
 }
 
 void SipSide::send_info(const isup::Message& isup) {
+  if (!policy().encapsulates()) {
+    return;
+  }
   Message info = leg_.dialog.make_request(Method::info);
   set_content(info, {}, &isup);
   if (!info.body.empty()) {

@@ -8,6 +8,8 @@ std::string_view to_string(Direction direction) {
 
 std::string_view to_string(Phase phase) {
   switch (phase) {
+    case Phase::collecting:
+      return "collecting";
     case Phase::preparing:
       return "preparing";
     case Phase::calling:

@@ -1,6 +1,7 @@
 #include "sipigw/call/switchboard.hpp"
 
 #include "circuit_events.hpp"
+#include "continuity_checks.hpp"
 #include "core.hpp"
 #include "release.hpp"
 #include "sip_events.hpp"
@@ -32,9 +33,10 @@ class Switchboard::Dispatcher {
  public:
   Dispatcher(const Settings& settings, const Ports& ports, TimerWheel& timers, Log& log,
              std::uint64_t seed)
-      : core(settings, ports, circuit_events, timers, log, seed) {}
+      : core(settings, ports, {circuit_events, continuity_checks}, timers, log, seed) {}
 
   CircuitEvents circuit_events{core};
+  ContinuityChecks continuity_checks{core};
   SipEvents sip_events{core};
   Core core;
 };
@@ -44,6 +46,10 @@ Switchboard::Switchboard(const Settings& settings, const Ports& ports, TimerWhee
     : dispatcher_(std::make_unique<Dispatcher>(settings, ports, timers, log, seed)) {
   for (const auto& [name, gateway] : ports.gateways) {
     gateway->attach(dispatcher_->circuit_events);
+    gateway->set_continuity_listener(
+        [&checks = dispatcher_->continuity_checks](std::uint64_t token, bool passed) {
+          checks.on_result(token, passed);
+        });
   }
 }
 
@@ -64,6 +70,16 @@ void Switchboard::shut_down() {
   for (const CallId id : core.calls.ids(SIZE_MAX)) {
     core.with_call(id, [&](Call& call) { Release(core, call).for_shutdown(); });
   }
+}
+
+Outcome Switchboard::operate(std::string_view trunk, trunk::Operation operation,
+                             std::span<const trunk::CicRange> cics) {
+  const Interconnects& interconnects = dispatcher_->core.interconnects;
+  const auto id = interconnects.trunk_named(trunk);
+  if (!id) {
+    return Error{fmt::format("there is no trunk '{}'", trunk)};
+  }
+  return interconnects.trunks().at(*id).relation->operate(*id, operation, cics);
 }
 
 bool Switchboard::is_ready() const {
@@ -98,15 +114,16 @@ std::vector<TrunkSummary> Switchboard::trunks() const {
     summaries.push_back({.name = trunk.settings.name,
                          .remote_point_code = trunk.settings.remote_point_code,
                          .reachable = trunk.relation->is_reachable(),
-                         .circuits = trunk.relation->counts(id)});
+                         .circuits = trunk.relation->counts(id),
+                         .shed_percent = trunk.relation->shed_percent()});
   }
   return summaries;
 }
 
 std::vector<trunk::CircuitStatus> Switchboard::circuits(std::string_view trunk) const {
   const Interconnects& interconnects = dispatcher_->core.interconnects;
-  const auto id = interconnects.named(trunk);
-  if (!id || !interconnects.trunks().contains(*id)) {
+  const auto id = interconnects.trunk_named(trunk);
+  if (!id) {
     return {};
   }
   return interconnects.trunks().at(*id).relation->circuits(*id);

@@ -70,7 +70,12 @@ Variant make_ansi() {
   v.name = "ansi";
   v.cic_mask = 0x3FFF;
   v.parameter_set = ParameterSet::ansi;
+  v.max_group_size = 24;
+  v.acknowledges_loop = true;
+  v.answers_without_acm = true;
+  v.narrowband_size = 265;
   know_parameters_up_to(v, Code::network_transport);
+  define(v, {upt, upa}, std::nullopt);
   define(v, {iam}, {connection, forward, category}, {{Code::user_service_information, 2}, called});
   define(v, {rlc, cra, cvt}, {}, {}, Tail::nothing);
   define(v, {grs, gra, cqm}, {}, {range}, Tail::optional_part_or_nothing);

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "sipigw/isup/indicators.hpp"
+
 namespace sipigw::mapping {
 namespace {
 
@@ -190,6 +192,27 @@ CallingHeaders calling_headers(const isup::Message& iam, const Policy& policy,
     headers.from = anonymous_identity();
   }
   return headers;
+}
+
+isup::Message inf_for(const isup::Message& inr, const isup::Message& iam) {
+  const auto request =
+      inr.get<isup::InformationRequestIndicators>().value_or(isup::InformationRequestIndicators{});
+  const auto calling = iam.find(CallingPartyNumber::code);
+  const auto category = iam.find(isup::CallingPartysCategory::code);
+  isup::InformationIndicators indicators{.category_included =
+                                             request.category_requested && category};
+  isup::Message inf(isup::MessageType::inf);
+  if (indicators.category_included) {
+    inf.add(isup::CallingPartysCategory::code, *category);
+  }
+  if (request.calling_address_requested || request.malicious_call_identification_requested) {
+    indicators.calling_address =
+        calling ? isup::AddressResponse::included : isup::AddressResponse::not_available;
+    if (calling) {
+      inf.add(CallingPartyNumber::code, *calling);
+    }
+  }
+  return inf.set(indicators);
 }
 
 Caller caller_of(const isup::Message& iam, const TrunkTraits& trunk) {

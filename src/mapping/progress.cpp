@@ -2,7 +2,9 @@
 
 #include <utility>
 
+#include "delay.hpp"
 #include "sipigw/isup/indicators.hpp"
+#include "sipigw/mapping/bearer.hpp"
 
 namespace sipigw::mapping {
 namespace {
@@ -148,6 +150,16 @@ std::vector<Message> messages_for(const sipmsg::Message& response, const Content
   return messages;
 }
 
+BackwardProgress BackwardProgress::of(const Message& iam, const Policy& policy,
+                                      const TrunkTraits& trunk) {
+  BackwardProgress progress{.audio_call = is_audio_call(iam),
+                            .answers_without_acm = trunk.variant->answers_without_acm};
+  if (const auto delay = iam.get<isup::PropagationDelayCounter>()) {
+    progress.propagation_delay = add_delay(delay->milliseconds, policy.propagation_delay);
+  }
+  return progress;
+}
+
 Message early_acm(BackwardProgress& progress) {
   return acm_with(CalledPartyStatus::no_indication, progress);
 }
@@ -157,7 +169,11 @@ Message answer_for(const std::optional<Message>& encapsulated, const BackwardPro
   const bool has_answer = encapsulated && (encapsulated->type() == MessageType::anm ||
                                            encapsulated->type() == MessageType::con);
   Message answer = has_answer ? *encapsulated : Message();
-  answer.set_type(progress.acm_sent ? MessageType::anm : MessageType::con);
+  answer.set_type(progress.acm_sent || progress.answers_without_acm ? MessageType::anm
+                                                                    : MessageType::con);
+  if (!has_answer && progress.propagation_delay) {
+    answer.set(isup::CallHistoryInformation{*progress.propagation_delay});
+  }
   if (!progress.acm_sent && !answer.has<BackwardCallIndicators>()) {
     answer.set(default_indicators(CalledPartyStatus::no_indication, progress));
   }

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "delay.hpp"
 #include "sipigw/base/text.hpp"
+#include "sipigw/isup/codec.hpp"
 #include "sipigw/isup/indicators.hpp"
 #include "sipigw/mapping/bearer.hpp"
 #include "sipigw/mapping/content.hpp"
@@ -40,6 +42,9 @@ isup::Message default_iam(const ReceivedInvite& invite, const Policy& policy,
   iam.set(isup::CallingPartysCategory{isup::Category::ordinary});
   set_bearer(iam, invite.codec, policy.profile, trunk);
   iam.set(NatureOfConnectionIndicators{.echo_control_included = is_audio_call(iam)});
+  if (policy.propagation_delay + trunk.propagation_delay > Duration::zero()) {
+    iam.set(isup::PropagationDelayCounter{add_delay(0, policy.propagation_delay)});
+  }
   return iam;
 }
 
@@ -84,8 +89,23 @@ bool count_hop(isup::Message& iam) {
   return true;
 }
 
+void count_delay(isup::Message& iam, Duration added) {
+  if (auto delay = iam.get<isup::PropagationDelayCounter>()) {
+    delay->milliseconds = add_delay(delay->milliseconds, added);
+    iam.set(*delay);
+  }
+}
+
+/// An IAM that just fits narrowband MTP must not outgrow it for our sake.
+bool has_room_for_hop_counter(const isup::Message& iam, const isup::Variant& variant) {
+  constexpr std::size_t room = 4;
+  const auto octets = isup::encode(variant, isup::Cic(), iam);
+  return !octets || octets->size() + room <= variant.narrowband_size;
+}
+
 // 6.1.3.9
-bool set_hop_counter(isup::Message& iam, const sipmsg::Message& invite, const Policy& policy) {
+bool set_hop_counter(isup::Message& iam, const sipmsg::Message& invite, const Policy& policy,
+                     const TrunkTraits& trunk) {
   const unsigned max_forwards =
       parse_number<unsigned>(invite.headers.get("Max-Forwards").value_or(""))
           .value_or(usual_max_forwards);
@@ -95,8 +115,10 @@ bool set_hop_counter(isup::Message& iam, const sipmsg::Message& invite, const Po
   if (iam.has<HopCounter>()) {
     return count_hop(iam);
   }
-  iam.set(HopCounter{static_cast<std::uint8_t>(
-      std::clamp(max_forwards / policy.hop_factor, 1U, highest_hop_counter))});
+  if (trunk.adds_hop_counter && has_room_for_hop_counter(iam, *trunk.variant)) {
+    iam.set(HopCounter{static_cast<std::uint8_t>(
+        std::clamp(max_forwards / policy.hop_factor, 1U, highest_hop_counter))});
+  }
   return true;
 }
 
@@ -107,11 +129,7 @@ void count_ip_network(isup::Message& iam, const Policy& policy) {
     ++connection.satellites;
   }
   iam.set(connection);
-  if (auto delay = iam.get<isup::PropagationDelayCounter>()) {
-    delay->milliseconds = static_cast<std::uint16_t>(std::min<Duration::rep>(
-        delay->milliseconds + policy.propagation_delay.count(), UINT16_MAX));
-    iam.set(*delay);
-  }
+  count_delay(iam, policy.propagation_delay);
 }
 
 void add_calling_headers(sipmsg::Message& invite, CallingHeaders headers,
@@ -157,6 +175,9 @@ Result<TelephoneNumber, Refusal> called_number(const isup::Message& iam, const T
   if (number.digits.empty()) {
     return invalid_number("the called party number has no digits");
   }
+  if (number.digits.size() > max_digits) {
+    return invalid_number("the called party number has too many digits");
+  }
   return number;
 }
 
@@ -169,7 +190,8 @@ Result<isup::Message, Refusal> iam_for(const ReceivedInvite& invite, const Polic
     return invalid_number(called.error().message);
   }
   set_calling_numbers(iam, invite.message, policy, trunk);
-  if (!set_hop_counter(iam, invite.message, policy)) {
+  count_delay(iam, trunk.propagation_delay);
+  if (!set_hop_counter(iam, invite.message, policy, trunk)) {
     return too_many_hops();
   }
   return iam;

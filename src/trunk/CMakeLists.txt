@@ -1,10 +1,22 @@
 sipigw_module(trunk USES isup m3ua SOURCES
+  availability.cpp
   basic_call.cpp
-  blocking.cpp
+  cic_ranges.cpp
+  circuit.cpp
   circuits.cpp
+  compatibility.cpp
+  congestion.cpp
+  continuity.cpp
   idle_circuits.cpp
+  local_blocking.cpp
+  procedures.cpp
+  query.cpp
   relation.cpp
+  release.cpp
+  remote_blocking.cpp
   repeater.cpp
   reset.cpp
+  segmentation.cpp
   status.cpp
-  timers.cpp)
+  timers.cpp
+  validation.cpp)

@@ -1,39 +1,46 @@
 #pragma once
 
 #include "circuits.hpp"
+#include "continuity.hpp"
+#include "local_blocking.hpp"
+#include "release.hpp"
 #include "reset.hpp"
+#include "segmentation.hpp"
 
 namespace sipigw::trunk {
 
-/// Set-up and release of a call on a circuit (Q.764 2.1 to 2.3).
+/// A call on a circuit, from its IAM until it is released (Q.764 2.1, 2.4, 2.9.1, 2.9.5.1).
 class BasicCall {
  public:
-  BasicCall(Circuits& circuits, Reset& reset) : circuits_(circuits), reset_(reset) {}
+  struct Helpers {
+    LocalBlocking& blocking;
+    Reset& reset;
+    Release& release;
+    Continuity& continuity;
+    Segmentation& segmentation;
+  };
+
+  BasicCall(Circuits& circuits, Helpers helpers) : circuits_(circuits), helpers_(helpers) {}
 
   void select(Circuit& circuit, Owner owner);
   Outcome send(Circuit& circuit, const isup::Message& message);
-  void release(Circuit& circuit, const isup::Message& rel);
-  void complete_release(Circuit& circuit);
-  /// Moves an outgoing call that has had no backward message to another circuit.
-  void withdraw_attempt(Circuit& circuit);
+  void on_continuity_result(Circuit& circuit, bool passed);
 
+  /// Whether an IAM may take the circuit. If not, it has been dealt with.
+  bool admits(Circuit& circuit, const isup::Message& iam);
+  /// For an IAM that is admitted.
   void on_iam(Circuit& circuit, const isup::Message& iam);
-  void on_rel(Circuit& circuit, const isup::Message& rel);
-  void on_rlc(Circuit& circuit, const isup::Message& rlc);
-  /// Any other message that concerns a call.
+  /// Any other message that concerns a call, but REL and RLC.
   void on_call_message(Circuit& circuit, const isup::Message& message);
+  void on_unexpected(Circuit& circuit, const isup::Message& message);
 
  private:
   void advance(Circuit& circuit, CircuitState state);
-  void accept_call(Circuit& circuit, const isup::Message& iam);
-  void on_unexpected(Circuit& circuit, const isup::Message& message);
+  Outcome send_iam(Circuit& circuit, isup::Message iam);
   void on_timer_expiry(Circuit& circuit);
-  void release_by_procedure(Circuit& circuit, isup::Cause cause, ReleaseReason reason);
-  void repeat_rel(Circuit& circuit);
-  void give_up_release(Circuit& circuit);
 
   Circuits& circuits_;
-  Reset& reset_;
+  Helpers helpers_;
 };
 
 }  // namespace sipigw::trunk

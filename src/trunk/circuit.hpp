@@ -22,24 +22,47 @@ struct Circuit {
   CircuitState state = CircuitState::reset_due;
   TimePoint since;
   Owner owner = 0;
-  Blocks remote;
+  /// Of the last call: whether we sent its IAM.
+  bool outgoing = false;
+  Alarm alarm = Alarm::none;
   /// Its place among the idle circuits, while it can be selected.
   std::optional<std::uint64_t> idle_rank;
 
-  /// The timers of its state; both stop when the state changes.
+  Blocks local;
+  Blocks remote;
+  /// The kinds of local blocking or unblocking that the exchange has yet to acknowledge.
+  Blocks unacknowledged;
+  TimePoint unacknowledged_since;
+  std::unique_ptr<Test> test;
+
+  // These belong to its state, and end with it.
   TimerId timer;
   TimerId long_timer;
-  /// The REL to repeat, while releasing.
-  std::unique_ptr<isup::Message> rel;
+  ContinuityDevice device = ContinuityDevice::none;
+  /// A CPG has come before the ACM.
+  bool has_early_progress = false;
+  /// The REL to repeat, or an RLC that has something to say.
+  std::unique_ptr<isup::Message> closing_message;
+  /// A message that waits for its SGM.
+  std::unique_ptr<isup::Message> first_segment;
+  TimerId segment_timer;
 
-  bool is_being_reset() const {
-    return state == CircuitState::reset_due || state == CircuitState::resetting ||
-           state == CircuitState::group_resetting;
-  }
+  bool is_selectable() const;
+  bool is_being_reset() const;
   /// Whether its call can still move to another circuit unnoticed.
-  bool can_repeat_attempt() const {
-    return state == CircuitState::selected || state == CircuitState::outgoing_setup;
-  }
+  bool can_repeat_attempt() const;
+  /// Whether a call holds it, and both ends know so.
+  bool is_signalling_a_call() const;
+  bool has_had_backward_message() const;
+  /// Whether it is in a continuity check that belongs to no call, or between two of those.
+  bool is_under_recheck() const;
+
+  bool is_running(Operation operation) const;
+  void end_test(Operation operation, TestResult result) const;
 };
+
+bool& block_of(Blocks& blocks, isup::SupervisionType type);
+CircuitStatus status_of(const Circuit& circuit);
+void count(const Circuit& circuit, CircuitCounts& counts);
 
 }  // namespace sipigw::trunk

@@ -6,36 +6,38 @@
 
 namespace sipigw::trunk {
 
-isup::Message make_rel(isup::Cause cause) {
+isup::CauseIndicators own_cause(isup::Cause cause, Bytes diagnostics) {
+  return {.cause = cause,
+          .location = isup::Location::transit_network,
+          .diagnostics = std::move(diagnostics)};
+}
+
+isup::Message make_rel(isup::Cause cause, Bytes diagnostics) {
   isup::Message rel(isup::MessageType::rel);
-  rel.set(isup::CauseIndicators{.cause = cause, .location = isup::Location::transit_network});
+  rel.set(own_cause(cause, std::move(diagnostics)));
   return rel;
 }
 
-Circuits::Circuits(m3ua::MtpService& mtp, m3ua::PointCode remote, const isup::Variant& variant,
-                   CircuitUser& user, TimerWheel& timers, Log& log)
-    : mtp_(mtp),
-      remote_(remote),
+Circuits::Circuits(const Surroundings& surroundings)
+    : Surroundings(surroundings),
       exchange_("point code " + m3ua::to_string(remote)),
-      variant_(variant),
-      user_(user),
-      timers_(timers),
-      log_(log),
       malformed_(log, timers.clock(), "malformed ISUP message"),
-      unexpected_(log, timers.clock(), "unexpected ISUP message") {}
+      unexpected_(log, timers.clock(), "unexpected ISUP message"),
+      alarms_(log, timers.clock(), "circuit alarm") {}
 
 Circuits::~Circuits() {
   for (const auto& [cic, circuit] : by_cic_) {
-    timers_.stop(circuit->timer);
-    timers_.stop(circuit->long_timer);
+    timers.stop(circuit->timer);
+    timers.stop(circuit->long_timer);
+    timers.stop(circuit->segment_timer);
   }
 }
 
 Group& Circuits::add_group(GroupSettings settings) {
-  Group& group = groups_[settings.id];
-  group.settings = std::move(settings);
+  const GroupId id = settings.id;
+  Group& group = groups_.try_emplace(id, std::move(settings)).first->second;
   // Q.764 2.9.1.4: the exchange with the higher point code controls the even circuits.
-  const bool controls_even = mtp_.local_point_code() > remote_;
+  const bool controls_even = mtp.local_point_code() > remote;
   for (const auto& [cics, pool] : group.settings.ranges) {
     for (std::uint32_t cic = cics.first.value; cic <= cics.last.value; ++cic) {
       by_cic_[isup::Cic(cic)] =
@@ -43,7 +45,7 @@ Group& Circuits::add_group(GroupSettings settings) {
                                                .group = &group,
                                                .pool = pool,
                                                .controlled = (cic % 2 == 0) == controls_even,
-                                               .since = timers_.now()});
+                                               .since = timers.now()});
     }
   }
   return group;
@@ -60,30 +62,81 @@ Circuit* Circuits::find(Seizure seizure) {
                                                                                      : nullptr;
 }
 
-void Circuits::enter(Circuit& circuit, CircuitState state) {
-  timers_.stop(circuit.timer);
-  timers_.stop(circuit.long_timer);
-  circuit.rel.reset();
-  circuit.state = state;
-  circuit.since = timers_.now();
-  update_selection(circuit);
+CircuitList Circuits::in_range(isup::Cic first, const isup::RangeAndStatus& range) {
+  CircuitList circuits;
+  for (std::uint32_t offset = 0; offset < range.circuits(); ++offset) {
+    if (Circuit* const circuit = find(isup::Cic(first.value + offset))) {
+      circuits.push_back(circuit);
+    }
+  }
+  return circuits;
 }
 
-void Circuits::set_remote_blocks(Circuit& circuit, Blocks blocks) {
-  circuit.remote = blocks;
+CircuitList Circuits::marked_in(isup::Cic first, const isup::RangeAndStatus& range) {
+  CircuitList circuits = in_range(first, range);
+  std::erase_if(circuits, [&](const Circuit* circuit) {
+    return !range.status_bit(circuit->cic.value - first.value);
+  });
+  return circuits;
+}
+
+std::size_t Circuits::length_of_run(std::span<Circuit* const> circuits) const {
+  std::size_t length = 0;
+  while (length < circuits.size() && length < variant.max_group_size &&
+         circuits[length]->group == circuits[0]->group &&
+         circuits[length]->cic.value == circuits[0]->cic.value + length) {
+    ++length;
+  }
+  return length;
+}
+
+void Circuits::enter(Circuit& circuit, CircuitState state) {
+  timers.stop(circuit.timer);
+  timers.stop(circuit.long_timer);
+  timers.stop(circuit.segment_timer);
+  attach(circuit, ContinuityDevice::none);
+  circuit.closing_message.reset();
+  circuit.first_segment.reset();
+  circuit.has_early_progress = false;
+  if (circuit.state == CircuitState::rechecking) {
+    circuit.end_test(Operation::continuity_test, TestResult::unanswered);
+  }
+  circuit.state = state;
+  circuit.since = timers.now();
+  const bool has_recovered = state == CircuitState::idle || circuit.owner != 0;
+  if (has_recovered && circuit.alarm != Alarm::blocking_unanswered) {
+    circuit.alarm = Alarm::none;
+  }
   update_selection(circuit);
 }
 
 void Circuits::update_selection(Circuit& circuit) {
-  if (circuit.state == CircuitState::idle && !circuit.remote.any()) {
+  if (circuit.is_selectable()) {
     circuit.group->idle.add(circuit);
   } else {
     circuit.group->idle.remove(circuit);
   }
 }
 
+void Circuits::attach(Circuit& circuit, ContinuityDevice device) {
+  if (std::exchange(circuit.device, device) != device) {
+    equipment.attach(circuit.group->settings.id, circuit.cic, device);
+  }
+}
+
 TimerId Circuits::start_timer(const Circuit& circuit, TimerName name, TimerWheel::Action action) {
-  return timers_.start(circuit.group->settings.options.timers[name], std::move(action));
+  return timers.start(circuit.group->settings.options.timers[name], std::move(action));
+}
+
+void Circuits::begin_test(Circuit& circuit, Operation operation) const {
+  circuit.test = std::make_unique<Test>(Test{operation, TestResult::running, timers.now()});
+}
+
+void Circuits::raise(Circuit& circuit, Alarm alarm, std::string_view what) {
+  if (std::exchange(circuit.alarm, alarm) != alarm && !what.empty()) {
+    alarms_.report(exchange_, fmt::format("{} CIC {}: {}", circuit.group->settings.name,
+                                          circuit.cic.value, what));
+  }
 }
 
 void Circuits::evict(Circuit& circuit, CircuitState state, const isup::Message& rel,
@@ -92,28 +145,39 @@ void Circuits::evict(Circuit& circuit, CircuitState state, const isup::Message& 
   const Owner owner = std::exchange(circuit.owner, 0);
   enter(circuit, state);
   if (owner != 0 && !was_told) {
-    user_.on_release(owner, rel, reason);
+    user.on_release(owner, rel, reason);
   }
 }
 
 void Circuits::lose(Circuit& circuit, CircuitState state) {
   if (!circuit.can_repeat_attempt()) {
-    evict(circuit, state, make_rel(isup::Cause::temporary_failure), ReleaseReason::circuit_lost);
+    // Q.1912.5 Table 5-1, note 1, gives the cause for a reset of our own.
+    const bool is_our_reset = state == CircuitState::resetting || state == CircuitState::reset_due;
+    evict(circuit, state,
+          make_rel(is_our_reset ? isup::Cause::normal_unspecified : isup::Cause::temporary_failure),
+          ReleaseReason::circuit_lost);
     return;
   }
   // The call chooses its next circuit while this one is still taken.
-  user_.on_repeat_attempt(std::exchange(circuit.owner, 0));
+  attach(circuit, ContinuityDevice::none);
+  user.on_repeat_attempt(std::exchange(circuit.owner, 0));
   enter(circuit, state);
 }
 
+bool Circuits::fits(const Circuit& circuit, const isup::Message& message) const {
+  const auto octets = isup::encode(variant, circuit.cic, message);
+  return octets && (!circuit.group->settings.options.segmentation ||
+                    octets->size() <= variant.narrowband_size);
+}
+
 Outcome Circuits::send(isup::Cic cic, const isup::Message& message) {
-  const auto octets = isup::encode(variant_, cic, message);
+  const auto octets = isup::encode(variant, cic, message);
   if (!octets) {
     return octets.error();
   }
   // Q.764 2.1.1: the low bits of the CIC select the link, which keeps a call's messages in order.
-  if (!mtp_.transfer(m3ua::ServiceIndicator::isup, remote_, static_cast<std::uint8_t>(cic.value),
-                     *octets)) {
+  if (!mtp.transfer(m3ua::ServiceIndicator::isup, remote, static_cast<std::uint8_t>(cic.value),
+                    *octets)) {
     return Error{"there is no route to " + exchange_};
   }
   ++sent_;
@@ -122,8 +186,8 @@ Outcome Circuits::send(isup::Cic cic, const isup::Message& message) {
 
 void Circuits::post(isup::Cic cic, const isup::Message& message) {
   if (const Outcome sent = send(cic, message); !sent) {
-    log_.debug("{} for CIC {} was not sent: {}", name(message.type()), cic.value,
-               sent.error().message);
+    log.debug("{} for CIC {} was not sent: {}", name(message.type()), cic.value,
+              sent.error().message);
   }
 }
 

@@ -2,9 +2,11 @@
 
 #include <deque>
 #include <map>
+#include <span>
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <vector>
 
 #include "circuit.hpp"
 #include "idle_circuits.hpp"
@@ -16,49 +18,74 @@
 namespace sipigw::trunk {
 
 struct Group {
+  explicit Group(GroupSettings group_settings)
+      : settings(std::move(group_settings)), idle(settings.options.hunting) {}
+
   GroupSettings settings;
   std::deque<Circuit> circuits;
   IdleCircuits idle;
+  /// Spreads the continuity checks evenly over the outgoing calls.
+  unsigned continuity_credit = 0;
 };
 
-/// A REL that a procedure of ours makes.
-isup::Message make_rel(isup::Cause cause);
+/// In ascending order.
+using CircuitList = std::vector<Circuit*>;
+
+/// The cause indicators of a message that a procedure of ours makes.
+isup::CauseIndicators own_cause(isup::Cause cause, Bytes diagnostics = {});
+isup::Message make_rel(isup::Cause cause, Bytes diagnostics = {});
+
+/// What a relation is joined to.
+struct Surroundings {
+  m3ua::MtpService& mtp;
+  m3ua::PointCode remote;
+  const isup::Variant& variant;
+  CircuitUser& user;
+  ContinuityEquipment& equipment;
+  TimerWheel& timers;
+  Log& log;
+};
 
 /// The circuits of a relation, and the few things that every procedure does with them.
-class Circuits {
+class Circuits : public Surroundings {
  public:
-  Circuits(m3ua::MtpService& mtp, m3ua::PointCode remote, const isup::Variant& variant,
-           CircuitUser& user, TimerWheel& timers, Log& log);
+  explicit Circuits(const Surroundings& surroundings);
   Circuits(const Circuits&) = delete;
   Circuits& operator=(const Circuits&) = delete;
   ~Circuits();
 
   Group& add_group(GroupSettings settings);
   Group& group(GroupId id) { return groups_.at(id); }
+  /// For what concerns the whole relation: those of its first group.
+  const Options& options() const { return groups_.begin()->second.settings.options; }
+  const Circuit& first_circuit() const { return groups_.begin()->second.circuits.front(); }
   /// Null for a CIC that is not equipped.
   Circuit* find(isup::Cic cic);
   /// Null unless that call still holds the circuit.
   Circuit* find(Seizure seizure);
 
-  /// Calls `visit(circuit, offset)` for each equipped circuit of a group message.
-  template <typename Visitor>
-  void for_range(isup::Cic first, const isup::RangeAndStatus& range, Visitor visit) {
-    for (std::uint32_t offset = 0; offset < range.circuits(); ++offset) {
-      if (Circuit* const circuit = find(isup::Cic(first.value + offset))) {
-        visit(*circuit, offset);
-      }
-    }
-  }
+  /// The equipped circuits of a group message: all in its range, or those with their status bit.
+  CircuitList in_range(isup::Cic first, const isup::RangeAndStatus& range);
+  CircuitList marked_in(isup::Cic first, const isup::RangeAndStatus& range);
+  /// The first of `circuits` that have consecutive CICs in one group and fit one message.
+  std::size_t length_of_run(std::span<Circuit* const> circuits) const;
 
   void enter(Circuit& circuit, CircuitState state);
-  void set_remote_blocks(Circuit& circuit, Blocks blocks);
+  /// Follows any change of a circuit's blocks or first segment.
+  static void update_selection(Circuit& circuit);
+  void attach(Circuit& circuit, ContinuityDevice device);
   TimerId start_timer(const Circuit& circuit, TimerName name, TimerWheel::Action action);
+  void begin_test(Circuit& circuit, Operation operation) const;
+  /// Logs `what`, unless that is empty or the circuit has the alarm already.
+  void raise(Circuit& circuit, Alarm alarm, std::string_view what);
 
   /// Enters `state` and tells the call, if there is one, that it is released with `rel`.
   void evict(Circuit& circuit, CircuitState state, const isup::Message& rel, ReleaseReason reason);
   /// As evict(), for a circuit that has failed: a call that can do so repeats its attempt.
   void lose(Circuit& circuit, CircuitState state);
 
+  /// Whether the message can be encoded, and is not too long for the circuit's group.
+  bool fits(const Circuit& circuit, const isup::Message& message) const;
   Outcome send(isup::Cic cic, const isup::Message& message);
   /// For a message that a timer repeats, or that the exchange asks for again, if it is lost.
   void post(isup::Cic cic, const isup::Message& message);
@@ -68,29 +95,18 @@ class Circuits {
   void count_received() { ++received_; }
   Counters counters() const;
 
-  bool is_reachable() const { return mtp_.is_reachable(remote_); }
+  bool has_route() const { return mtp.is_reachable(remote); }
+  /// "point code 202"
   const std::string& exchange() const { return exchange_; }
-  const isup::Variant& variant() const { return variant_; }
-  CircuitUser& user() { return user_; }
-  TimerWheel& timers() { return timers_; }
-  Log& log() { return log_; }
 
  private:
-  static void update_selection(Circuit& circuit);
-
-  m3ua::MtpService& mtp_;
-  m3ua::PointCode remote_;
   std::string exchange_;
-  const isup::Variant& variant_;
-  CircuitUser& user_;
-  TimerWheel& timers_;
-  Log& log_;
-
   std::map<GroupId, Group> groups_;
   std::unordered_map<isup::Cic, Circuit*> by_cic_;
 
   FaultLog malformed_;
   FaultLog unexpected_;
+  FaultLog alarms_;
   std::uint64_t received_ = 0;
   std::uint64_t sent_ = 0;
 };

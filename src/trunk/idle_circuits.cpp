@@ -29,10 +29,25 @@ Circuit* IdleCircuits::first(const Relation::PoolFilter& usable) const {
   return best;
 }
 
-// Q.764 2.9.1.3, method 2: of the circuits that we control, the longest idle; then, of the others,
-// the one that the exchange will take last.
+// The lowest rank is selected first.
 std::uint64_t IdleCircuits::next_rank(const Circuit& circuit) {
+  constexpr std::uint64_t second_choice = std::uint64_t{1} << 32U;
+  const std::uint64_t cic = circuit.cic.value;
   ++additions_;
+  switch (hunting_) {
+    case Hunting::ascending:
+      return cic;
+    case Hunting::descending:
+      return UINT64_MAX - cic;
+    case Hunting::odd_first:
+      return cic % 2 == 1 ? cic : second_choice + cic;
+    case Hunting::even_first:
+      return cic % 2 == 0 ? cic : second_choice + cic;
+    case Hunting::longest_idle:
+      return additions_;
+    case Hunting::controlled_first:
+      break;
+  }
   return circuit.controlled ? additions_ : UINT64_MAX - additions_;
 }
 

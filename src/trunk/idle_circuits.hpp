@@ -11,6 +11,8 @@ namespace sipigw::trunk {
 /// The circuits of a group that can be selected, in the order of selection.
 class IdleCircuits {
  public:
+  explicit IdleCircuits(Hunting hunting) : hunting_(hunting) {}
+
   void add(Circuit& circuit);
   void remove(Circuit& circuit);
 
@@ -20,6 +22,7 @@ class IdleCircuits {
  private:
   std::uint64_t next_rank(const Circuit& circuit);
 
+  Hunting hunting_;
   std::map<PoolId, std::map<std::uint64_t, Circuit*>> pools_;
   std::uint64_t additions_ = 0;
 };

@@ -1,122 +1,61 @@
 #include "sipigw/trunk/relation.hpp"
 
+#include <algorithm>
 #include <utility>
 
-#include "basic_call.hpp"
-#include "blocking.hpp"
-#include "circuits.hpp"
-#include "reset.hpp"
-#include "sipigw/isup/codec.hpp"
+#include "procedures.hpp"
 
 namespace sipigw::trunk {
+namespace {
 
 using isup::Message;
-using isup::MessageType;
+using isup::SupervisionType;
 
-/// Hands each received message to its procedure.
-class Relation::Procedures final : private m3ua::MtpUser {
- public:
-  Procedures(m3ua::MtpService& mtp, m3ua::PointCode remote, const isup::Variant& variant,
-             CircuitUser& user, TimerWheel& timers, Log& log)
-      : circuits(mtp, remote, variant, user, timers, log), mtp_(mtp), remote_(remote) {
-    mtp_.attach(m3ua::ServiceIndicator::isup, remote_, *this);
-  }
-  ~Procedures() override { mtp_.detach(m3ua::ServiceIndicator::isup, remote_); }
-
-  Circuits circuits;
-  Reset reset{circuits};
-  BasicCall calls{circuits, reset};
-  Blocking blocking{circuits, calls};
-
- private:
-  void on_transfer(std::uint8_t /*sls*/, ByteView payload) override {
-    circuits.count_received();
-    const auto received = isup::decode_with_cic(circuits.variant(), payload);
-    if (!received) {
-      // Q.764 2.9.5: a message with a format error is discarded.
-      circuits.report_malformed(received.error().message);
-      return;
-    }
-    Circuit* const circuit = circuits.find(received->cic);
-    if (circuit == nullptr) {
-      circuits.report_unexpected(received->cic, received->message.type(),
-                                 "no interconnect has this circuit");
-    } else if (!circuits.variant().knows(received->message.type())) {
-      on_unrecognized(*circuit, received->message);
-    } else {
-      dispatch(*circuit, received->message);
+Result<CircuitList> circuits_in(Circuits& circuits, const Group& group,
+                                std::span<const CicRange> ranges) {
+  CircuitList list;
+  for (const CicRange& range : ranges) {
+    for (std::uint64_t cic = range.first.value; cic <= range.last.value; ++cic) {
+      Circuit* const circuit = circuits.find(isup::Cic(static_cast<std::uint32_t>(cic)));
+      if (circuit == nullptr || circuit->group != &group) {
+        return Error{fmt::format("{} has no CIC {}", group.settings.name, cic)};
+      }
+      list.push_back(circuit);
     }
   }
+  std::ranges::sort(list, {}, &Circuit::cic);
+  list.erase(std::unique(list.begin(), list.end()), list.end());
+  return list;
+}
 
-  void dispatch(Circuit& circuit, const Message& message) {
-    switch (message.type()) {
-      case MessageType::iam:
-        return calls.on_iam(circuit, message);
-      case MessageType::rel:
-        return calls.on_rel(circuit, message);
-      case MessageType::rlc:
-        return calls.on_rlc(circuit, message);
-      case MessageType::rsc:
-        return reset.on_rsc(circuit);
-      case MessageType::grs:
-        return reset.on_grs(circuit.cic, message);
-      case MessageType::gra:
-        return reset.on_gra(circuit.cic, message);
-      case MessageType::blo:
-        return blocking.on_blo(circuit);
-      case MessageType::ubl:
-        return blocking.on_ubl(circuit);
-      case MessageType::cgb:
-      case MessageType::cgu:
-        return blocking.on_group_message(circuit.cic, message);
-      case MessageType::bla:
-      case MessageType::uba:
-      case MessageType::cgba:
-      case MessageType::cgua:
-      case MessageType::cqm:
-      case MessageType::cqr:
-      case MessageType::ucic:
-      case MessageType::upt:
-      case MessageType::upa:
-        return circuits.report_unexpected(circuit.cic, message.type(), "it is discarded");
-      default:
-        return calls.on_call_message(circuit, message);
+/// Blocking and reset wait for the route, but a test needs the exchange now.
+Outcome check_test(const Circuits& circuits, Operation operation, const CircuitList& list) {
+  constexpr std::size_t max_single_tests = 256;
+  if (!circuits.has_route()) {
+    return Error{circuits.exchange() + " cannot be reached"};
+  }
+  if (operation == Operation::validate && !circuits.variant.knows(isup::MessageType::cvt)) {
+    return Error{"only ANSI ISUP has a circuit validation test; use a query"};
+  }
+  if (operation != Operation::query && list.size() > max_single_tests) {
+    return Error{fmt::format("test at most {} circuits at a time", max_single_tests)};
+  }
+  for (const Circuit* const circuit : list) {
+    if (operation == Operation::continuity_test && circuit->state != CircuitState::idle &&
+        circuit->state != CircuitState::recheck_due) {
+      return Error{fmt::format("CIC {} is {}, and only an idle circuit can be tested",
+                               circuit->cic.value, to_string(circuit->state))};
     }
   }
+  return Done{};
+}
 
-  // Q.764 2.9.5.3.1
-  void on_unrecognized(const Circuit& circuit, const Message& message) {
-    circuits.report_unexpected(circuit.cic, message.type(), "the type is not known");
-    const isup::CauseIndicators cause{.cause = isup::Cause::message_type_not_implemented,
-                                      .location = isup::Location::transit_network,
-                                      .diagnostics = {static_cast<std::uint8_t>(message.type())}};
-    circuits.post(circuit.cic, Message(MessageType::cfn).set(cause));
-  }
-
-  void on_pause() override {
-    circuits.log().warning("{} cannot be reached; its circuits take no new calls",
-                           circuits.exchange());
-  }
-
-  void on_resume() override {
-    circuits.log().info("{} can be reached", circuits.exchange());
-    reset.on_route_available();
-  }
-
-  void on_status(m3ua::MtpStatus status) override {
-    circuits.log().debug("{} reports {}", circuits.exchange(),
-                         status.cause == m3ua::MtpStatus::Cause::congestion
-                             ? "congestion"
-                             : "that ISUP is not available");
-  }
-
-  m3ua::MtpService& mtp_;
-  m3ua::PointCode remote_;
-};
+}  // namespace
 
 Relation::Relation(m3ua::MtpService& mtp, m3ua::PointCode remote, const isup::Variant& variant,
-                   CircuitUser& user, TimerWheel& timers, Log& log)
-    : procedures_(std::make_unique<Procedures>(mtp, remote, variant, user, timers, log)) {}
+                   CircuitUser& user, ContinuityEquipment& equipment, TimerWheel& timers, Log& log)
+    : procedures_(std::make_unique<Procedures>(
+          Surroundings{mtp, remote, variant, user, equipment, timers, log})) {}
 
 Relation::~Relation() = default;
 
@@ -130,7 +69,7 @@ bool Relation::can_seize(GroupId group, const PoolFilter& usable) const {
 
 std::optional<Seizure> Relation::seize(GroupId group, Owner owner, const PoolFilter& usable) {
   Circuit* const circuit = procedures_->circuits.group(group).idle.first(usable);
-  if (circuit == nullptr || !is_reachable()) {
+  if (circuit == nullptr || !is_reachable() || !procedures_->congestion.admit()) {
     return std::nullopt;
   }
   procedures_->calls.select(*circuit, owner);
@@ -147,34 +86,76 @@ Outcome Relation::send(Seizure seizure, const Message& message) {
 
 void Relation::release(Seizure seizure, const Message& rel) {
   if (Circuit* const circuit = procedures_->circuits.find(seizure)) {
-    procedures_->calls.release(*circuit, rel);
+    procedures_->release.release(*circuit, rel);
   }
 }
 
 void Relation::complete_release(Seizure seizure) {
   if (Circuit* const circuit = procedures_->circuits.find(seizure)) {
-    procedures_->calls.complete_release(*circuit);
+    procedures_->release.complete_release(*circuit);
   }
 }
 
+void Relation::on_continuity_result(isup::Cic cic, bool passed) {
+  if (Circuit* const circuit = procedures_->circuits.find(cic)) {
+    procedures_->calls.on_continuity_result(*circuit, passed);
+  }
+}
+
+Outcome Relation::operate(GroupId group, Operation operation, std::span<const CicRange> cics) {
+  Circuits& circuits = procedures_->circuits;
+  const auto list = circuits_in(circuits, circuits.group(group), cics);
+  if (!list) {
+    return list.error();
+  }
+  if (operation >= Operation::query) {
+    if (Outcome possible = check_test(circuits, operation, *list); !possible) {
+      return possible;
+    }
+  }
+  switch (operation) {
+    case Operation::block:
+    case Operation::unblock:
+      procedures_->local_blocking.set(*list, SupervisionType::maintenance,
+                                      operation == Operation::block);
+      break;
+    case Operation::block_hardware:
+    case Operation::unblock_hardware:
+      procedures_->local_blocking.set(*list, SupervisionType::hardware_failure,
+                                      operation == Operation::block_hardware);
+      break;
+    case Operation::reset:
+      procedures_->reset.schedule(*list);
+      break;
+    case Operation::query:
+      procedures_->query.ask(*list);
+      break;
+    case Operation::continuity_test:
+      procedures_->continuity.test(*list);
+      break;
+    case Operation::validate:
+      procedures_->validation.ask(*list);
+      break;
+  }
+  return Done{};
+}
+
 const isup::Variant& Relation::variant() const {
-  return procedures_->circuits.variant();
+  return procedures_->circuits.variant;
 }
 
 bool Relation::is_reachable() const {
-  return procedures_->circuits.is_reachable();
+  return procedures_->circuits.has_route() && procedures_->availability.is_available();
+}
+
+unsigned Relation::shed_percent() const {
+  return procedures_->congestion.shed_percent();
 }
 
 CircuitCounts Relation::counts(GroupId group) const {
   CircuitCounts counts;
   for (const Circuit& circuit : procedures_->circuits.group(group).circuits) {
-    if (circuit.is_being_reset()) {
-      ++counts.resetting;
-    } else if (circuit.state != CircuitState::idle) {
-      ++counts.busy;
-    } else {
-      ++(circuit.remote.any() ? counts.blocked : counts.idle);
-    }
+    count(circuit, counts);
   }
   return counts;
 }
@@ -182,11 +163,7 @@ CircuitCounts Relation::counts(GroupId group) const {
 std::vector<CircuitStatus> Relation::circuits(GroupId group) const {
   std::vector<CircuitStatus> statuses;
   for (const Circuit& circuit : procedures_->circuits.group(group).circuits) {
-    statuses.push_back({.cic = circuit.cic,
-                        .state = circuit.state,
-                        .since = circuit.since,
-                        .remote = circuit.remote,
-                        .owner = circuit.owner});
+    statuses.push_back(status_of(circuit));
   }
   return statuses;
 }

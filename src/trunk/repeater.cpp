@@ -4,41 +4,46 @@
 
 namespace sipigw::trunk {
 
-Repeater::Repeater(Circuits& circuits, const Circuit& circuit, isup::Message message,
-                   RepeatTimers timers)
-    : circuits_(circuits),
-      circuit_(circuit),
-      message_(std::move(message)),
-      names_(timers),
-      repeat_timer_(circuits.timers()),
-      alarm_timer_(circuits.timers()) {}
+Repeater::Repeater(Circuits& circuits, isup::Cic cic, isup::Message first_message,
+                   CircuitList first_awaited, Repetition repetition)
+    : message(std::move(first_message)),
+      awaited(std::move(first_awaited)),
+      circuits_(circuits),
+      cic_(cic),
+      repetition_(repetition),
+      repeat_timer_(circuits.timers),
+      alarm_timer_(circuits.timers) {}
+
+Duration Repeater::delay_of(TimerName timer) const {
+  return awaited.front()->group->settings.options.timers[timer];
+}
 
 void Repeater::start() {
-  alarm_timer_.start(circuit_.group->settings.options.timers[names_.alarm],
-                     [this] { raise_alarm(); });
+  alarm_timer_.start(delay_of(repetition_.alarm_timer), [this] { raise_alarm(); });
   repeat();
 }
 
 void Repeater::start_slowly() {
-  repeat_timer_.start(circuit_.group->settings.options.timers[names_.alarm],
-                      [this] { start_slowly(); });
+  repeat_timer_.start(delay_of(repetition_.alarm_timer), [this] { start_slowly(); });
   send();
 }
 
 void Repeater::send() {
-  circuits_.post(circuit_.cic, message_);
+  circuits_.post(cic_, message);
 }
 
 void Repeater::repeat() {
-  repeat_timer_.start(circuit_.group->settings.options.timers[names_.repeat], [this] { repeat(); });
+  repeat_timer_.start(delay_of(repetition_.repeat_timer), [this] { repeat(); });
   send();
 }
 
 void Repeater::raise_alarm() {
-  circuits_.log().error(
-      "{}: {} has not acknowledged {} for CIC {} within T{}; check that it has this circuit",
-      circuit_.group->settings.name, circuits_.exchange(), name(message_.type()),
-      circuit_.cic.value, static_cast<unsigned>(names_.alarm));
+  std::string what =
+      fmt::format("{} was not acknowledged within T{}; check that the exchange has this circuit",
+                  name(message.type()), static_cast<unsigned>(repetition_.alarm_timer));
+  for (Circuit* const circuit : awaited) {
+    circuits_.raise(*circuit, repetition_.alarm, std::exchange(what, {}));
+  }
   start_slowly();
 }
 

@@ -1,21 +1,21 @@
 #pragma once
 
-#include <optional>
-
 #include "circuits.hpp"
 
 namespace sipigw::trunk {
 
-struct RepeatTimers {
-  TimerName repeat;
-  TimerName alarm;
+struct Repetition {
+  TimerName repeat_timer;
+  TimerName alarm_timer;
+  Alarm alarm;
 };
 
 /// Sends a supervision message until its owner destroys it: at the short interval until the long
 /// timer expires, which alerts the operator, and then at the long one (Q.764 2.9.3, 2.9.4).
 class Repeater {
  public:
-  Repeater(Circuits& circuits, const Circuit& circuit, isup::Message message, RepeatTimers timers);
+  Repeater(Circuits& circuits, isup::Cic cic, isup::Message first_message,
+           CircuitList first_awaited, Repetition repetition);
 
   /// Sends now, and starts the timers.
   void start();
@@ -24,16 +24,18 @@ class Repeater {
   /// Sends once more, as when the route has come back.
   void send();
 
-  const isup::Message& message() const { return message_; }
+  isup::Message message;
+  /// The circuits for which the message is still sent; never empty.
+  CircuitList awaited;
 
  private:
+  Duration delay_of(TimerName timer) const;
   void repeat();
   void raise_alarm();
 
   Circuits& circuits_;
-  const Circuit& circuit_;
-  isup::Message message_;
-  RepeatTimers names_;
+  isup::Cic cic_;
+  Repetition repetition_;
   Timer repeat_timer_;
   Timer alarm_timer_;
 };

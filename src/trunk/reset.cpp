@@ -1,5 +1,6 @@
 #include "reset.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace sipigw::trunk {
@@ -8,23 +9,46 @@ namespace {
 using isup::Message;
 using isup::MessageType;
 using isup::RangeAndStatus;
+using isup::SupervisionType;
 
 constexpr std::size_t max_circuits_per_grs = 32;
 
 // Slow enough for a 64 kbit/s link behind the signalling gateway.
 constexpr unsigned resets_per_step = 8;
-constexpr Duration step{100};
+constexpr Duration reset_step{100};
 
-constexpr RepeatTimers rsc_timers{TimerName::t16, TimerName::t17};
-constexpr RepeatTimers grs_timers{TimerName::t22, TimerName::t23};
+constexpr Repetition rsc_repetition{TimerName::t16, TimerName::t17, Alarm::reset_unanswered};
+constexpr Repetition grs_repetition{TimerName::t22, TimerName::t23, Alarm::reset_unanswered};
 
 }  // namespace
 
-Reset::Reset(Circuits& circuits) : circuits_(circuits), pace_(circuits.timers()) {}
+Reset::Reset(Circuits& circuits, LocalBlocking& blocking)
+    : circuits_(circuits), blocking_(blocking), pace_(circuits.timers) {}
 
 void Reset::schedule(Group& group) {
   for (Circuit& circuit : group.circuits) {
     due_.push_back(&circuit);
+  }
+  send_due();
+}
+
+void Reset::schedule(const CircuitList& circuits) {
+  CircuitList in_calls;
+  for (Circuit* const circuit : circuits) {
+    if (const auto sent = unacknowledged_.find(circuit->cic); sent != unacknowledged_.end()) {
+      sent->second.send();
+    } else if (!circuit->is_being_reset()) {
+      due_.push_back(circuit);
+      if (circuit->owner != 0) {
+        in_calls.push_back(circuit);
+      } else {
+        circuits_.enter(*circuit, CircuitState::reset_due);
+      }
+    }
+  }
+  // Only now, so that no repeat attempt picks another of these circuits.
+  for (Circuit* const circuit : in_calls) {
+    circuits_.lose(*circuit, CircuitState::reset_due);
   }
   send_due();
 }
@@ -37,77 +61,84 @@ void Reset::on_route_available() {
 }
 
 void Reset::send_due() {
-  if (pace_.is_running() || !circuits_.is_reachable()) {
+  if (pace_.is_running() || !circuits_.has_route()) {
     return;
   }
   for (unsigned sent = 0; sent < resets_per_step && !due_.empty(); ++sent) {
     send_next();
   }
   if (!due_.empty()) {
-    pace_.start(step, [this] { send_due(); });
+    pace_.start(reset_step, [this] { send_due(); });
   }
 }
 
 void Reset::send_next() {
-  Circuit& first = *due_.front();
-  std::uint32_t count = 0;
-  while (!due_.empty() && count < max_circuits_per_grs && due_.front()->group == first.group &&
-         due_.front()->cic.value == first.cic.value + count) {
-    circuits_.enter(*due_.front(), CircuitState::group_resetting);
+  const auto at_most = static_cast<std::ptrdiff_t>(std::min(due_.size(), max_circuits_per_grs));
+  CircuitList run(due_.begin(), due_.begin() + at_most);
+  run.resize(circuits_.length_of_run(run));
+  for (Circuit* const circuit : run) {
+    circuits_.enter(*circuit,
+                    run.size() == 1 ? CircuitState::resetting : CircuitState::group_resetting);
     due_.pop_front();
-    ++count;
   }
-  if (count == 1) {
-    reset(first);
-    return;
-  }
-  const RangeAndStatus range{.range = static_cast<std::uint8_t>(count - 1)};
-  await(first, Message(MessageType::grs).set(range), grs_timers).start();
+  await(std::move(run)).start();
 }
 
 void Reset::reset(Circuit& circuit) {
-  await(circuit, Message(MessageType::rsc), rsc_timers).start();
-  // The exchange repeats its blocking if that still holds (Q.764 2.9.3.1 c).
-  circuit.remote.maintenance = false;
+  await({&circuit}).start();
   circuits_.lose(circuit, CircuitState::resetting);
 }
 
 void Reset::reset_unreleased(Circuit& circuit) {
-  await(circuit, Message(MessageType::rsc), rsc_timers).start_slowly();
-  circuit.remote.maintenance = false;
+  await({&circuit}).start_slowly();
   circuits_.enter(circuit, CircuitState::resetting);
 }
 
-Repeater& Reset::await(const Circuit& first, Message message, RepeatTimers timers) {
-  unacknowledged_.erase(first.cic);
-  return unacknowledged_.try_emplace(first.cic, circuits_, first, std::move(message), timers)
+Repeater& Reset::await(CircuitList run) {
+  for (Circuit* const circuit : run) {
+    blocking_.withdraw(*circuit);
+    // The exchange repeats any blocking that still holds (Q.764 2.9.3.1 c, 2.9.3.2 b).
+    circuit->remote = {};
+  }
+  const isup::Cic first = run.front()->cic;
+  const bool is_single = run.size() == 1;
+  Message message(is_single ? MessageType::rsc : MessageType::grs);
+  if (!is_single) {
+    message.set(RangeAndStatus{.range = static_cast<std::uint8_t>(run.size() - 1)});
+  }
+  return unacknowledged_
+      .try_emplace(first, circuits_, first, std::move(message), std::move(run),
+                   is_single ? rsc_repetition : grs_repetition)
       .first->second;
 }
 
 void Reset::on_rlc(Circuit& circuit) {
   unacknowledged_.erase(circuit.cic);
   circuits_.enter(circuit, CircuitState::idle);
+  blocking_.remind({&circuit});
 }
 
 void Reset::on_gra(isup::Cic first, const Message& gra) {
   const auto range = gra.get<RangeAndStatus>();
-  const auto awaited = unacknowledged_.find(first);
-  const auto sent = awaited == unacknowledged_.end()
-                        ? std::nullopt
-                        : awaited->second.message().get<RangeAndStatus>();
-  if (!range || !sent || range->range != sent->range) {
+  const auto sent = unacknowledged_.find(first);
+  if (!range || sent == unacknowledged_.end() || sent->second.message.type() != MessageType::grs ||
+      sent->second.awaited.size() != range->circuits()) {
     circuits_.report_unexpected(first, gra.type(), "it answers no GRS of ours");
     return;
   }
-  unacknowledged_.erase(awaited);
-  circuits_.for_range(first, *range, [&](Circuit& circuit, std::size_t offset) {
-    circuit.remote.maintenance = range->status_bit(offset);
-    circuits_.enter(circuit, CircuitState::idle);
-  });
+  const CircuitList circuits = std::move(sent->second.awaited);
+  unacknowledged_.erase(sent);
+  for (Circuit* const circuit : circuits) {
+    // A BLO on another link may have overtaken the GRA.
+    circuit->remote.maintenance |= range->status_bit(circuit->cic.value - first.value);
+    circuits_.enter(*circuit, CircuitState::idle);
+  }
+  blocking_.remind(circuits);
 }
 
 void Reset::on_rsc(Circuit& circuit) {
   accept_reset(circuit);
+  blocking_.remind({&circuit});
   circuits_.post(circuit.cic, Message(MessageType::rlc));
 }
 
@@ -117,17 +148,43 @@ void Reset::on_grs(isup::Cic first, const Message& grs) {
     circuits_.report_unexpected(first, grs.type(), "its range is not 1 to 31");
     return;
   }
-  circuits_.for_range(first, *range, [&](Circuit& circuit, std::size_t) { accept_reset(circuit); });
-  circuits_.post(first, Message(MessageType::gra).set(RangeAndStatus::with_status(range->range)));
+  const CircuitList circuits = circuits_.in_range(first, *range);
+  RangeAndStatus blocked = RangeAndStatus::with_status(range->range);
+  for (Circuit* const circuit : circuits) {
+    accept_reset(*circuit);
+    blocked.set_status_bit(circuit->cic.value - first.value, circuit->local.maintenance);
+  }
+  blocking_.remind(circuits, SupervisionType::hardware_failure);
+  circuits_.post(first, Message(MessageType::gra).set(blocked));
 }
 
 void Reset::accept_reset(Circuit& circuit) {
-  circuits_.set_remote_blocks(circuit, {});
+  circuit.remote = {};
   // Our own reset still needs its answer, and a circuit that is only selected is idle on the wire.
-  if (!circuit.is_being_reset() && circuit.state != CircuitState::selected &&
-      circuit.state != CircuitState::idle) {
+  if (!circuit.is_being_reset() && circuit.state != CircuitState::selected) {
     circuits_.lose(circuit, CircuitState::idle);
   }
+}
+
+void Reset::set_unequipped(Circuit& circuit) {
+  if (const auto sent = unacknowledged_.find(circuit.cic); sent != unacknowledged_.end()) {
+    // The exchange may have the other circuits of that GRS.
+    for (Circuit* const other : std::span(sent->second.awaited).subspan(1)) {
+      circuits_.enter(*other, CircuitState::reset_due);
+      due_.push_back(other);
+    }
+    unacknowledged_.erase(sent);
+    if (!pace_.is_running() && !due_.empty()) {
+      pace_.start(reset_step, [this] { send_due(); });
+    }
+  } else if (circuit.is_being_reset()) {
+    return;  // The answer to its own reset will tell.
+  }
+  blocking_.withdraw(circuit);
+  circuits_.lose(circuit, CircuitState::unequipped);
+  circuits_.raise(
+      circuit, Alarm::unequipped,
+      "the exchange lacks this circuit; equip it there and reset it, or remove it here");
 }
 
 }  // namespace sipigw::trunk

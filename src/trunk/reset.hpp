@@ -4,21 +4,27 @@
 #include <map>
 
 #include "circuits.hpp"
+#include "local_blocking.hpp"
 #include "repeater.hpp"
 
 namespace sipigw::trunk {
 
-/// Reset of circuits and circuit groups, sent and received (Q.764 2.9.3).
+/// Reset of circuits and circuit groups, sent and received (Q.764 2.9.3), and what an unequipped
+/// circuit needs (2.12).
 class Reset {
  public:
-  explicit Reset(Circuits& circuits);
+  Reset(Circuits& circuits, LocalBlocking& blocking);
 
   /// Resets a new group's circuits, a few messages at a time.
   void schedule(Group& group);
+  /// Likewise, for circuits in any state. Their calls are released or repeated.
+  void schedule(const CircuitList& circuits);
   /// Sends RSC now; a call on the circuit is released or repeated.
   void reset(Circuit& circuit);
   /// As reset(), after T5 has alerted the operator.
   void reset_unreleased(Circuit& circuit);
+  /// Takes a circuit that the exchange lacks out of service.
+  void set_unequipped(Circuit& circuit);
 
   void on_route_available();
   void on_rsc(Circuit& circuit);
@@ -30,10 +36,11 @@ class Reset {
  private:
   void send_due();
   void send_next();
-  Repeater& await(const Circuit& first, isup::Message message, RepeatTimers timers);
+  Repeater& await(CircuitList run);
   void accept_reset(Circuit& circuit);
 
   Circuits& circuits_;
+  LocalBlocking& blocking_;
   std::deque<Circuit*> due_;
   Timer pace_;
   /// By the CIC in the message.

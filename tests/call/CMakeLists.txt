@@ -1,5 +1,6 @@
 sipigw_tests(call USES lab LIBRARIES scripted_exchange SOURCES
   answered_call_test.cpp
+  circuit_procedures_test.cpp
   incoming_call_test.cpp
   outgoing_call_test.cpp
   rig.cpp

@@ -1,3 +1,4 @@
+#include "sipigw/isup/codec.hpp"
 #include "sipigw/isup/indicators.hpp"
 #include "support/hex.hpp"
 #include "trunk/rig.hpp"
@@ -8,6 +9,29 @@ namespace {
 using isup::Cause;
 using trunk::CircuitState;
 using trunk::ReleaseReason;
+
+/// With zeros for the mandatory parameters, or a valid range.
+std::vector<isup::Message> one_message_of_each_type() {
+  std::vector<isup::Message> messages;
+  for (unsigned code = 0; code < 0x45; ++code) {
+    isup::Message message(static_cast<Type>(code));
+    if (const auto& format = isup::itu().format(message.type())) {
+      for (const auto& parameters : {format->fixed, format->variable}) {
+        for (const isup::MandatoryParameter& parameter : parameters) {
+          message.add(parameter.code, Bytes(parameter.length));
+        }
+      }
+    }
+    if (message.has<isup::RangeAndStatus>()) {
+      message.set(isup::RangeAndStatus::with_status(3).set_status_bit(0));
+    }
+    if (isup::encode(isup::itu(), message)) {
+      messages.push_back(message);
+    }
+  }
+  EXPECT_GT(messages.size(), 60U);
+  return messages;
+}
 
 struct BasicCall : TrunkRig {
   BasicCall() { bring_up(); }
@@ -185,9 +209,120 @@ TEST_F(BasicCall, when_message_is_malformed_then_it_is_counted_logged_and_discar
   EXPECT_TRUE(log.mentions("malformed ISUP message from point code 202"));
 }
 
-TEST_F(BasicCall, when_message_type_is_unknown_then_cfn_names_it) {
-  exchange.send_octets(hex("0100 7e 00"));
-  EXPECT_EQ(encoded(exchange.expect(1, Type::cfn)), "2f02000383e17e");
+TEST_F(BasicCall, when_unexpected_message_precedes_our_acm_then_circuit_is_reset_and_call_ends) {
+  incoming_call(2);
+  exchange.send(2, acm());
+  exchange.expect(2, Type::rsc);
+  EXPECT_EQ(user.take(), Events{"1: released 31"});
+}
+
+TEST_F(BasicCall, when_any_message_comes_in_any_state_then_the_circuit_can_still_be_recovered) {
+  const std::vector<std::function<void()>> approaches{
+      [] {},
+      [&] { seize(); },
+      [&] { outgoing_call(); },
+      [&] { exchange.send(outgoing_call().cic.value, acm()); },
+      [&] { answered_outgoing_call(); },
+      [&] { exchange.send(answered_outgoing_call().cic.value, decoded("0d 01 00")); },
+      [&] { relation->release(outgoing_call(), rel()); },
+      [&] { exchange.send(outgoing_call().cic.value, rel()); },
+      [&] {
+        exchange.send(1,
+                      iam().set(isup::NatureOfConnectionIndicators{0, isup::ContinuityCheck{1}}));
+      },
+      [&] { incoming_call(1); },
+      [&] { exchange.send(1, Type::ccr); },
+      [&] { exchange.send(1, Type::ucic); },
+      [&] { operate(trunk::Operation::continuity_test, "1"); },
+      [&] { operate(trunk::Operation::block, "1-2"); },
+      [&] { operate(trunk::Operation::query, "1-2"); },
+      [&] { operate(trunk::Operation::reset, "1"); },
+      [&] { operate(trunk::Operation::reset, "1-4"); }};
+  for (const auto& approach : approaches) {
+    for (const isup::Message& message : one_message_of_each_type()) {
+      SCOPED_TRACE(name(message.type()));
+      bring_up();
+      approach();
+      exchange.send(1, message);
+      time.advance(3s);
+      exchange.received.clear();
+      operate(trunk::Operation::reset, "1-4");
+      operate(trunk::Operation::unblock, "1-4");
+      exchange.acknowledge_resets();
+      exchange.send(1, Type::ubl);
+      exchange.expect(1, Type::uba);
+      time.advance(11s);
+      user.take();
+      expect_all_idle();
+    }
+  }
+}
+
+TEST_F(BasicCall, when_rel_from_sip_is_too_long_for_mtp_then_only_its_cause_is_sent) {
+  relation->release(answered_outgoing_call(),
+                    rel(Cause::user_busy)
+                        .add(isup::ParameterCode::user_to_user_information, Bytes(150))
+                        .add(isup::ParameterCode::access_transport, Bytes(150)));
+  EXPECT_EQ(encoded(exchange.expect(1, Type::rel)), "0c0200028391");
+}
+
+TEST_F(BasicCall, when_cpg_has_preceded_the_acm_then_call_is_no_longer_repeated) {
+  outgoing_call();
+  exchange.send(1, cpg(1));
+  exchange.send(1, Type::blo);
+  exchange.expect(1, Type::bla);
+  exchange.expect_nothing();
+  EXPECT_EQ(user.take(), Events{"1: CPG"});
+}
+
+TEST_F(BasicCall, when_sam_is_sent_then_t7_starts_again) {
+  const auto call = outgoing_call();
+  time.advance(15s);
+  EXPECT_TRUE(relation->send(call, decoded("02 02 00 02 0021")));
+  exchange.expect(1, Type::sam);
+  expect_silence_for(20s);
+  exchange.expect(1, Type::rel);
+}
+
+TEST_F(BasicCall, when_call_is_suspended_and_resumed_then_it_goes_on) {
+  answered_outgoing_call();
+  exchange.send(1, decoded("0d 01 00"));
+  EXPECT_EQ(status_of(1).awaited, "RES");
+  exchange.send(1, decoded("0e 01 00"));
+  expect_silence_for(1h);
+  EXPECT_EQ(user.take(), (Events{"1: SUS", "1: RES"}));
+}
+
+TEST_F(BasicCall, when_suspension_lasts_then_t6_or_for_the_user_t2_releases_the_call) {
+  for (const auto& [sus, timer] : {std::pair{"0d 01 00", 2min}, {"0d 00 00", 3min}}) {
+    const unsigned cic = answered_outgoing_call().cic.value;
+    exchange.send(cic, decoded(sus));
+    expect_silence_for(timer);
+    EXPECT_EQ(cause_in(exchange.expect(cic, Type::rel)), 102);
+    exchange.send(cic, Type::rlc);
+    EXPECT_EQ(user.take().size(), 2U);
+  }
+}
+
+using Hunting = TrunkRig;
+
+TEST_F(Hunting, when_policy_is_chosen_then_circuits_are_selected_in_its_order) {
+  using enum trunk::Hunting;
+  const std::map<trunk::Hunting, std::vector<unsigned>> orders{{ascending, {1, 2, 3, 4}},
+                                                               {descending, {4, 3, 2, 1}},
+                                                               {odd_first, {1, 3, 2, 4}},
+                                                               {even_first, {2, 4, 1, 3}},
+                                                               {longest_idle, {2, 3, 4, 1}}};
+  for (const auto& [policy, expected] : orders) {
+    settings.options.hunting = policy;
+    bring_up();
+    relation->release(*seize(), rel());
+    std::vector<unsigned> order;
+    while (const auto call = seize()) {
+      order.push_back(call->cic.value);
+    }
+    EXPECT_EQ(order, expected);
+  }
 }
 
 }  // namespace

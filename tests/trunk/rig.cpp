@@ -1,5 +1,7 @@
 #include "trunk/rig.hpp"
 
+#include "sipigw/trunk/cic_ranges.hpp"
+
 namespace sipigw::test {
 
 void RecordingUser::note(trunk::Owner owner, const std::string& event) {
@@ -29,8 +31,8 @@ void RecordingUser::on_repeat_attempt(trunk::Owner owner) {
 }
 
 void TrunkRig::start() {
-  relation.emplace(exchange, ScriptedExchange::point_code, *exchange.variant, user, time.timers(),
-                   log);
+  relation.emplace(exchange, ScriptedExchange::point_code, *exchange.variant, user, equipment,
+                   time.timers(), log);
   relation->add_group(settings);
 }
 
@@ -64,10 +66,32 @@ trunk::Seizure TrunkRig::incoming_call(unsigned cic) {
   return user.last_seizure;
 }
 
-trunk::CircuitState TrunkRig::state_of(unsigned cic) const {
+Outcome TrunkRig::try_to(trunk::Operation operation, std::string_view cics) {
+  return relation->operate(settings.id, operation, *trunk::parse_cic_ranges(cics));
+}
+
+void TrunkRig::operate(trunk::Operation operation, std::string_view cics) {
+  const Outcome begun = try_to(operation, cics);
+  EXPECT_TRUE(begun) << begun.error().message;
+}
+
+void TrunkRig::expect_repeats_and_alarm(Type request, trunk::Alarm alarm) {
+  for (int sent = 0; sent < 20; ++sent) {
+    exchange.expect(1, request);
+    EXPECT_EQ(status_of(1).alarm, trunk::Alarm::none);
+    expect_silence_for(15s);
+  }
+  EXPECT_EQ(status_of(1).alarm, alarm);
+  EXPECT_TRUE(log.mentions("pstn CIC 1: " + std::string(name(request)) + " was not acknowledged"));
+  exchange.expect(1, request);
+  expect_silence_for(5min);
+  exchange.expect(1, request);
+}
+
+trunk::CircuitStatus TrunkRig::status_of(unsigned cic) const {
   for (const trunk::CircuitStatus& circuit : relation->circuits(settings.id)) {
     if (circuit.cic.value == cic) {
-      return circuit.state;
+      return circuit;
     }
   }
   throw std::out_of_range("no such circuit");
@@ -83,7 +107,11 @@ void TrunkRig::expect_all_idle() {
   exchange.expect_nothing();
   EXPECT_EQ(user.take(), Events{});
   EXPECT_EQ(counts().idle, relation->circuits(settings.id).size());
+  EXPECT_EQ(counts().alarmed, 0U);
   EXPECT_EQ(time.timers().running_count(), 0U);
+  for (const auto& [cic, device] : equipment.devices) {
+    EXPECT_EQ(device, trunk::ContinuityDevice::none) << cic;
+  }
 }
 
 }  // namespace sipigw::test

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -27,9 +28,17 @@ class RecordingUser final : public trunk::CircuitUser {
                   trunk::ReleaseReason reason) override;
   void on_repeat_attempt(trunk::Owner owner) override;
 
+  bool can_pass_on(trunk::GroupId /*group*/, trunk::Owner /*owner*/,
+                   const isup::Message& /*message*/) override {
+    return passes_on;
+  }
+  std::optional<isup::CongestionLevel> congestion_level() const override { return congestion; }
+
   /// The events since the last look.
   Events take() { return std::exchange(events_, {}); }
 
+  bool passes_on = true;
+  std::optional<isup::CongestionLevel> congestion;
   trunk::Seizure last_seizure;
   trunk::ReleaseReason last_reason{};
   isup::Message last_message;
@@ -39,6 +48,14 @@ class RecordingUser final : public trunk::CircuitUser {
 
   Events events_;
   trunk::Owner last_owner_ = 0;
+};
+
+struct RecordingEquipment final : trunk::ContinuityEquipment {
+  void attach(trunk::GroupId /*group*/, isup::Cic cic, trunk::ContinuityDevice device) override {
+    devices[cic.value] = device;
+  }
+
+  std::map<unsigned, trunk::ContinuityDevice> devices;
 };
 
 /// A relation with one group of circuits, by default 1 to 4.
@@ -56,7 +73,13 @@ class TrunkRig : public testing::Test {
   trunk::Seizure incoming_call(unsigned cic);
 
   trunk::CircuitCounts counts() const { return relation->counts(settings.id); }
-  trunk::CircuitState state_of(unsigned cic) const;
+  trunk::CircuitStatus status_of(unsigned cic) const;
+  trunk::CircuitState state_of(unsigned cic) const { return status_of(cic).state; }
+  Outcome try_to(trunk::Operation operation, std::string_view cics);
+  void operate(trunk::Operation operation, std::string_view cics);
+  /// A request for circuit 1 that is never answered is repeated every 15 s. After 5 min it raises
+  /// the alarm, and is then repeated every 5 min.
+  void expect_repeats_and_alarm(Type request, trunk::Alarm alarm);
   /// Nothing is sent for just under `delay`; then time reaches it.
   void expect_silence_for(Duration delay);
   void expect_all_idle();
@@ -65,6 +88,7 @@ class TrunkRig : public testing::Test {
   RecordingLog log;
   ScriptedExchange exchange;
   RecordingUser user;
+  RecordingEquipment equipment;
   trunk::GroupSettings settings{.name = "pstn", .ranges = {{{isup::Cic(1), isup::Cic(4)}}}};
   std::optional<trunk::Relation> relation;
 };

@@ -125,8 +125,10 @@ void ScriptedExchange::expect_nothing() {
 void ScriptedExchange::acknowledge_resets() {
   for (const Received& reset : std::exchange(received, {})) {
     if (const auto range = reset.message.get<isup::RangeAndStatus>()) {
+      EXPECT_EQ(reset.message.type(), MessageType::grs);
       send(reset.cic, group_message(MessageType::gra, range->range));
     } else {
+      EXPECT_EQ(reset.message.type(), MessageType::rsc);
       send(reset.cic, MessageType::rlc);
     }
   }

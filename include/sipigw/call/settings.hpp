@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -39,6 +41,18 @@ struct TrunkInterconnect {
   mapping::Law law = mapping::Law::a;
   trunk::Options options;
   std::vector<Circuits> circuits;
+
+  /// Whether SAMs may follow the exchange's IAM.
+  bool overlap = false;
+  /// With overlap: the fewest digits to route on, and how many complete a number.
+  std::uint8_t min_digits = 3;
+  std::uint8_t max_digits = 15;
+  /// Whether an IAM without a calling number is answered with INR.
+  bool requests_calling_number = false;
+  /// Whether our echo canceller is left out where an exchange has included one (Q.764 2.7.2).
+  bool echo_control_as_needed = false;
+  bool adds_hop_counter = true;
+  Duration propagation_delay{0};
 };
 
 struct Route {
@@ -54,6 +68,9 @@ struct Settings {
   std::vector<SipInterconnect> sip;
   std::vector<TrunkInterconnect> trunks;
   std::vector<Route> routes;
+  /// The active calls from which our RELs report congestion (Q.764 2.11).
+  std::optional<std::uint32_t> calls_at_congestion_level_1;
+  std::optional<std::uint32_t> calls_at_congestion_level_2;
 };
 
 }  // namespace sipigw::call

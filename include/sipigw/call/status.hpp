@@ -22,6 +22,8 @@ enum class Direction : std::uint8_t {
 };
 
 enum class Phase : std::uint8_t {
+  /// The called or calling number is not complete yet.
+  collecting,
   /// The call waits for its media, or for continuity, before it is passed on.
   preparing,
   /// The IAM or INVITE has left.
@@ -60,6 +62,8 @@ struct TrunkSummary {
   m3ua::PointCode remote_point_code;
   bool reachable = false;
   trunk::CircuitCounts circuits;
+  /// The share of new calls that it turns away because of congestion.
+  unsigned shed_percent = 0;
 };
 
 struct Counters {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -47,6 +48,10 @@ class Switchboard {
   /// Releases every call towards both sides and refuses new ones. The calls are gone when
   /// active_calls() is 0.
   void shut_down();
+
+  /// As trunk::Relation::operate().
+  Outcome operate(std::string_view trunk, trunk::Operation operation,
+                  std::span<const trunk::CicRange> cics);
 
   /// Whether a call could be carried now.
   bool is_ready() const;

@@ -43,6 +43,14 @@ struct Variant {
   ParameterSet parameter_set = ParameterSet::itu;
   std::array<std::optional<MessageFormat>, 256> formats;
   std::bitset<256> parameters;
+  /// The most circuits in a group message that we send.
+  std::size_t max_group_size = 32;
+  /// Whether CCR is answered with LPA.
+  bool acknowledges_loop = false;
+  /// Whether ANM takes the place of CON.
+  bool answers_without_acm = false;
+  /// From the CIC on: the 272 octets of narrowband MTP, less the routing label.
+  std::size_t narrowband_size = 268;
 
   const std::optional<MessageFormat>& format(MessageType type) const {
     return formats[static_cast<std::size_t>(type)];

@@ -29,6 +29,9 @@ struct CallingHeaders {
 CallingHeaders calling_headers(const isup::Message& iam, const Policy& policy,
                                const TrunkTraits& trunk, const std::string& host);
 
+/// Answers an INR from what our IAM said (Q.764 2.1.6).
+isup::Message inf_for(const isup::Message& inr, const isup::Message& iam);
+
 /// The calling party as an operator may see it.
 struct Caller {
   /// Empty if it is unknown or withheld.

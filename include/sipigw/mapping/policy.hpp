@@ -42,6 +42,10 @@ struct TrunkTraits {
   std::string country_code;
   Law law = Law::a;
   const isup::Variant* variant = &isup::itu();
+  /// Whether an IAM that has no hop counter gets one.
+  bool adds_hop_counter = true;
+  /// What the circuits add to an IAM's propagation delay counter (Q.764 2.6).
+  Duration propagation_delay{0};
 };
 
 }  // namespace sipigw::mapping

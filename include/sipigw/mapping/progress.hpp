@@ -25,6 +25,15 @@ struct BackwardProgress {
   /// The SIP side provides the tones and announcements.
   bool early_media = false;
 
+  /// The variant has no CON.
+  bool answers_without_acm = false;
+  /// The whole connection's, in milliseconds, if the IAM counted it (Q.764 2.6).
+  std::optional<std::uint16_t> propagation_delay;
+
+  /// At the start of the call.
+  static BackwardProgress of(const isup::Message& iam, const Policy& policy,
+                             const TrunkTraits& trunk);
+
   bool needs_ring_tone() const { return audio_call && alerting && !early_media; }
 };
 

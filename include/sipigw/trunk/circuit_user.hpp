@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "sipigw/isup/message.hpp"
+#include "sipigw/isup/supervision.hpp"
 #include "sipigw/trunk/settings.hpp"
 
 namespace sipigw::trunk {
@@ -25,6 +27,8 @@ enum class ReleaseReason : std::uint8_t {
   no_address_complete,
   /// T9 expired.
   no_answer,
+  /// The compatibility procedure.
+  incompatible,
   /// Any other procedure of Q.764.
   procedure,
 };
@@ -50,6 +54,23 @@ class CircuitUser {
   /// An outgoing call lost its circuit before any backward message, and should try another
   /// (Q.764 2.8.1).
   virtual void on_repeat_attempt(Owner owner) = 0;
+
+  /// Whether the call that `message` is for, or that an IAM would begin, can pass ISUP on.
+  virtual bool can_pass_on(GroupId group, Owner owner, const isup::Message& message) = 0;
+  /// What each REL tells the exchange of our load (Q.764 2.11). Asked at any time.
+  virtual std::optional<isup::CongestionLevel> congestion_level() const = 0;
+};
+
+/// What is attached to a circuit for a continuity check (Q.724 7).
+enum class ContinuityDevice : std::uint8_t { none, loop, transceiver };
+
+/// The equipment behind the circuits. No call into it calls the relation back.
+class ContinuityEquipment {
+ public:
+  virtual ~ContinuityEquipment() = default;
+
+  /// A transceiver reports to Relation::on_continuity_result().
+  virtual void attach(GroupId group, isup::Cic cic, ContinuityDevice device) = 0;
 };
 
 }  // namespace sipigw::trunk

@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "sipigw/base/log.hpp"
@@ -17,13 +18,13 @@
 namespace sipigw::trunk {
 
 /// Our side of the signalling relation with one exchange: its circuits, in one or more groups, and
-/// the procedures of Q.764 on them. No call into it calls the user back.
+/// the procedures of Q.764 on them. Only operate() and on_continuity_result() call the user back.
 class Relation {
  public:
   using PoolFilter = std::function<bool(PoolId)>;
 
   Relation(m3ua::MtpService& mtp, m3ua::PointCode remote, const isup::Variant& variant,
-           CircuitUser& user, TimerWheel& timers, Log& log);
+           CircuitUser& user, ContinuityEquipment& equipment, TimerWheel& timers, Log& log);
   Relation(const Relation&) = delete;
   Relation& operator=(const Relation&) = delete;
   ~Relation();
@@ -32,7 +33,7 @@ class Relation {
   /// acknowledged.
   void add_group(GroupSettings settings);
 
-  /// Whether seize() would succeed.
+  /// Whether seize() would succeed, but for congestion.
   bool can_seize(GroupId group, const PoolFilter& usable) const;
   /// Selects an idle circuit for an outgoing call, which then sends its IAM or releases it.
   std::optional<Seizure> seize(GroupId group, Owner owner, const PoolFilter& usable);
@@ -44,8 +45,16 @@ class Relation {
   /// Answers a received REL with RLC.
   void complete_release(Seizure seizure);
 
+  void on_continuity_result(isup::Cic cic, bool passed);
+
+  /// Begins an operation, whose progress circuits() shows. If it fails, nothing has been done.
+  Outcome operate(GroupId group, Operation operation, std::span<const CicRange> cics);
+
   const isup::Variant& variant() const;
+  /// Whether MTP has a route to the exchange, and its ISUP is available.
   bool is_reachable() const;
+  /// The share of new calls that seize() turns away because of congestion.
+  unsigned shed_percent() const;
   CircuitCounts counts(GroupId group) const;
   /// In the order of the group's ranges.
   std::vector<CircuitStatus> circuits(GroupId group) const;

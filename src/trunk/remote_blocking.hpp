@@ -1,26 +1,25 @@
 #pragma once
 
-#include "basic_call.hpp"
 #include "circuits.hpp"
+#include "release.hpp"
 
 namespace sipigw::trunk {
 
 /// Blocking and unblocking by the exchange (Q.764 2.8.2).
-class Blocking {
+class RemoteBlocking {
  public:
-  Blocking(Circuits& circuits, BasicCall& calls) : circuits_(circuits), calls_(calls) {}
+  RemoteBlocking(Circuits& circuits, Release& release) : circuits_(circuits), release_(release) {}
 
-  void on_blo(Circuit& circuit);
-  void on_ubl(Circuit& circuit);
+  /// BLO or UBL.
+  void on_message(Circuit& circuit, isup::MessageType type);
   /// CGB or CGU.
   void on_group_message(isup::Cic first, const isup::Message& message);
 
  private:
-  void set_block(Circuit& circuit, isup::SupervisionType type, bool blocked);
   void clear_for_block(Circuit& circuit, isup::SupervisionType type);
 
   Circuits& circuits_;
-  BasicCall& calls_;
+  Release& release_;
 };
 
 }  // namespace sipigw::trunk

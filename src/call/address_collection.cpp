@@ -1,0 +1,96 @@
+#include "address_collection.hpp"
+
+#include "outgoing_call.hpp"
+#include "sipigw/isup/indicators.hpp"
+
+namespace sipigw::call {
+
+using isup::CalledPartyNumber;
+using isup::CallingPartyNumber;
+using isup::Cause;
+using isup::MessageType;
+using trunk::TimerName;
+
+void AddressCollection::on_iam(const isup::Message& iam) {
+  call_.phase = Phase::collecting;
+  call_.caller = mapping::caller_of(iam, circuit_.trunk().traits);
+  call_.setup->iam = iam;
+  call_.setup->awaits_continuity = trunk::awaits_continuity(iam);
+  if (core_.shutting_down) {
+    release_.for_shutdown();
+  } else {
+    analyse_digits();
+  }
+}
+
+void AddressCollection::on_isup(const isup::Message& message) {
+  Setup& setup = *call_.setup;
+  if (message.type() == MessageType::sam && !setup.awaits_information) {
+    auto called = setup.iam.get<CalledPartyNumber>().value_or(CalledPartyNumber{});
+    called.digits +=
+        message.get<isup::SubsequentNumber>().value_or(isup::SubsequentNumber{}).digits;
+    setup.iam.set(called);
+    analyse_digits();
+  } else if (message.type() == MessageType::inf && setup.awaits_information) {
+    if (const auto calling = message.find(CallingPartyNumber::code)) {
+      setup.iam.set(CallingPartyNumber::code, *calling);
+    }
+    const auto indicators = message.get<isup::InformationIndicators>();
+    if (indicators && !indicators->unsolicited) {
+      OutgoingCall(core_, call_).on_address_complete();
+    }
+  } else {
+    OutgoingCall(core_, call_).on_isup(message);
+  }
+}
+
+void AddressCollection::analyse_digits() {
+  const Trunk& trunk = circuit_.trunk();
+  const std::string digits =
+      call_.setup->iam.get<CalledPartyNumber>().value_or(CalledPartyNumber{}).digits;
+  if (!trunk.settings.overlap || digits.find(isup::end_of_pulsing) != std::string::npos ||
+      digits.size() >= trunk.settings.max_digits) {
+    on_number_complete();
+  } else if (digits.size() >= trunk.settings.min_digits &&
+             !core_.route_of(*call_.circuit.trunk, call_.setup->iam).empty()) {
+    start(TimerName::t10);
+  } else {
+    start(TimerName::t35);
+  }
+}
+
+void AddressCollection::on_number_complete() {
+  if (!circuit_.trunk().settings.requests_calling_number ||
+      call_.setup->iam.has<CallingPartyNumber>()) {
+    OutgoingCall(core_, call_).on_address_complete();
+    return;
+  }
+  call_.setup->awaits_information = true;
+  start(TimerName::t33);
+  const isup::InformationRequestIndicators request{.calling_address_requested = true};
+  if (const Outcome sent = circuit_.send(isup::Message(MessageType::inr).set(request)); !sent) {
+    release_.by_gateway({.cause = Cause::temporary_failure,
+                         .explanation = "INR could not be sent: " + sent.error().message});
+  }
+}
+
+void AddressCollection::on_expiry(TimerName timer) {
+  if (timer == TimerName::t10) {
+    call_.setup->early_acm_is_due = true;  // Q.1912.5 7.4
+    on_number_complete();
+  } else if (timer == TimerName::t35) {
+    release_.by_gateway({.cause = Cause::invalid_number_format,
+                         .explanation = "too few digits for any route came within T35"});
+  } else {
+    release_.by_gateway(
+        {.cause = Cause::recovery_on_timer_expiry, .explanation = "no INF came within T33"});
+  }
+}
+
+void AddressCollection::start(TimerName timer) {
+  core_.start_timer(
+      call_, circuit_.trunk().settings.options.timers[timer],
+      [timer](Core& core, Call& call) { AddressCollection(core, call).on_expiry(timer); });
+}
+
+}  // namespace sipigw::call
