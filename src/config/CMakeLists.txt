@@ -12,6 +12,7 @@ sipigw_module(config
     section.cpp
     spelling.cpp
     text_file.cpp
+    trunk_keys.cpp
     types.cpp
     yaml.cpp
   USES call net sip

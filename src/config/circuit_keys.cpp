@@ -1,31 +1,12 @@
 #include "keys.hpp"
 #include "sipigw/base/text.hpp"
 #include "sipigw/h248/text_codec.hpp"
+#include "sipigw/trunk/cic_ranges.hpp"
 
 namespace sipigw::config {
 namespace {
 
 using CicRanges = std::vector<trunk::CicRange>;
-
-std::string range_text(trunk::CicRange range) {
-  return range.first == range.last ? std::to_string(range.first.value)
-                                   : fmt::format("{}-{}", range.first.value, range.last.value);
-}
-
-Result<trunk::CicRange> parse_range(std::string_view written, const isup::Variant& variant) {
-  const auto ends = split(written, '-');
-  const auto first = parse_number<std::uint32_t>(trim(ends.front()));
-  const auto last = parse_number<std::uint32_t>(trim(ends.back()));
-  if (ends.size() > 2 || !first || !last || *last < *first) {
-    return Error{fmt::format(
-        R"('{}' is not a CIC or a rising range of them; write them like "1-15,17-31")", written)};
-  }
-  if (*last > variant.cic_mask) {
-    return Error{fmt::format("CIC {} is beyond the range of the variant {}; use 0 to {}", *last,
-                             variant.name, variant.cic_mask)};
-  }
-  return trunk::CicRange{isup::Cic(*first), isup::Cic(*last)};
-}
 
 Outcome claim_cics(trunk::CicRange range, int line, std::vector<Draft::UsedCics>& used) {
   for (const Draft::UsedCics& other : used) {
@@ -34,7 +15,7 @@ Outcome claim_cics(trunk::CicRange range, int line, std::vector<Draft::UsedCics>
     if (shared.first <= shared.last) {
       return Error{
           fmt::format("CIC {} overlaps those on line {}; use each CIC once towards one point code",
-                      range_text(shared), other.line)};
+                      trunk::to_string(std::span(&shared, 1)), other.line)};
     }
   }
   used.push_back({range, line});
@@ -43,26 +24,22 @@ Outcome claim_cics(trunk::CicRange range, int line, std::vector<Draft::UsedCics>
 
 Type<CicRanges> cic_ranges(const isup::Variant& variant, int line,
                            std::vector<Draft::UsedCics>& used) {
-  return {"CICs and ranges",
-          [&variant, line, &used](std::string_view written) -> Result<CicRanges> {
-            CicRanges ranges;
-            for (const std::string_view piece : split(written, ',')) {
-              const auto range = parse_range(trim(piece), variant);
-              if (const Outcome claimed = range ? claim_cics(*range, line, used) : range.error();
-                  !claimed) {
-                return claimed.error();
-              }
-              ranges.push_back(*range);
-            }
-            return ranges;
-          },
-          [](const CicRanges& ranges) {
-            std::string printed;
-            for (const trunk::CicRange range : ranges) {
-              printed += (printed.empty() ? "" : ", ") + range_text(range);
-            }
-            return printed;
-          }};
+  return {
+      "CICs and ranges",
+      [&variant, line, &used](std::string_view written) -> Result<CicRanges> {
+        auto ranges = trunk::parse_cic_ranges(written);
+        for (const trunk::CicRange range : ranges ? *ranges : CicRanges{}) {
+          if (range.last.value > variant.cic_mask) {
+            return Error{fmt::format("CIC {} is beyond the range of the variant {}; use 0 to {}",
+                                     range.last.value, variant.name, variant.cic_mask)};
+          }
+          if (const Outcome claimed = claim_cics(range, line, used); !claimed) {
+            return claimed.error();
+          }
+        }
+        return ranges;
+      },
+      [](const CicRanges& ranges) { return trunk::to_string(ranges); }};
 }
 
 Type<std::string> termination() {

@@ -20,30 +20,12 @@ Type<mapping::RuleSet> rule_set() {
       {{"q1912.5", q1912_5}, {"ts29.163", ts29_163}, {"etsi", etsi}, {"rfc3398", rfc3398}});
 }
 
-Type<mapping::Law> law() {
-  return choice<mapping::Law>({{"a-law", mapping::Law::a}, {"mu-law", mapping::Law::mu}});
-}
-
 Type<std::string> isup_version() {
   const auto is_token = [](std::string_view written) {
     return !written.empty() && to_lower(written).find_first_not_of(
                                    "abcdefghijklmnopqrstuvwxyz0123456789+-._") == std::string::npos;
   };
   return text("token", is_token, "write it like itu-t92+, etsi356 or ansi00");
-}
-
-void declare_timer(Section& keys, std::string_view key, Duration& target, Duration shortest,
-                   Duration longest, std::string_view purpose) {
-  const std::string range = shortest == longest
-                                ? to_string(shortest)
-                                : fmt::format("{} to {}", to_string(shortest), to_string(longest));
-  keys.optional(key, duration(), target,
-                fmt::format("After this, {} (standard: {}).", purpose, range));
-  if (target < shortest || target > longest) {
-    keys.warning(key,
-                 fmt::format("{} is outside the standard's range ({}); it is used all the same",
-                             to_string(target), range));
-  }
 }
 
 Outcome claim_peer(const sipmsg::TransportAddress& peer, const call::SipInterconnect& sip,
@@ -100,62 +82,21 @@ void declare_sip_interconnect(Section& keys, Draft& draft, mapping::Profile prof
       });
 }
 
-/// Null if the trunk names no network that exists.
-const Ss7Network* declare_network_name(Section& keys, call::TrunkInterconnect& trunk,
-                                       const std::vector<Ss7Network>& networks) {
-  std::vector<std::string> names;
-  names.reserve(networks.size());
-  for (const Ss7Network& network : networks) {
-    names.push_back(network.settings.name);
-  }
-  if (!keys.required("network", name_in("ss7_networks", names), trunk.network,
-                     "The SS7 network that the exchange is in.")) {
-    return nullptr;
-  }
-  return &networks[static_cast<std::size_t>(std::ranges::find(names, trunk.network) -
-                                            names.begin())];
-}
-
-void declare_trunk(Section& keys, Draft& draft) {
-  call::TrunkInterconnect& trunk = draft.config.calls.trunks.emplace_back();
-  trunk.name = keys.name();
-  const Ss7Network* const network = declare_network_name(keys, trunk, draft.config.networks);
-  // Without a network, only what no variant allows is an error.
-  const isup::Variant& variant = network != nullptr ? *network->variant : isup::ansi();
-  const auto width = network != nullptr ? network->settings.width : m3ua::PointCodeWidth::ansi;
-
-  std::string exchange = trunk.name;
-  if (keys.required("remote_point_code", point_code(width), trunk.remote_point_code,
-                    "The point code of the exchange.") &&
-      network != nullptr) {
-    exchange = fmt::format("{} {}", trunk.network, trunk.remote_point_code.value);
-    if (trunk.remote_point_code == network->settings.point_code) {
-      keys.error(
-          "remote_point_code",
-          fmt::format("is our own point code in '{}'; give that of the exchange", trunk.network));
-    }
-  }
-  std::size_t addressing = 0;
-  keys.optional("addressing", word_among({"en-bloc"}, {"overlap"}), addressing,
-                "How the called number is sent: whole, in the IAM.");
-  trunk.law = &variant == &isup::ansi() ? mapping::Law::mu : mapping::Law::a;
-  keys.optional("law", law(), trunk.law, "`a-law` for `itu`, `mu-law` for `ansi`",
-                "The G.711 law of the circuits.");
-  keys.each("circuits", "The circuits, and where each ends in a media gateway.",
-            [&](Section& entry) {
-              trunk.circuits.push_back(declare_circuits(entry, draft, exchange, variant));
-            });
-  keys.section("timers", Section::Need::optional,
-               "The timers of Q.764 Annex A; one whose procedure the gateway lacks has no effect.",
-               [&](Section& timers) {
-                 for (const trunk::TimerDefinition& timer : trunk::timer_definitions()) {
-                   declare_timer(timers, timer.key, trunk.options.timers[timer.timer],
-                                 timer.shortest, timer.longest, timer.purpose);
-                 }
-               });
-}
-
 }  // namespace
+
+void declare_timer(Section& keys, std::string_view key, Duration& target, Duration shortest,
+                   Duration longest, std::string_view purpose) {
+  const std::string range = shortest == longest
+                                ? to_string(shortest)
+                                : fmt::format("{} to {}", to_string(shortest), to_string(longest));
+  keys.optional(key, duration(), target,
+                fmt::format("After this, {} (standard: {}).", purpose, range));
+  if (target < shortest || target > longest) {
+    keys.warning(key,
+                 fmt::format("{} is outside the standard's range ({}); it is used all the same",
+                             to_string(target), range));
+  }
+}
 
 void declare_interconnect(Section& keys, Draft& draft) {
   Protocol profile;

@@ -37,6 +37,10 @@ void declare_sip(Section& keys, Draft& draft);
 void declare_network(Section& keys, Draft& draft);
 void declare_gateway(Section& keys, Draft& draft);
 void declare_interconnect(Section& keys, Draft& draft);
+void declare_trunk(Section& keys, Draft& draft);
+/// A value outside the standard's range is a warning.
+void declare_timer(Section& keys, std::string_view key, Duration& target, Duration shortest,
+                   Duration longest, std::string_view purpose);
 void declare_route(Section& keys, Draft& draft);
 
 /// `exchange` is the same for trunks that share a range of CICs.

@@ -62,6 +62,12 @@ void declare_node(Section& keys, Draft& draft) {
                 "The folder for the daemon's own files; it is made if it is missing.");
   keys.optional("log_level", log_level(), node.log_level,
                 "The least severe lines that are logged; SIGHUP applies a change.");
+  call::Settings& calls = draft.config.calls;
+  keys.optional("congestion_level_1_calls", number<std::uint32_t>(1),
+                calls.calls_at_congestion_level_1, "none",
+                "The active calls from which each REL asks the exchanges for fewer calls.");
+  keys.optional("congestion_level_2_calls", number<std::uint32_t>(1),
+                calls.calls_at_congestion_level_2, "none", "The same, for the higher level.");
 }
 
 void declare_sip(Section& keys, Draft& draft) {

@@ -74,12 +74,15 @@ class Section {
   bool list(std::string_view key, const Type<T>& type, std::vector<T>& target,
             std::string_view description) {
     const auto items = items_of(find(key, "list of " + type.name, "", description));
-    for (const Value& item : items) {
-      if (T value{}; assign(&item, key, type, value, target.size())) {
-        target.push_back(std::move(value));
-      }
-    }
+    read_items(items, key, type, target);
     return !items.empty() && target.size() == items.size();
+  }
+
+  /// As list(), for a key that may be left out.
+  template <typename T>
+  void optional_list(std::string_view key, const Type<T>& type, std::vector<T>& target,
+                     std::string_view description) {
+    read_items(items_of(find(key, "list of " + type.name, "none", description)), key, type, target);
   }
 
   enum class Need { required, optional };
@@ -105,6 +108,16 @@ class Section {
 
  private:
   Section(const Value& value, std::string path, Findings& findings, Table* table);
+
+  template <typename T>
+  void read_items(std::span<const Value> items, std::string_view key, const Type<T>& type,
+                  std::vector<T>& target) {
+    for (const Value& item : items) {
+      if (T value{}; assign(&item, key, type, value, target.size())) {
+        target.push_back(std::move(value));
+      }
+    }
+  }
 
   template <typename T, typename Target>
   bool assign(const Value* given, std::string_view key, const Type<T>& type, Target& target,

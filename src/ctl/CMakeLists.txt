@@ -2,6 +2,7 @@ find_package(CLI11 REQUIRED)
 
 sipigw_module(ctl
   SOURCES
+    circuit_operations.cpp
     commands.cpp
     decode_h248.cpp
     decode_isup.cpp

@@ -4,6 +4,7 @@
 #include <array>
 #include <span>
 
+#include "circuit_operations.hpp"
 #include "decode.hpp"
 #include "layout.hpp"
 #include "sipigw/base/text.hpp"
@@ -30,9 +31,18 @@ Result<Json> get_calls(const Invocation& invocation, Arguments /*none*/) {
   return ask(invocation, Json::object({{"command", "calls"}, {"limit", limit}}));
 }
 
-Result<Json> get_circuits(const Invocation& invocation, Arguments trunk) {
-  const Json name = trunk.empty() ? Json() : Json(trunk.front());
-  return ask(invocation, Json::object({{"command", "circuits"}, {"trunk", name}}));
+Result<Json> get_circuits(const Invocation& invocation, Arguments arguments) {
+  Json request = Json::object(
+      {{"command", "circuits"}, {"trunk", arguments.empty() ? Json() : Json(arguments[0])}});
+  if (arguments.size() > 1) {
+    request.add("cics", arguments[1]);
+  }
+  return ask(invocation, request);
+}
+
+template <trunk::Operation Which>
+Result<Json> run_operation(const Invocation& invocation, Arguments arguments) {
+  return operate(invocation, Which, arguments);
 }
 
 template <const isup::Variant& (*VariantOf)()>
@@ -78,8 +88,20 @@ constexpr auto commands = std::to_array<ShellCommand>({
     {"status", "", 0, 0, get_status, status_view,
      "Readiness, counters, links, trunks and media gateways"},
     {"calls", "", 0, 0, get_calls, calls_view, "The active calls, oldest first"},
-    {"circuits", "[TRUNK]", 0, 1, get_circuits, circuits_view,
+    {"circuits", "[TRUNK [CICS]]", 0, 2, get_circuits, circuits_view,
      "The circuits of one trunk, or of all"},
+    {"block", "TRUNK CICS", 2, 2, run_operation<trunk::Operation::block>, operation_view,
+     "Take circuits, such as 1-15,17, out of service"},
+    {"unblock", "TRUNK CICS", 2, 2, run_operation<trunk::Operation::unblock>, operation_view,
+     "Put them back"},
+    {"reset", "TRUNK CICS", 2, 2, run_operation<trunk::Operation::reset>, operation_view,
+     "Make them idle at both ends, ending their calls"},
+    {"query", "TRUNK CICS", 2, 2, run_operation<trunk::Operation::query>, operation_view,
+     "Compare their state with the exchange's, and mend it"},
+    {"continuity-test", "TRUNK CICS", 2, 2, run_operation<trunk::Operation::continuity_test>,
+     operation_view, "Check the speech path of idle circuits"},
+    {"validate", "TRUNK CICS", 2, 2, run_operation<trunk::Operation::validate>, operation_view,
+     "Check that an ANSI exchange has set them up alike"},
     {"decode isup", "HEX", 1, SIZE_MAX, decode_hex<isup::itu>, isup_view,
      "The fields of an ITU ISUP message, from the CIC on"},
     {"decode isup-ansi", "HEX", 1, SIZE_MAX, decode_hex<isup::ansi>, isup_view,
@@ -90,7 +112,7 @@ constexpr auto commands = std::to_array<ShellCommand>({
 });
 
 Printout complaint(ExitStatus status, std::string_view cause) {
-  return {status, fmt::format("sipigwctl: {}\n", printable(cause))};
+  return {status, fmt::format("sipigwctl: {}\n", printable(cause)), true};
 }
 
 Printout perform(const ShellCommand& command, const Invocation& invocation, Arguments arguments) {
@@ -98,11 +120,15 @@ Printout perform(const ShellCommand& command, const Invocation& invocation, Argu
     return complaint(ExitStatus::usage_error,
                      "wrong number of arguments; write: sipigwctl " + command.usage());
   }
+  if (invocation.hardware && !command.name.ends_with("block")) {
+    return complaint(ExitStatus::usage_error, "--hardware is only for block and unblock");
+  }
   const auto result = command.run(invocation, arguments);
   if (!result) {
     return complaint(ExitStatus::failure, result.error().message);
   }
-  return {ExitStatus::success, invocation.json ? result->dump() + '\n' : command.view(*result)};
+  return {(*result)["failed"].is_true() ? ExitStatus::failure : ExitStatus::success,
+          invocation.json ? result->dump() + '\n' : command.view(*result)};
 }
 
 }  // namespace

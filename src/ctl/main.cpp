@@ -13,7 +13,7 @@ int main(int argc, char** argv) try {
   auto seconds = static_cast<unsigned>(invocation.timeout / std::chrono::seconds(1));
   unsigned limit = 0;
 
-  CLI::App app("sipigwctl shows what a running sipigw is doing, and decodes messages.",
+  CLI::App app("sipigwctl inspects a running sipigw, operates its circuits and decodes messages.",
                "sipigwctl");
   app.add_option("COMMAND", invocation.words, "One of the commands below, with its arguments")
       ->type_name("");
@@ -25,6 +25,8 @@ int main(int argc, char** argv) try {
                  "How long to wait for the daemon (" + std::to_string(seconds) + ")")
       ->type_name("SECONDS");
   app.add_option("--limit", limit, "The most calls to list (1000)")->type_name("COUNT");
+  app.add_flag("--hardware", invocation.hardware,
+               "Block or unblock for a hardware failure, which ends calls");
   app.set_version_flag("--version", "sipigwctl " SIPIGW_VERSION);
   app.footer(sipigw::ctl::command_summary());
   try {
@@ -37,8 +39,8 @@ int main(int argc, char** argv) try {
     invocation.limit = limit;
   }
 
-  const auto [status, text] = sipigw::ctl::execute(invocation);
-  std::FILE* const stream = status == ExitStatus::success ? stdout : stderr;
+  const auto [status, text, is_complaint] = sipigw::ctl::execute(invocation);
+  std::FILE* const stream = is_complaint ? stderr : stdout;
   if (std::fputs(text.c_str(), stream) < 0 || std::fflush(stream) != 0) {
     std::perror("sipigwctl: cannot write the output");
     return static_cast<int>(ExitStatus::failure);

@@ -59,10 +59,23 @@ Row call_row(const Json& call) {
           cell(call["sip_call_id"])};
 }
 
+/// Any alarm, and the last test.
+std::string remarks_on(const Json& circuit) {
+  std::string text = circuit["alarm"].is_null() ? "" : "ALARM " + cell(circuit["alarm"]);
+  if (const Json& test = circuit["test"]; !test.is_null()) {
+    text +=
+        fmt::format("{}{} {}", text.empty() ? "" : "; ", cell(test["kind"]), cell(test["result"]));
+    text += test["finding"].is_null() ? "" : ": " + cell(test["finding"]);
+  }
+  return text.empty() ? "-" : text;
+}
+
 bool continues_range(const Json& before, const Json& next) {
   return next["cic"].number() == before["cic"].number() + 1 &&
-         std::ranges::all_of(std::initializer_list<const char*>{"trunk", "state", "blocks"},
-                             [&](const char* key) { return cell(before[key]) == cell(next[key]); });
+         remarks_on(before) == remarks_on(next) &&
+         std::ranges::all_of(
+             std::initializer_list<const char*>{"trunk", "state", "blocks", "waiting_for"},
+             [&](const char* key) { return cell(before[key]) == cell(next[key]); });
 }
 
 }  // namespace
@@ -111,21 +124,24 @@ std::string calls_view(const Json& result) {
 
 std::string circuits_view(const Json& result) {
   const std::vector<Json>& circuits = result["circuits"].items();
-  std::vector<Row> rows{{"TRUNK", "CICS", "COUNT", "STATE", "BLOCKED", "WAITING FOR", "SINCE"}};
+  std::vector<Row> rows{
+      {"TRUNK", "CICS", "COUNT", "STATE", "BLOCKED", "WAITING FOR", "SINCE", "REMARKS"}};
   for (std::size_t start = 0, end = 0; start < circuits.size(); start = end) {
     const Json& first = circuits[start];
-    std::int64_t longest = first["state_seconds"].number();
+    std::int64_t longest = first["waiting_seconds"].number();
     for (++end; end < circuits.size() && continues_range(circuits[end - 1], circuits[end]); ++end) {
-      longest = std::max(longest, circuits[end]["state_seconds"].number());
+      longest = std::max(longest, circuits[end]["waiting_seconds"].number());
     }
     rows.push_back(
         {cell(first["trunk"]),
          cell(first["cic"]) + (end - start > 1 ? "-" + cell(circuits[end - 1]["cic"]) : ""),
          std::to_string(end - start), cell(first["state"]), cell(first["blocks"]),
          cell(first["waiting_for"]),
-         first["waiting_for"].is_null() ? "-" : elapsed(longest) + " ago"});
+         first["waiting_for"].is_null() ? "-" : elapsed(longest) + " ago", remarks_on(first)});
   }
-  return table(rows);
+  const Json& problem = result["store_problem"];
+  return table(rows) +
+         (problem.is_null() ? "" : "Blocking will not survive a restart: " + cell(problem) + "\n");
 }
 
 }  // namespace sipigw::ctl

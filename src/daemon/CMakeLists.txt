@@ -2,6 +2,7 @@ find_package(CLI11 REQUIRED)
 
 sipigw_module(daemon
   SOURCES
+    circuit_commands.cpp
     commands.cpp
     folders.cpp
     media_gateways.cpp
@@ -10,7 +11,7 @@ sipigw_module(daemon
     run.cpp
     status_report.cpp
     supervisor.cpp
-  USES config ops)
+  USES config ops store)
 set_source_files_properties(main.cpp status_report.cpp PROPERTIES
   COMPILE_DEFINITIONS SIPIGW_VERSION="${PROJECT_VERSION}")
 

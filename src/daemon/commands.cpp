@@ -26,38 +26,18 @@ Result<Json> list_calls(const Node& node, const Json& request) {
   return report;
 }
 
-Result<Json> list_circuits(const Node& node, const Json& request) {
-  const Json& wanted = request["trunk"];
-  Json circuits = Json::array();
-  std::string others;
-  const TimePoint now = node.now();
-  for (const call::TrunkInterconnect& trunk : node.config().calls.trunks) {
-    if (!wanted.is_null() && wanted.text() != trunk.name) {
-      others += (others.empty() ? "" : ", ") + trunk.name;
-      continue;
-    }
-    for (const trunk::CircuitStatus& circuit : node.switchboard().circuits(trunk.name)) {
-      circuits.add(circuit_report(trunk.name, circuit, now));
-    }
-  }
-  if (circuits.items().empty()) {
-    return Error{fmt::format("there is no trunk '{}'; the trunks are: {}", wanted.text(), others)};
-  }
-  Json report = Json::object();
-  report.add("circuits", std::move(circuits));
-  return report;
-}
-
 }  // namespace
 
-std::vector<ops::Command> control_commands(const Node& node, const ops::LogSink& log) {
+std::vector<ops::Command> control_commands(const Node& node, CircuitCommands& circuits,
+                                           const ops::LogSink& log) {
   return {
       {"status",
        [&](const Json& /*request*/) {
          return status_report(node.config(), node.snapshot(), log.dropped_lines());
        }},
       {"calls", [&](const Json& request) { return list_calls(node, request); }},
-      {"circuits", [&](const Json& request) { return list_circuits(node, request); }},
+      {"circuits", [&](const Json& request) { return circuits.list(request); }},
+      {"operate", [&](const Json& request) { return circuits.operate(request); }},
   };
 }
 

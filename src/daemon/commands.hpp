@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "circuit_commands.hpp"
 #include "node.hpp"
 #include "sipigw/ops/control.hpp"
 #include "sipigw/ops/log_sink.hpp"
@@ -9,6 +10,7 @@
 namespace sipigw::daemon {
 
 /// The table of what the control socket can be asked.
-std::vector<ops::Command> control_commands(const Node& node, const ops::LogSink& log);
+std::vector<ops::Command> control_commands(const Node& node, CircuitCommands& circuits,
+                                           const ops::LogSink& log);
 
 }  // namespace sipigw::daemon

@@ -25,6 +25,7 @@ class Node {
 
   const config::Config& config() const { return config_; }
   const call::Switchboard& switchboard() const { return *switchboard_; }
+  call::Switchboard& switchboard() { return *switchboard_; }
   TimePoint now() const { return loop_.clock().now(); }
   Snapshot snapshot() const;
 

@@ -84,19 +84,33 @@ Json call_report(const call::CallSummary& call, TimePoint now) {
 
 Json circuit_report(std::string_view trunk, const trunk::CircuitStatus& circuit, TimePoint now) {
   Json blocks = Json::array();
-  if (circuit.remote.maintenance) {
-    blocks.add("remote-maintenance");
+  for (const auto& [is_set, name] : {std::pair{circuit.local.maintenance, "local-maintenance"},
+                                     {circuit.local.hardware, "local-hardware"},
+                                     {circuit.remote.maintenance, "remote-maintenance"},
+                                     {circuit.remote.hardware, "remote-hardware"}}) {
+    if (is_set) {
+      blocks.add(name);
+    }
   }
-  if (circuit.remote.hardware) {
-    blocks.add("remote-hardware");
+  Json test;
+  if (circuit.test) {
+    test = Json::object({{"kind", to_string(circuit.test->operation)},
+                         {"result", to_string(circuit.test->result)},
+                         {"age_seconds", whole_seconds(now - circuit.test->started)},
+                         {"finding", Json::text_or_null(circuit.test->finding)}});
   }
   return Json::object({
       {"trunk", trunk},
       {"cic", circuit.cic.value},
       {"state", trunk::to_string(circuit.state)},
       {"state_seconds", whole_seconds(now - circuit.since)},
-      {"waiting_for", Json::text_or_null(trunk::awaited_in(circuit.state))},
+      {"waiting_for", Json::text_or_null(circuit.awaited)},
+      {"waiting_seconds",
+       circuit.awaited.empty() ? Json() : Json(whole_seconds(now - circuit.awaited_since))},
       {"blocks", blocks},
+      {"blocking_unacknowledged", circuit.blocking_unacknowledged},
+      {"alarm", Json::text_or_null(to_string(circuit.alarm))},
+      {"test", test},
       {"call", circuit.owner != 0 ? Json(circuit.owner) : Json()},
   });
 }

@@ -39,8 +39,9 @@ Outcome serve(config::Config config, const std::string& file, ops::LogSink& log)
     return started.error();
   }
   Node& node = **started;
+  CircuitCommands circuits(node.switchboard(), node.config().node.state_dir, loop.clock(), log);
   const auto control = ops::ControlServer::open(loop, node.config().node.control_socket,
-                                                control_commands(node, log), log);
+                                                control_commands(node, circuits, log), log);
   if (!control) {
     return control.error();
   }

@@ -11,7 +11,8 @@ Json report_of(const trunk::CircuitCounts& counts) {
   return Json::object({{"idle", counts.idle},
                        {"busy", counts.busy},
                        {"blocked", counts.blocked},
-                       {"resetting", counts.resetting}});
+                       {"resetting", counts.resetting},
+                       {"alarmed", counts.alarmed}});
 }
 
 Json sip_report(const Snapshot& state) {
@@ -61,6 +62,7 @@ Json trunk_reports(const config::Config& config, const Snapshot& state) {
         {"network", settings->network},
         {"remote_point_code", trunk.remote_point_code.value},
         {"state", trunk.reachable ? "reachable" : "unreachable"},
+        {"shed_percent", trunk.shed_percent},
         {"circuits", report_of(trunk.circuits)},
     }));
   }

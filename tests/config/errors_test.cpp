@@ -77,8 +77,12 @@ TEST(Errors, when_a_value_is_not_supported_then_that_alone_is_said) {
   expect_error({"udp:127.0.0.1:5060", "tls:127.0.0.1:5061"}, 7, "not supported");
   expect_error({"udp:127.0.0.1:5070", "TLS:127.0.0.1:5071"}, 27, "not supported");
   expect_error({"protocol: isup", "protocol: bicc\n    bearer: direct"}, 30, "not supported");
-  expect_error({"en-bloc", "overlap"}, 33, "not supported");
   expect_error({"udp:127.0.0.1:2945", "sctp:127.0.0.1:2945"}, 20, "not supported");
+}
+
+TEST(Errors, when_a_trunks_procedures_make_no_sense_then_the_key_is_named) {
+  expect_error({"addressing: en-bloc", "min_digits: 16"}, 33, "above max_digits");
+  expect_error({"addressing: en-bloc", "national_messages: 12"}, 33, "the standard's REL");
 }
 
 TEST(Errors, when_a_name_dangles_then_the_nearest_is_offered) {

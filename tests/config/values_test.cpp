@@ -11,6 +11,35 @@ namespace {
 using namespace std::chrono_literals;
 using Lines = std::vector<std::string>;
 
+TEST(Values, when_a_trunk_sets_its_procedures_then_each_value_arrives) {
+  const Config config = valid(edited({{"addressing: en-bloc", R"(addressing: overlap
+    min_digits: 4
+    max_digits: 11
+    request_calling_number: yes
+    hunting: descending
+    continuity_check_percent: 10
+    echo_control: as-needed
+    hop_counter: no
+    propagation_delay: 7ms
+    exchange_type: A
+    national_messages: [225, 226]
+    segmentation: no
+    send_ucic: yes)"}}));
+  const call::TrunkInterconnect& trunk = config.calls.trunks.at(0);
+  EXPECT_TRUE(trunk.overlap && trunk.requests_calling_number && trunk.echo_control_as_needed);
+  EXPECT_EQ(trunk.min_digits, 4);
+  EXPECT_EQ(trunk.max_digits, 11);
+  EXPECT_FALSE(trunk.adds_hop_counter);
+  EXPECT_EQ(trunk.propagation_delay, 7ms);
+  EXPECT_EQ(trunk.options,
+            (trunk::Options{.hunting = trunk::Hunting::descending,
+                            .exchange_type = trunk::ExchangeType::a,
+                            .national_messages = {isup::MessageType{225}, isup::MessageType{226}},
+                            .continuity_check_percent = 10,
+                            .segmentation = false,
+                            .sends_ucic = true}));
+}
+
 TEST(Values, when_the_example_is_read_then_each_value_arrives) {
   const Config config = valid(example);
   EXPECT_EQ(config.node.name, "gw1");

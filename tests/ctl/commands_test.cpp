@@ -28,7 +28,7 @@ Json decoded(std::vector<std::string> words) {
 TEST(Commands, when_the_command_line_is_wrong_then_the_usage_is_told) {
   const test::ScratchFolder folder;
   const std::string socket = folder.path("absent");
-  expect_refusal({}, ExitStatus::usage_error, "circuits [TRUNK]");
+  expect_refusal({}, ExitStatus::usage_error, "circuits [TRUNK [CICS]]");
   expect_refusal({{"decode", "tup", "00"}}, ExitStatus::usage_error,
                  "'decode tup' is not a command");
   expect_refusal({{"decode", "isup"}}, ExitStatus::usage_error, "write: sipigwctl decode isup HEX");
@@ -112,19 +112,19 @@ TEST(Views, when_time_has_passed_then_its_two_largest_units_are_shown) {
 
 TEST(Views, when_neighbouring_circuits_are_in_one_state_then_they_share_a_line) {
   EXPECT_EQ(circuits_view(*Json::parse(R"({"circuits": [
-      {"trunk": "a", "cic": 1, "state": "idle", "state_seconds": 1},
-      {"trunk": "a", "cic": 2, "state": "idle", "state_seconds": 2},
-      {"trunk": "a", "cic": 4, "state": "idle"},
+      {"trunk": "a", "cic": 1, "state": "idle"},
+      {"trunk": "a", "cic": 2, "state": "idle"},
+      {"trunk": "a", "cic": 4, "state": "idle", "test": {"kind": "query", "result": "passed"}},
       {"trunk": "a", "cic": 5, "state": "idle", "blocks": ["remote-hardware"]},
-      {"trunk": "a", "cic": 6, "state": "releasing", "waiting_for": "RLC", "state_seconds": 3},
-      {"trunk": "a", "cic": 7, "state": "releasing", "waiting_for": "RLC", "state_seconds": 70},
-      {"trunk": "b", "cic": 8, "state": "releasing", "waiting_for": "RLC", "state_seconds": 0}]})")),
-            R"(TRUNK  CICS  COUNT  STATE      BLOCKED          WAITING FOR  SINCE
-a      1-2   2      idle       -                -            -
-a      4     1      idle       -                -            -
-a      5     1      idle       remote-hardware  -            -
-a      6-7   2      releasing  -                RLC          1m10s ago
-b      8     1      releasing  -                RLC          0s ago
+      {"trunk": "a", "cic": 6, "state": "releasing", "waiting_for": "RLC", "waiting_seconds": 3},
+      {"trunk": "a", "cic": 7, "state": "releasing", "waiting_for": "RLC", "waiting_seconds": 70},
+      {"trunk": "b", "cic": 8, "state": "unequipped", "alarm": "unequipped"}]})")),
+            R"(TRUNK  CICS  COUNT  STATE       BLOCKED          WAITING FOR  SINCE      REMARKS
+a      1-2   2      idle        -                -            -          -
+a      4     1      idle        -                -            -          query passed
+a      5     1      idle        remote-hardware  -            -          -
+a      6-7   2      releasing   -                RLC          1m10s ago  -
+b      8     1      unequipped  -                -            -          ALARM unequipped
 )");
 }
 

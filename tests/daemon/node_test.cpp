@@ -64,7 +64,8 @@ routes: {{from: a, to: b}}
   Result<Json> command(std::string_view text) {
     const ops::LogSink sink(STDERR_FILENO, loop.clock());
     const Json request = *Json::parse(text);
-    const auto commands = control_commands(*node, sink);
+    CircuitCommands circuits(node->switchboard(), folder.path(""), loop.clock(), log);
+    const auto commands = control_commands(*node, circuits, sink);
     return std::ranges::find(commands, request["command"].text(), &ops::Command::name)
         ->run(request);
   }

@@ -46,7 +46,8 @@ TEST_F(Reports, when_ready_then_status_has_the_promised_fields) {
   EXPECT_EQ(status["not_ready_reasons"].dump(), "[]");
   EXPECT_EQ(status["uptime_seconds"].number(), 61);
   EXPECT_EQ(status["calls"]["active"].number(), 2);
-  EXPECT_EQ(status["circuits"].dump(), R"({"idle": 27, "busy": 2, "blocked": 0, "resetting": 1})");
+  EXPECT_EQ(status["circuits"].dump(),
+            R"({"idle": 27, "busy": 2, "blocked": 0, "resetting": 1, "alarmed": 0})");
   EXPECT_EQ(status["malformed_messages"].dump(), R"({"sip": 11, "isup": 2, "m3ua": 3, "h248": 4})");
   EXPECT_EQ(status["sip"]["open_transactions"].number(), 5);
   EXPECT_EQ(status["media_gateways"].items().at(0)["state"].text(), "in-service");
@@ -92,11 +93,23 @@ TEST_F(Reports, when_a_number_is_withheld_then_the_call_does_not_show_it) {
 
 TEST_F(Reports, when_a_circuit_waits_then_it_says_for_what_and_how_long) {
   const ops::Json report = circuit_report(
-      "pstn", {isup::Cic(5), trunk::CircuitState::releasing, now - 42s, {.maintenance = true}, 7},
+      "pstn",
+      {.cic = isup::Cic(5),
+       .state = trunk::CircuitState::releasing,
+       .since = now - 42s,
+       .remote = {.maintenance = true},
+       .owner = 7,
+       .local = {.hardware = true},
+       .awaited = "RLC",
+       .awaited_since = now - 40s,
+       .test = trunk::Test{trunk::Operation::query, trunk::TestResult::passed, now - 50s, "idle"}},
       now);
   EXPECT_EQ(report.dump(),
             R"({"trunk": "pstn", "cic": 5, "state": "releasing", "state_seconds": 42, )"
-            R"("waiting_for": "RLC", "blocks": ["remote-maintenance"], "call": 7})");
+            R"("waiting_for": "RLC", "waiting_seconds": 40, )"
+            R"("blocks": ["local-hardware", "remote-maintenance"], )"
+            R"("blocking_unacknowledged": false, "alarm": null, "test": {"kind": "query", )"
+            R"("result": "passed", "age_seconds": 50, "finding": "idle"}, "call": 7})");
   expect_documented(report);
 }
 

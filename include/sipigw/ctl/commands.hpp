@@ -19,14 +19,17 @@ struct Invocation {
   Duration timeout = std::chrono::seconds(5);
   /// The most calls to list.
   std::optional<unsigned> limit;
+  /// Blocking or unblocking is for a hardware failure.
+  bool hardware = false;
 };
 
 enum class ExitStatus { success = 0, failure = 1, usage_error = 2 };
 
 struct Printout {
   ExitStatus status = ExitStatus::success;
-  /// For stdout after a success, and for stderr otherwise.
   std::string text;
+  /// For stderr and not stdout.
+  bool is_complaint = false;
 };
 
 Printout execute(const Invocation& invocation);

@@ -1,0 +1,135 @@
+#include "keys.hpp"
+
+namespace sipigw::config {
+namespace {
+
+Type<mapping::Law> law() {
+  return choice<mapping::Law>({{"a-law", mapping::Law::a}, {"mu-law", mapping::Law::mu}});
+}
+
+Type<trunk::Hunting> hunting() {
+  using enum trunk::Hunting;
+  return choice<trunk::Hunting>({{"controlled-first", controlled_first},
+                                 {"ascending", ascending},
+                                 {"descending", descending},
+                                 {"odd-first", odd_first},
+                                 {"even-first", even_first},
+                                 {"longest-idle", longest_idle}});
+}
+
+/// Null if the trunk names no network that exists.
+const Ss7Network* declare_network_name(Section& keys, call::TrunkInterconnect& trunk,
+                                       const std::vector<Ss7Network>& networks) {
+  std::vector<std::string> names;
+  names.reserve(networks.size());
+  for (const Ss7Network& network : networks) {
+    names.push_back(network.settings.name);
+  }
+  if (!keys.required("network", name_in("ss7_networks", names), trunk.network,
+                     "The SS7 network that the exchange is in.")) {
+    return nullptr;
+  }
+  return &networks[static_cast<std::size_t>(std::ranges::find(names, trunk.network) -
+                                            names.begin())];
+}
+
+void declare_addressing(Section& keys, call::TrunkInterconnect& trunk) {
+  constexpr auto most_digits = static_cast<std::uint8_t>(32);
+  keys.optional("addressing", choice<bool>({{"en-bloc", false}, {"overlap", true}}), trunk.overlap,
+                "Whether the exchange's IAM holds the whole called number, or SAMs may follow.");
+  keys.optional("min_digits", number<std::uint8_t>(1, most_digits), trunk.min_digits,
+                "With `overlap`: the fewest digits on which a call is routed.");
+  keys.optional("max_digits", number<std::uint8_t>(1, most_digits), trunk.max_digits,
+                "With `overlap`: the digits that complete a number without a wait.");
+  if (trunk.max_digits < trunk.min_digits) {
+    keys.error(keys.has("max_digits") ? "max_digits" : "min_digits",
+               "min_digits is above max_digits; lower the first or raise the second");
+  }
+  keys.optional("request_calling_number", boolean(), trunk.requests_calling_number,
+                "Whether an IAM without a calling number is answered with INR.");
+}
+
+void declare_connection(Section& keys, call::TrunkInterconnect& trunk) {
+  keys.optional("hunting", hunting(), trunk.options.hunting,
+                "The order in which idle circuits are selected.");
+  keys.optional("continuity_check_percent", number<std::uint8_t>(0, 100),
+                trunk.options.continuity_check_percent,
+                "The share of calls to the exchange that get a continuity check.");
+  keys.optional("echo_control", choice<bool>({{"always", false}, {"as-needed", true}}),
+                trunk.echo_control_as_needed,
+                "Whether we cancel the circuits' echo always, or only if no exchange does.");
+  keys.optional("hop_counter", boolean(), trunk.adds_hop_counter,
+                "Whether an IAM to the exchange that has no hop counter gets one.");
+  keys.optional("propagation_delay", duration(Duration(0), Duration(UINT16_MAX)),
+                trunk.propagation_delay,
+                "What the circuits add to an IAM's propagation delay counter.");
+}
+
+void declare_compatibility(Section& keys, trunk::Options& options, const isup::Variant& variant) {
+  keys.optional(
+      "exchange_type",
+      choice<trunk::ExchangeType>({{"a", trunk::ExchangeType::a}, {"b", trunk::ExchangeType::b}}),
+      options.exchange_type,
+      "Our role towards unknown messages and parameters in SIP-I calls (Q.764 2.9.5.2).");
+  const auto national_type = checked(number<std::uint8_t>(), [&](std::uint8_t type) {
+    return variant.knows(isup::MessageType{type})
+               ? Error{fmt::format("{} is the standard's {}; list only types that it lacks", type,
+                                   name(isup::MessageType{type}))}
+               : Outcome(Done{});
+  });
+  std::vector<std::uint8_t> types;
+  keys.optional_list("national_messages", national_type, types,
+                     "Message types of a national dialect, to pass through SIP-I as they are.");
+  for (const std::uint8_t type : types) {
+    options.national_messages.push_back(isup::MessageType{type});
+  }
+  keys.optional("segmentation", boolean(), options.segmentation,
+                "Whether messages are kept within narrowband MTP's 272 octets, with SGM.");
+  options.sends_ucic = &variant == &isup::ansi();
+  keys.optional("send_ucic", boolean(), options.sends_ucic, "`false` for `itu`, `true` for `ansi`",
+                "Whether a message for a CIC that we lack is answered with UCIC.");
+}
+
+}  // namespace
+
+void declare_trunk(Section& keys, Draft& draft) {
+  call::TrunkInterconnect& trunk = draft.config.calls.trunks.emplace_back();
+  trunk.name = keys.name();
+  const Ss7Network* const network = declare_network_name(keys, trunk, draft.config.networks);
+  // Without a network, only what no variant allows is an error.
+  const isup::Variant& variant = network != nullptr ? *network->variant : isup::ansi();
+  const auto width = network != nullptr ? network->settings.width : m3ua::PointCodeWidth::ansi;
+
+  std::string exchange = trunk.name;
+  if (keys.required("remote_point_code", point_code(width), trunk.remote_point_code,
+                    "The point code of the exchange.") &&
+      network != nullptr) {
+    exchange = fmt::format("{} {}", trunk.network, trunk.remote_point_code.value);
+    if (trunk.remote_point_code == network->settings.point_code) {
+      keys.error(
+          "remote_point_code",
+          fmt::format("is our own point code in '{}'; give that of the exchange", trunk.network));
+    }
+  }
+  trunk.law = &variant == &isup::ansi() ? mapping::Law::mu : mapping::Law::a;
+  keys.optional("law", law(), trunk.law, "`a-law` for `itu`, `mu-law` for `ansi`",
+                "The G.711 law of the circuits.");
+  declare_addressing(keys, trunk);
+  declare_connection(keys, trunk);
+  declare_compatibility(keys, trunk.options, network != nullptr ? variant : isup::itu());
+  keys.each("circuits", "The circuits, and where each ends in a media gateway.",
+            [&](Section& entry) {
+              trunk.circuits.push_back(declare_circuits(entry, draft, exchange, variant));
+            });
+  keys.section("timers", Section::Need::optional,
+               "The timers of Q.764 Annex A; [circuits.md](circuits.md#timers-and-alarms) says how "
+               "each is used.",
+               [&](Section& timers) {
+                 for (const trunk::TimerDefinition& timer : trunk::timer_definitions()) {
+                   declare_timer(timers, timer.key, trunk.options.timers[timer.timer],
+                                 timer.shortest, timer.longest, timer.purpose);
+                 }
+               });
+}
+
+}  // namespace sipigw::config

@@ -1,0 +1,113 @@
+#include "circuit_commands.hpp"
+
+#include <algorithm>
+
+#include "reports.hpp"
+#include "sipigw/trunk/cic_ranges.hpp"
+
+namespace sipigw::daemon {
+namespace {
+
+using isup::SupervisionType;
+using ops::Json;
+using trunk::Operation;
+
+bool covers(const std::vector<trunk::CicRange>& ranges, isup::Cic cic) {
+  return std::ranges::any_of(ranges, [&](const trunk::CicRange& range) {
+    return range.first <= cic && cic <= range.last;
+  });
+}
+
+}  // namespace
+
+CircuitCommands::CircuitCommands(call::Switchboard& switchboard, const std::string& state_dir,
+                                 const Clock& clock, Log& log)
+    : switchboard_(switchboard), clock_(clock), log_(log), blocked_(state_dir, log) {
+  for (const store::BlockedCircuits::Entry& entry : blocked_.entries()) {
+    restore(entry);
+  }
+}
+
+void CircuitCommands::restore(const store::BlockedCircuits::Entry& entry) {
+  std::vector<trunk::CicRange> present;
+  for (const trunk::CircuitStatus& circuit : switchboard_.circuits(entry.trunk)) {
+    if (covers(entry.cics, circuit.cic)) {
+      trunk::append(present, circuit.cic);
+    }
+  }
+  const Operation operation =
+      entry.type == SupervisionType::maintenance ? Operation::block : Operation::block_hardware;
+  if (!present.empty() && switchboard_.operate(entry.trunk, operation, present)) {
+    log_.info("{}: CICs {} stay blocked", entry.trunk, to_string(present));
+  } else {
+    log_.warning("{}: CICs {} were blocked, and are not in the configuration", entry.trunk,
+                 to_string(entry.cics));
+  }
+}
+
+Result<std::vector<std::string>> CircuitCommands::trunks_named_in(const Json& request) const {
+  const Json& wanted = request["trunk"];
+  std::vector<std::string> names;
+  std::string others;
+  for (const call::TrunkSummary& trunk : switchboard_.trunks()) {
+    if (wanted.is_null() || wanted.text() == trunk.name) {
+      names.push_back(trunk.name);
+    }
+    others += (others.empty() ? "" : ", ") + trunk.name;
+  }
+  if (names.empty()) {
+    return Error{fmt::format("there is no trunk '{}'; the trunks are: {}", wanted.text(), others)};
+  }
+  return names;
+}
+
+Result<Json> CircuitCommands::list(const Json& request) const {
+  const auto trunks = trunks_named_in(request);
+  const auto cics = request["cics"].is_null()
+                        ? std::vector<trunk::CicRange>{{isup::Cic(0), isup::Cic(UINT32_MAX)}}
+                        : trunk::parse_cic_ranges(request["cics"].text());
+  if (!trunks || !cics) {
+    return trunks ? cics.error() : trunks.error();
+  }
+  Json circuits = Json::array();
+  const TimePoint now = clock_.now();
+  for (const std::string& trunk : *trunks) {
+    for (const trunk::CircuitStatus& circuit : switchboard_.circuits(trunk)) {
+      if (covers(*cics, circuit.cic)) {
+        circuits.add(circuit_report(trunk, circuit, now));
+      }
+    }
+  }
+  const store::BlockedCircuits::Progress progress = blocked_.progress();
+  Json report = Json::object(
+      {{"storing", progress.is_writing}, {"store_problem", Json::text_or_null(progress.problem)}});
+  report.add("circuits", std::move(circuits));
+  return report;
+}
+
+Result<Json> CircuitCommands::operate(const Json& request) {
+  const auto operation = trunk::operation_named(request["operation"].text());
+  if (!operation || request["trunk"].is_null()) {
+    return Error{"the request needs a trunk, and an operation such as block or reset"};
+  }
+  const auto trunks = trunks_named_in(request);
+  const auto cics = trunk::parse_cic_ranges(request["cics"].text());
+  if (!trunks || !cics) {
+    return trunks ? cics.error() : trunks.error();
+  }
+  const std::string& trunk = trunks->front();
+  if (const Outcome begun = switchboard_.operate(trunk, *operation, *cics); !begun) {
+    return begun.error();
+  }
+  log_.info("{}: the operator asked for {} of CICs {}", trunk, to_string(*operation),
+            to_string(*cics));
+  if (*operation == Operation::block || *operation == Operation::unblock) {
+    blocked_.set({trunk, SupervisionType::maintenance, *cics}, *operation == Operation::block);
+  } else if (*operation == Operation::block_hardware || *operation == Operation::unblock_hardware) {
+    blocked_.set({trunk, SupervisionType::hardware_failure, *cics},
+                 *operation == Operation::block_hardware);
+  }
+  return list(request);
+}
+
+}  // namespace sipigw::daemon

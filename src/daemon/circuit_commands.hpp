@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "sipigw/call/switchboard.hpp"
+#include "sipigw/ops/json.hpp"
+#include "sipigw/store/blocked_circuits.hpp"
+
+namespace sipigw::daemon {
+
+/// The operator's commands on circuits. It also restores the blocking that they left.
+class CircuitCommands {
+ public:
+  CircuitCommands(call::Switchboard& switchboard, const std::string& state_dir, const Clock& clock,
+                  Log& log);
+
+  /// The circuits of `trunk` and `cics`, each of which the request may leave out.
+  Result<ops::Json> list(const ops::Json& request) const;
+  /// Begins the request's `operation`, and lists its circuits.
+  Result<ops::Json> operate(const ops::Json& request);
+
+ private:
+  void restore(const store::BlockedCircuits::Entry& entry);
+  Result<std::vector<std::string>> trunks_named_in(const ops::Json& request) const;
+
+  call::Switchboard& switchboard_;
+  const Clock& clock_;
+  Log& log_;
+  store::BlockedCircuits blocked_;
+};
+
+}  // namespace sipigw::daemon

@@ -1,0 +1,2 @@
+sipigw_tests(store SOURCES
+  blocked_circuits_test.cpp)
