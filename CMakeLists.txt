@@ -17,7 +17,7 @@ set(modules
   isup m3ua sdp h248 sipmsg
   trunk media dialog mapping
   call
-  net sip store config ops
+  net osmocom sip store config ops
   daemon ctl lab)
 
 foreach(module IN LISTS modules)

@@ -5,6 +5,7 @@ sipigw_module(config
     circuit_keys.cpp
     gateway_keys.cpp
     interconnect_keys.cpp
+    link_keys.cpp
     load.cpp
     network_keys.cpp
     node_keys.cpp
@@ -15,5 +16,5 @@ sipigw_module(config
     trunk_keys.cpp
     types.cpp
     yaml.cpp
-  USES call net sip
+  USES call net osmocom sip
   LIBRARIES PkgConfig::yaml_cpp)

@@ -7,6 +7,7 @@ sipigw_module(ctl
     decode_h248.cpp
     decode_isup.cpp
     layout.cpp
+    links_view.cpp
     views.cpp
   USES config h248 isup ops)
 set_source_files_properties(main.cpp PROPERTIES

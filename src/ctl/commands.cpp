@@ -26,6 +26,10 @@ Result<Json> get_status(const Invocation& invocation, Arguments /*none*/) {
   return ask(invocation, Json::object({{"command", "status"}}));
 }
 
+Result<Json> get_links(const Invocation& invocation, Arguments /*none*/) {
+  return ask(invocation, Json::object({{"command", "links"}}));
+}
+
 Result<Json> get_calls(const Invocation& invocation, Arguments /*none*/) {
   const Json limit = invocation.limit ? Json(*invocation.limit) : Json();
   return ask(invocation, Json::object({{"command", "calls"}, {"limit", limit}}));
@@ -87,6 +91,7 @@ struct ShellCommand {
 constexpr auto commands = std::to_array<ShellCommand>({
     {"status", "", 0, 0, get_status, status_view,
      "Readiness, counters, links, trunks and media gateways"},
+    {"links", "", 0, 0, get_links, links_view, "The M3UA links, and the destinations behind them"},
     {"calls", "", 0, 0, get_calls, calls_view, "The active calls, oldest first"},
     {"circuits", "[TRUNK [CICS]]", 0, 2, get_circuits, circuits_view,
      "The circuits of one trunk, or of all"},

@@ -5,13 +5,15 @@ sipigw_module(daemon
     circuit_commands.cpp
     commands.cpp
     folders.cpp
+    links_report.cpp
     media_gateways.cpp
+    networks.cpp
     node.cpp
     reports.cpp
     run.cpp
     status_report.cpp
     supervisor.cpp
-  USES config ops store)
+  USES config ops osmocom store)
 set_source_files_properties(main.cpp status_report.cpp PROPERTIES
   COMPILE_DEFINITIONS SIPIGW_VERSION="${PROJECT_VERSION}")
 

@@ -35,6 +35,7 @@ std::vector<ops::Command> control_commands(const Node& node, CircuitCommands& ci
        [&](const Json& /*request*/) {
          return status_report(node.config(), node.snapshot(), log.dropped_lines());
        }},
+      {"links", [&](const Json&) { return links_report(node.config(), node.snapshot()); }},
       {"calls", [&](const Json& request) { return list_calls(node, request); }},
       {"circuits", [&](const Json& request) { return circuits.list(request); }},
       {"operate", [&](const Json& request) { return circuits.operate(request); }},

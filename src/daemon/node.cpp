@@ -23,7 +23,12 @@ sip::SourceFilter only_peers_of(const std::vector<call::SipInterconnect>& interc
 }  // namespace
 
 Node::Node(config::Config config, net::EventLoop& loop, Log& log)
-    : config_(std::move(config)), loop_(loop), log_(log), started_(now()), gateways_(loop, log) {}
+    : config_(std::move(config)),
+      loop_(loop),
+      log_(log),
+      started_(now()),
+      networks_(loop, log),
+      gateways_(loop, log) {}
 
 Result<std::unique_ptr<Node>> Node::start(config::Config config, net::EventLoop& loop, Log& log) {
   auto node = std::make_unique<Node>(std::move(config), loop, log);
@@ -68,18 +73,11 @@ Outcome Node::open_gateways(call::Ports& ports) {
 
 Outcome Node::open_networks(call::Ports& ports) {
   for (const config::Ss7Network& network : config_.networks) {
-    std::vector<m3ua::LinkSettings> links;
-    for (const config::Link& link : network.links) {
-      if (const Outcome available = net::check_available(link.connection.transport); !available) {
-        return Error{fmt::format("link {} of {}: {}", link.name, network.settings.name,
-                                 available.error().message)};
-      }
-      links.push_back(
-          {link.name, net::m3ua_connector(loop_, link.connection), link.asp_identifier});
+    const auto service = networks_.add(network);
+    if (!service) {
+      return service.error();
     }
-    ports.networks[network.settings.name] = {
-        &networks_.emplace_back(network.settings, std::move(links), loop_.timers(), log_),
-        network.variant};
+    ports.networks[network.settings.name] = {*service, network.variant};
   }
   return Done{};
 }
@@ -103,12 +101,10 @@ Snapshot Node::snapshot() const {
                  .calls = switchboard_->counters(),
                  .listeners = sip_->listeners(),
                  .sip = sip_->counters(),
+                 .networks = networks_.snapshot(),
                  .trunks = switchboard_->trunks(),
                  .gateways = gateways_.snapshot(),
                  .unknown_h248_sources = gateways_.unknown_sources()};
-  for (const m3ua::ApplicationServer& network : networks_) {
-    state.networks.push_back(network.status());
-  }
   return state;
 }
 

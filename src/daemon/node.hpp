@@ -1,12 +1,11 @@
 #pragma once
 
-#include <list>
 #include <memory>
 #include <optional>
 
 #include "media_gateways.hpp"
+#include "networks.hpp"
 #include "sipigw/call/switchboard.hpp"
-#include "sipigw/m3ua/application_server.hpp"
 #include "snapshot.hpp"
 
 namespace sipigw::daemon {
@@ -39,7 +38,7 @@ class Node {
   Log& log_;
   TimePoint started_;
   bool stopping_ = false;
-  std::list<m3ua::ApplicationServer> networks_;
+  Networks networks_;
   MediaGateways gateways_;
   std::unique_ptr<sip::Edge> sip_;
   std::optional<call::Switchboard> switchboard_;

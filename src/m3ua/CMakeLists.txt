@@ -6,6 +6,12 @@ sipigw_module(m3ua USES base SOURCES
   link.cpp
   message.cpp
   mtp.cpp
+  network.cpp
+  refusal.cpp
   remote_asp.cpp
+  remote_server.cpp
+  router.cpp
+  routes.cpp
   signalling_gateway.cpp
-  signalling_point.cpp)
+  signalling_point.cpp
+  users.cpp)

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "asp.hpp"
+#include "remote_server.hpp"
 
 namespace sipigw::m3ua {
 
@@ -10,31 +11,50 @@ namespace sipigw::m3ua {
 class ApplicationServer::Links {
  public:
   Links(NetworkSettings settings, std::vector<LinkSettings> links, TimerWheel& timers, Log& log)
-      : point(std::move(settings), timers, log, [this](PointCode pc) { return reach(pc); }) {
+      : point(std::move(settings), timers, log,
+              [this] { return takeover_.is_running() || peers_.is_pending(); }),
+        takeover_(timers) {
     for (LinkSettings& link : links) {
-      asps.push_back(std::make_unique<Asp>(point, std::move(link), [this] { on_change(); }));
+      if (link.role == LinkRole::ipsp_server) {
+        servers.push_back(&peers_.add_link(link));
+      } else {
+        servers.push_back(nullptr);
+        asps_.push_back(std::make_unique<Asp>(point, std::move(link), [this] { on_change(); }));
+      }
     }
   }
 
-  bool reach(PointCode remote) const {
-    return std::ranges::any_of(asps, [&](const auto& asp) { return asp->reaches(remote); });
-  }
-
   SignallingPoint point;
-  std::vector<std::unique_ptr<Asp>> asps;
+  /// By the position of the link; null for one that connects.
+  std::vector<RemoteAsp*> servers;
 
  private:
   void on_change() {
     if (point.settings.traffic_mode == TrafficMode::override) {
       activate_one();
+      time_takeover();
     } else {
       activate_all();
     }
-    point.report_reachability();
+    point.on_routing_change();
+  }
+
+  bool any_is(LinkState state) const {
+    return std::ranges::any_of(asps_, [&](const auto& asp) { return asp->state() == state; });
+  }
+
+  /// Users see no pause while a standby is being activated, for at most T(r).
+  void time_takeover() {
+    const bool was_active = std::exchange(has_active_, any_is(LinkState::active));
+    if (!any_is(LinkState::activating)) {
+      takeover_.stop();
+    } else if (was_active) {
+      takeover_.start(point.settings.timers.recovery, [this] { point.on_routing_change(); });
+    }
   }
 
   void activate_all() {
-    for (const auto& asp : asps) {
+    for (const auto& asp : asps_) {
       if (asp->state() == LinkState::inactive && !asp->is_overridden()) {
         asp->activate();
       }
@@ -43,15 +63,13 @@ class ApplicationServer::Links {
 
   /// Taking the traffic back from an ASP that overrode ours would start an endless contest.
   void activate_one() {
-    if (std::ranges::any_of(asps, [](const auto& asp) {
-          return asp->state() == LinkState::active || asp->state() == LinkState::activating ||
-                 asp->is_overridden();
-        })) {
+    if (any_is(LinkState::active) || any_is(LinkState::activating) ||
+        std::ranges::any_of(asps_, &Asp::is_overridden)) {
       return;
     }
     // In turn, so that a gateway which refuses ASPAC does not keep the others from being asked.
-    for (std::size_t tried = 0; tried < asps.size(); ++tried) {
-      Asp& asp = *asps[next_turn_++ % asps.size()];
+    for (std::size_t tried = 0; tried < asps_.size(); ++tried) {
+      Asp& asp = *asps_[next_turn_++ % asps_.size()];
       if (asp.state() == LinkState::inactive) {
         asp.activate();
         return;
@@ -59,7 +77,11 @@ class ApplicationServer::Links {
     }
   }
 
+  RemoteServer peers_{point};
+  std::vector<std::unique_ptr<Asp>> asps_;
   std::size_t next_turn_ = 0;
+  bool has_active_ = false;
+  Timer takeover_;
 };
 
 ApplicationServer::ApplicationServer(NetworkSettings settings, std::vector<LinkSettings> links,
@@ -68,16 +90,25 @@ ApplicationServer::ApplicationServer(NetworkSettings settings, std::vector<LinkS
 
 ApplicationServer::~ApplicationServer() = default;
 
+bool ApplicationServer::is_listening(std::size_t link) const {
+  const RemoteAsp* const server = links_->servers.at(link);
+  return server != nullptr && server->state() == LinkState::listening;
+}
+
+void ApplicationServer::accept(std::size_t link, std::unique_ptr<Association> association) {
+  links_->servers.at(link)->accept(std::move(association));
+}
+
 NetworkStatus ApplicationServer::status() const {
-  return status_of(links_->point, links_->asps);
+  return links_->point.status();
 }
 
 bool ApplicationServer::attach(ServiceIndicator service, PointCode remote, MtpUser& user) {
-  return links_->point.attach(service, remote, user);
+  return links_->point.users.attach(service, remote, user);
 }
 
 void ApplicationServer::detach(ServiceIndicator service, PointCode remote) {
-  links_->point.detach(service, remote);
+  links_->point.users.detach(service, remote);
 }
 
 PointCode ApplicationServer::local_point_code() const {
@@ -85,14 +116,12 @@ PointCode ApplicationServer::local_point_code() const {
 }
 
 bool ApplicationServer::is_reachable(PointCode remote) const {
-  return links_->reach(remote);
+  return links_->point.router.reaches(remote);
 }
 
 bool ApplicationServer::transfer(ServiceIndicator service, PointCode remote, std::uint8_t sls,
                                  ByteView payload) {
-  SignallingPoint& point = links_->point;
-  return route(point, links_->asps, point.data_message(service, remote, sls, payload),
-               [&](const Asp& asp) { return asp.reaches(remote); });
+  return links_->point.router.transfer(service, remote, sls, payload);
 }
 
 }  // namespace sipigw::m3ua

@@ -3,29 +3,48 @@
 #include <algorithm>
 
 namespace sipigw::m3ua {
+namespace {
+
+/// A link registers one routing key.
+constexpr std::uint32_t local_key_identifier = 1;
+/// Some signalling gateways take no message above 2,048 octets.
+constexpr std::size_t point_codes_per_audit = 64;
+
+}  // namespace
 
 Asp::Asp(SignallingPoint& point, LinkSettings settings, std::function<void()> on_change)
-    : Link(point, settings.name),
+    : Link(point, settings),
       settings_(std::move(settings)),
       on_change_(std::move(on_change)),
       timer_(point.timers),
+      audit_timer_(point.timers),
       retry_delay_(point.settings.timers.first_retry) {
   timer_.start(Duration::zero(), [this] { connect(); });
 }
 
-bool Asp::reaches(PointCode remote) const {
-  return state() == LinkState::active && !unavailable_.contains(remote);
+// RFC 4666 4.4.2. Nobody is left to await the answers.
+Asp::~Asp() {
+  if (point().settings.registration && state() >= LinkState::inactive) {
+    send({.type = MessageType::aspia, .routing_contexts = routing_contexts()});
+    send({.type = MessageType::dereg_req, .routing_contexts = routing_contexts()});
+  }
 }
 
 void Asp::enter(LinkState state) {
   if (state != LinkState::active) {
-    unavailable_.clear();  // the gateway tells only active ASPs when a destination returns
+    audit_timer_.stop();
+  }
+  if (state < LinkState::inactive && point().settings.registration) {
+    set_routing_context({});
   }
   if (state == LinkState::inactive || state == LinkState::active) {
     timer_.stop();
   }
   overridden_ = overridden_ && state == LinkState::inactive;
   set_state(state);
+  if (state == LinkState::active) {
+    audit(true);
+  }
   on_change_();
 }
 
@@ -71,10 +90,66 @@ void Asp::request_up() {
   enter(LinkState::connected);
 }
 
+// RFC 4666 4.4.1. The key is our point code alone, as not every gateway takes more.
+void Asp::request_registration() {
+  const NetworkSettings& network = point().settings;
+  send({.type = MessageType::reg_req,
+        .routing_keys = {{.local_identifier = local_key_identifier,
+                          .traffic_mode = network.traffic_mode,
+                          .network_appearance = network.network_appearance,
+                          .destinations = {{.dpc = {network.point_code}}}}}});
+  await_ack(MessageType::reg_req, [this] { request_registration(); });
+  enter(LinkState::registering);
+}
+
+void Asp::on_registration_response(const Message& message) {
+  const auto& results = message.registration_results;
+  const auto result =
+      std::ranges::find(results, local_key_identifier, &RegistrationResult::local_identifier);
+  if (state() != LinkState::registering || result == results.end()) {
+    return;
+  }
+  if (result->status == RegistrationStatus::registered ||
+      result->status == RegistrationStatus::already_registered) {
+    set_routing_context(result->routing_context);
+    enter(LinkState::inactive);
+  } else {
+    note_problem(fmt::format("the peer refuses our routing key: {}", describe(result->status)));
+    timer_.start(point().settings.timers.ack, [this] { request_registration(); });
+  }
+}
+
+// RFC 4666 4.5.3
+void Asp::audit(bool is_first) {
+  if (settings_.role != LinkRole::asp) {
+    return;
+  }
+  Message request{.type = MessageType::daud};
+  for (const PointCode remote : point().users.destinations()) {
+    if (serves(remote) && (is_first || routes().state_of(remote) >= RouteState::restricted)) {
+      request.affected_point_codes.push_back({remote});
+    }
+    if (request.affected_point_codes.size() == point_codes_per_audit) {
+      send_about_destinations(request);
+      request.affected_point_codes.clear();
+    }
+  }
+  if (!request.affected_point_codes.empty()) {
+    send_about_destinations(request);
+  }
+  schedule_audit();
+}
+
+void Asp::schedule_audit() {
+  if (is_active() && routes().has_restrictions() && !audit_timer_.is_running()) {
+    audit_timer_.start(point().settings.timers.audit, [this] { audit(false); });
+  }
+}
+
 void Asp::activate() {
   send({.type = MessageType::aspac,
         .traffic_mode = point().settings.traffic_mode,
-        .routing_contexts = point().routing_contexts()});
+        .routing_contexts = routing_contexts()});
   await_ack(MessageType::aspac, [this] { enter(LinkState::inactive); });
   set_state(LinkState::activating);
 }
@@ -103,11 +178,16 @@ Link::Verdict Asp::handle(const Message& message) {
     case MessageType::duna:
     case MessageType::dava:
     case MessageType::drst:
-      on_destination_state(message);
-      return {};
     case MessageType::scon:
     case MessageType::dupu:
-      point().report_status(message);
+      // RFC 4666 4.5.1: these may come ahead of ASPAC ACK.
+      if (state() >= LinkState::activating) {
+        learn(message);
+        schedule_audit();
+      }
+      return {};
+    case MessageType::reg_rsp:
+      on_registration_response(message);
       return {};
     default:
       return unexpected(message);
@@ -118,7 +198,11 @@ Link::Verdict Asp::handle(const Message& message) {
 Link::Verdict Asp::on_aspup_ack(const Message& message) {
   if (state() == LinkState::connected) {
     retry_delay_ = point().settings.timers.first_retry;
-    enter(LinkState::inactive);
+    if (point().settings.registration) {
+      request_registration();
+    } else {
+      enter(LinkState::inactive);
+    }
   } else if (state() == LinkState::active) {
     Fault fault = unexpected(message);
     enter(LinkState::inactive);
@@ -135,7 +219,7 @@ Link::Verdict Asp::on_aspac_ack(const Message& message) {
     enter(LinkState::active);
   } else if (state() == LinkState::inactive) {
     // The answer came after T(ack), and another link has been chosen since.
-    send({.type = MessageType::aspia, .routing_contexts = point().routing_contexts()});
+    send({.type = MessageType::aspia, .routing_contexts = routing_contexts()});
   }
   return {};
 }
@@ -153,21 +237,6 @@ void Asp::on_notify(NotifyStatus status) {
     overridden_ = false;
     on_change_();
   }
-}
-
-// RFC 4666 4.5.2. A restricted destination is still reachable (3.4.6).
-void Asp::on_destination_state(const Message& message) {
-  if (state() != LinkState::active && state() != LinkState::activating) {
-    return;
-  }
-  const bool lost = message.type == MessageType::duna;
-  for (const PointCode remote : point().destinations_in(message.affected_point_codes)) {
-    if (lost ? unavailable_.insert(remote).second : unavailable_.erase(remote) != 0) {
-      point().log.info("point code {} is {} over link {} of {}", remote.value,
-                       lost ? "unavailable" : "available", status().name, point().settings.name);
-    }
-  }
-  on_change_();
 }
 
 }  // namespace sipigw::m3ua

@@ -1,23 +1,21 @@
 #pragma once
 
 #include <functional>
-#include <unordered_set>
 
 #include "link.hpp"
-#include "sipigw/m3ua/application_server.hpp"
 
 namespace sipigw::m3ua {
 
-/// Our end of one link to a signalling gateway (RFC 4666 4.3.4). It connects and comes up by
-/// itself, and becomes active when its application server says so.
+/// Our end of one link to a signalling gateway or IPSP (RFC 4666 4.3.4). It connects and comes up
+/// by itself, and becomes active when its application server says so.
 class Asp final : public Link {
  public:
-  /// `on_change` follows each change in the state or in what the link reaches.
+  /// `on_change` follows each change of state.
   Asp(SignallingPoint& point, LinkSettings settings, std::function<void()> on_change);
+  ~Asp() override;
 
   /// In the state `inactive`: sends ASPAC. Without an answer in T(ack) the link is inactive again.
   void activate();
-  bool reaches(PointCode remote) const;
   /// Whether another ASP took over from this one and still has the traffic.
   bool is_overridden() const { return overridden_; }
 
@@ -26,23 +24,25 @@ class Asp final : public Link {
   void on_connected() override;
   void on_lost(std::string_view cause) override;
   void request_up();
+  void request_registration();
+  void audit(bool is_first);
+  void schedule_audit();
   void await_ack(MessageType request, TimerWheel::Action on_expiry);
   void enter(LinkState state);
 
   Verdict handle(const Message& message) override;
   Verdict on_aspup_ack(const Message& message);
   Verdict on_aspac_ack(const Message& message);
+  void on_registration_response(const Message& message);
   void on_notify(NotifyStatus status);
-  void on_destination_state(const Message& message);
 
   LinkSettings settings_;
   std::function<void()> on_change_;
   /// Times whatever the current state waits for.
   Timer timer_;
+  Timer audit_timer_;
   Duration retry_delay_;
   bool overridden_ = false;
-  /// Only point codes that have a user, so that a peer cannot make it grow.
-  std::unordered_set<PointCode> unavailable_;
 };
 
 }  // namespace sipigw::m3ua

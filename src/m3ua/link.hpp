@@ -5,8 +5,9 @@
 #include <string>
 
 #include "signalling_point.hpp"
-#include "sipigw/m3ua/association.hpp"
+#include "sipigw/m3ua/application_server.hpp"
 #include "sipigw/m3ua/codec.hpp"
+#include "sipigw/m3ua/routes.hpp"
 
 namespace sipigw::m3ua {
 
@@ -14,20 +15,30 @@ namespace sipigw::m3ua {
 /// routing context, carry DATA and keep the heartbeat. A subclass adds the state machine.
 class Link : private AssociationUser {
  public:
+  Link(const Link&) = delete;
+  Link& operator=(const Link&) = delete;
+  ~Link() override;
+
   const LinkStatus& status() const { return status_; }
   LinkState state() const { return status_.state; }
+  bool is_active() const { return state() == LinkState::active; }
+  RouteState route_to(PointCode remote) const;
 
   /// On stream 0. If the transport does not take it, T(ack) at one end repeats the exchange.
   void send(const Message& message);
-  bool send_data(const Message& message);
+  /// Sends an SSNM message, adding the routing context and the network appearance.
+  void send_about_destinations(Message message);
+  bool send_data(const ProtocolData& data);
 
  protected:
   /// Nothing, or why the message is answered with ERR.
   using Verdict = std::optional<Fault>;
 
-  Link(SignallingPoint& point, std::string name);
+  Link(SignallingPoint& point, const LinkSettings& settings);
 
   virtual Verdict handle(const Message& message) = 0;
+  /// Whether the link may carry traffic to a destination at all.
+  virtual bool serves(PointCode remote) const;
   /// The association is gone. This may destroy the link.
   virtual void on_lost(std::string_view cause) = 0;
 
@@ -40,11 +51,20 @@ class Link : private AssociationUser {
   void note_problem(std::string_view problem);
   Fault unexpected(const Message& message) const;
   SignallingPoint& point() const { return point_; }
+  const Routes& routes() const { return routes_; }
+  /// Takes DUNA, DAVA, DRST, SCON or DUPU.
+  void learn(const Message& message);
+
+  /// The routing context as a message carries it.
+  const std::vector<RoutingContext>& routing_contexts() const { return data_.routing_contexts; }
+  void set_routing_context(std::optional<RoutingContext> context);
 
  private:
   void on_message(std::uint16_t stream, ByteView octets) final;
   Verdict dispatch(const Message& message);
   Verdict check_routing_context(const Message& message) const;
+  Verdict check_network_appearance(const Message& message) const;
+  void retrieve_unsent();
   void receive_data(const ProtocolData& data);
   void refuse(ByteView octets, const Fault& fault, const Message& offender);
   bool send_on(std::uint16_t stream, const Message& message);
@@ -52,53 +72,14 @@ class Link : private AssociationUser {
 
   SignallingPoint& point_;
   LinkStatus status_;
+  std::vector<PointCode> destinations_;
+  Routes routes_;
   std::unique_ptr<Association> association_;
   Timer heartbeat_;
   TimePoint last_heard_;
+  /// Both are reused, so that a transfer allocates nothing.
+  Message data_;
   Bytes encoded_;
 };
-
-/// The link for an SLS: its own while that is usable, so that the loss of one link moves no other
-/// link's traffic, or else one of the usable ones. Null if there is none.
-template <typename Links, typename Usable>
-Link* choose_link(const Links& links, std::uint8_t sls, Usable is_usable) {
-  if (links.empty()) {
-    return nullptr;
-  }
-  if (const auto& own = links[sls % links.size()]; is_usable(*own)) {
-    return own.get();
-  }
-  std::size_t usable = 0;
-  for (const auto& link : links) {
-    usable += is_usable(*link) ? 1U : 0U;
-  }
-  std::size_t to_skip = usable == 0 ? 0 : sls / links.size() % usable;
-  for (const auto& link : links) {
-    if (is_usable(*link) && to_skip-- == 0) {
-      return link.get();
-    }
-  }
-  return nullptr;
-}
-
-/// Sends an MTP-TRANSFER request over the usable link that its SLS selects.
-template <typename Links, typename Usable>
-bool route(SignallingPoint& point, const Links& links, const Message& data, Usable is_usable) {
-  Link* const link = choose_link(links, data.protocol_data->sls, is_usable);
-  if (link == nullptr) {
-    ++point.unroutable;
-    return false;
-  }
-  return link->send_data(data);
-}
-
-template <typename Links>
-NetworkStatus status_of(const SignallingPoint& point, const Links& links) {
-  NetworkStatus status{.misrouted = point.misrouted.count(), .unroutable = point.unroutable};
-  for (const auto& link : links) {
-    status.links.push_back(link->status());
-  }
-  return status;
-}
 
 }  // namespace sipigw::m3ua

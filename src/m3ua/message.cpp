@@ -66,6 +66,22 @@ constexpr Named<TrafficMode> mode_names[] = {
     {TrafficMode::broadcast, "broadcast"},
 };
 
+constexpr Named<RegistrationStatus> registration_names[] = {
+    {RegistrationStatus::registered, "registered"},
+    {RegistrationStatus::unknown_error, "unknown error"},
+    {RegistrationStatus::invalid_dpc, "invalid DPC"},
+    {RegistrationStatus::invalid_network_appearance, "invalid network appearance"},
+    {RegistrationStatus::invalid_routing_key, "invalid routing key"},
+    {RegistrationStatus::permission_denied, "permission denied"},
+    {RegistrationStatus::cannot_support_unique_routing, "cannot support unique routing"},
+    {RegistrationStatus::routing_key_not_provisioned, "routing key not provisioned"},
+    {RegistrationStatus::insufficient_resources, "insufficient resources"},
+    {RegistrationStatus::unsupported_parameter_field, "unsupported parameter field"},
+    {RegistrationStatus::unsupported_traffic_mode, "unsupported traffic mode"},
+    {RegistrationStatus::routing_key_change_refused, "routing key change refused"},
+    {RegistrationStatus::already_registered, "already registered"},
+};
+
 template <typename Table, typename Code>
 std::string_view find_name(const Table& table, Code code) {
   const auto row = std::ranges::find(table, code, &Named<Code>::code);
@@ -104,6 +120,10 @@ bool ProtocolData::operator==(const ProtocolData& other) const {
 
 std::string_view name_of(MessageType type) {
   return find_name(message_names, type);
+}
+
+std::string describe(RegistrationStatus status) {
+  return name_or_number(registration_names, status);
 }
 
 std::string summary(const Message& message) {

@@ -1,63 +1,36 @@
 #pragma once
 
 #include <functional>
-#include <map>
-#include <utility>
 
-#include "sipigw/base/fault_log.hpp"
-#include "sipigw/base/timer_wheel.hpp"
-#include "sipigw/m3ua/network.hpp"
+#include "router.hpp"
+#include "sipigw/m3ua/users.hpp"
 
 namespace sipigw::m3ua {
 
-/// What all links of one network share, at either end: its settings, its users and its logs.
+/// What all links of one network share, at either end: its settings, users, routing and logs.
 class SignallingPoint {
  public:
-  using Reachability = std::function<bool(PointCode)>;
-
   SignallingPoint(NetworkSettings network, TimerWheel& wheel, Log& output,
-                  Reachability is_reachable);
+                  Router::Recovery is_recovering);
 
-  bool attach(ServiceIndicator service, PointCode remote, MtpUser& user);
-  void detach(ServiceIndicator service, PointCode remote);
-  /// The remote point codes within any of the ranges that have a user.
-  std::vector<PointCode> destinations_in(const std::vector<PointCodeRange>& ranges) const;
+  /// Follows each change in the state of a link or of a route.
+  void on_routing_change();
+  NetworkStatus status() const;
 
-  /// Hands received DATA to its user.
-  void deliver(const ProtocolData& data, std::string_view link);
-  /// Hands SCON or DUPU to the users that it concerns.
-  void report_status(const Message& message);
-  /// Pauses or resumes each user whose destination has changed.
-  void report_reachability();
-
-  /// The routing context as a message carries it.
-  std::vector<RoutingContext> routing_contexts() const;
-  /// The DATA message for a transfer, valid until the next call.
-  const Message& data_message(ServiceIndicator service, PointCode remote, std::uint8_t sls,
-                              ByteView payload);
+  /// Logs a change of state, unless a flapping link or route has caused too many of late.
+  void log_change(LogLevel level, std::string_view line);
 
   const NetworkSettings settings;
   TimerWheel& timers;
   Log& log;
   FaultLog bad_messages;
   FaultLog peer_errors;
-  FaultLog misrouted;
-  std::uint64_t unroutable = 0;
+  Users users;
+  Router router;
 
  private:
-  using Relation = std::pair<PointCode, ServiceIndicator>;
-  struct Attachment {
-    MtpUser* user;
-    bool reachable;
-  };
-
-  template <typename Visit>
-  void for_each_user(Visit visit);
-
-  Reachability is_reachable_;
-  std::map<Relation, Attachment> users_;
-  /// Reused, so that a transfer allocates nothing.
-  Message data_;
+  TimePoint calm_at_;
+  std::uint64_t unlogged_changes_ = 0;
 };
 
 }  // namespace sipigw::m3ua

@@ -87,7 +87,12 @@ void BufferedStream::read() {
     ByteWriter(shared_->input).append(ByteView(chunk).first(static_cast<std::size_t>(count)));
     deliver();
   } else if (count == 0) {
-    begin_closing(fmt::format("{} closed the connection", peer_name_));
+    std::string cause = fmt::format("{} closed the connection", peer_name_);
+    if (limits_.allows_half_close) {
+      begin_closing(std::move(cause));
+    } else {
+      close(cause);
+    }
   } else if (!would_block(errno)) {
     close(socket_error("read from", peer_name_, errno).message);
   }

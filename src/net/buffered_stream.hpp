@@ -16,6 +16,7 @@ class BufferedStream final : public StreamConnection {
   bool send(ByteView data) override;
   void close_after_sending() override;
   const std::string& peer_name() const override { return peer_name_; }
+  ByteView unsent() const override { return ByteView(output_).subspan(written_); }
 
  private:
   /// What a handler in progress still needs if it destroys the stream.

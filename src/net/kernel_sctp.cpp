@@ -20,7 +20,7 @@ struct alignas(cmsghdr) Ancillary {
 class KernelAssociation final : public SctpAssociation {
  public:
   KernelAssociation(EventLoop& loop, Descriptor socket, const Endpoint& peer)
-      : SctpAssociation(loop, peer.to_string()),
+      : SctpAssociation(loop, peer, peer.to_string()),
         socket_(std::move(socket)),
         watch_(loop, socket_.number()) {}
   ~KernelAssociation() override { send_backlog(); }
@@ -56,7 +56,7 @@ class KernelAssociation final : public SctpAssociation {
       return failed_read(count, errno);
     }
     if ((header.msg_flags & MSG_NOTIFICATION) != 0) {
-      return notification(buffer);
+      return notification(buffer, static_cast<std::size_t>(count));
     }
     sctp_rcvinfo info{};
     if (const cmsghdr* const item = CMSG_FIRSTHDR(&header)) {
@@ -66,7 +66,13 @@ class KernelAssociation final : public SctpAssociation {
             info.rcv_sid};
   }
 
-  Event notification(ByteView octets) const {
+  Event notification(ByteView octets, std::size_t size) const {
+    sctp_send_failed failure{};
+    std::memcpy(&failure, octets.data(), sizeof failure);
+    if (failure.ssf_type == SCTP_SEND_FAILED && failure.ssf_flags == SCTP_DATA_UNSENT &&
+        size > sizeof failure) {
+      return {.kind = Event::Kind::unsent, .size = size, .offset = sizeof failure};
+    }
     sctp_assoc_change change{};
     std::memcpy(&change, octets.data(), sizeof change);
     if (change.sac_type != SCTP_ASSOC_CHANGE) {
@@ -129,29 +135,71 @@ class KernelListener final : public M3uaListener {
 };
 
 /// Accepted sockets inherit all of this from their listener.
-bool configure(const Descriptor& socket) {
+bool configure(const Descriptor& socket, const SctpTimers& timers) {
   using namespace sctp_profile;
   const auto set = [&](int option, const auto& value) {
     return set_option(socket, IPPROTO_SCTP, option, value);
   };
   return set(SCTP_NODELAY, 1) && set(SCTP_RECVRCVINFO, 1) &&
          set(SCTP_EVENT, sctp_event{.se_type = SCTP_ASSOC_CHANGE, .se_on = 1}) &&
+         set(SCTP_EVENT, sctp_event{.se_type = SCTP_SEND_FAILED, .se_on = 1}) &&
          set(SCTP_INITMSG, sctp_initmsg{.sinit_num_ostreams = streams}) &&
-         set(SCTP_RTOINFO,
-             sctp_rtoinfo{
-                 .srto_initial = rto_initial_ms, .srto_max = rto_max_ms, .srto_min = rto_min_ms}) &&
-         set(SCTP_ASSOCINFO, sctp_assocparams{.sasoc_asocmaxrxt = max_retransmissions}) &&
+         set(SCTP_RTOINFO, sctp_rtoinfo{.srto_initial = milliseconds(timers.rto_initial),
+                                        .srto_max = milliseconds(timers.rto_max),
+                                        .srto_min = milliseconds(timers.rto_min)}) &&
+         set(SCTP_ASSOCINFO, sctp_assocparams{.sasoc_asocmaxrxt = timers.max_retransmissions}) &&
          set(SCTP_PEER_ADDR_PARAMS,
-             sctp_paddrparams{.spp_hbinterval = heartbeat_ms, .spp_flags = SPP_HB_ENABLE});
+             sctp_paddrparams{.spp_hbinterval = milliseconds(timers.heartbeat),
+                              .spp_pathmaxrxt = timers.path_max_retransmissions,
+                              .spp_flags = SPP_HB_ENABLE});
 }
 
-Result<Descriptor> open_sctp(const Endpoint& endpoint) {
+/// For the options behind sctp_bindx() and sctp_connectx(), which take addresses end to end.
+bool set_addresses(const Descriptor& socket, int option, const std::vector<IpAddress>& addresses,
+                   std::uint16_t port) {
+  Bytes packed;
+  for (const IpAddress& each : addresses) {
+    const SocketAddress address = SocketAddress::of({each, port});
+    ByteWriter(packed).append(
+        ByteView(reinterpret_cast<const std::uint8_t*>(address.get()), address.length));
+  }
+  return setsockopt(socket.number(), IPPROTO_SCTP, option, packed.data(),
+                    static_cast<socklen_t>(packed.size())) >= 0;
+}
+
+Outcome bind_more(const Descriptor& socket, const std::vector<IpAddress>& addresses) {
+  const std::uint16_t port = local_endpoint(socket).port;
+  for (const IpAddress& address : addresses) {
+    if (!set_addresses(socket, SCTP_SOCKOPT_BINDX_ADD, {address}, port)) {
+      const int error = errno;
+      return socket_error("bind to", Endpoint{address, port}.to_string(), error);
+    }
+  }
+  return Done{};
+}
+
+Outcome begin_association(const Descriptor& socket, const M3uaConnectSettings& settings) {
+  Outcome bound = settings.local ? bind_reusing(socket, *settings.local) : Done{};
+  if (bound) {
+    bound = bind_more(socket, settings.more_local);
+  }
+  std::vector<IpAddress> remote = settings.more_remote;
+  remote.insert(remote.begin(), settings.remote.address);
+  if (bound && !set_addresses(socket, SCTP_SOCKOPT_CONNECTX, remote, settings.remote.port) &&
+      errno != EINPROGRESS) {
+    const int error = errno;
+    return socket_error("connect to", settings.remote.to_string(), error);
+  }
+  return bound;
+}
+
+Result<Descriptor> open_sctp(const Endpoint& endpoint, const SctpTimers& timers) {
   if (const Outcome available = check_kernel_sctp(); !available) {
     return available.error();
   }
   const std::string name = endpoint.to_string();
   auto socket = open_socket(SocketAddress::of(endpoint).family(), SOCK_STREAM, IPPROTO_SCTP, name);
-  if (socket && !configure(*socket)) {
+  if (socket && !configure(*socket, timers)) {
     return socket_error("set the SCTP options for", name, errno);
   }
   return socket;
@@ -170,13 +218,11 @@ Outcome check_kernel_sctp() {
 }
 
 AssociationResult connect_kernel_sctp(EventLoop& loop, const M3uaConnectSettings& settings) {
-  auto socket = open_sctp(settings.remote);
+  auto socket = open_sctp(settings.remote, settings.sctp);
   if (!socket) {
     return socket.error();
   }
-  const Outcome begun = begin_connect(*socket, SocketAddress::of(settings.remote), settings.local,
-                                      settings.remote.to_string());
-  if (!begun) {
+  if (const Outcome begun = begin_association(*socket, settings); !begun) {
     return begun.error();
   }
   return {std::make_unique<KernelAssociation>(loop, std::move(*socket), settings.remote)};
@@ -184,12 +230,15 @@ AssociationResult connect_kernel_sctp(EventLoop& loop, const M3uaConnectSettings
 
 ListenerResult listen_kernel_sctp(EventLoop& loop, const M3uaListenSettings& settings,
                                   M3uaListener::AcceptHandler on_accept) {
-  auto socket = open_sctp(settings.local);
+  auto socket = open_sctp(settings.local, settings.sctp);
   if (!socket) {
     return socket.error();
   }
   if (const Outcome listening = listen_on(*socket, settings.local); !listening) {
     return listening.error();
+  }
+  if (const Outcome bound = bind_more(*socket, settings.more_local); !bound) {
+    return bound.error();
   }
   return {std::make_unique<KernelListener>(loop, std::move(*socket), std::move(on_accept))};
 }

@@ -16,11 +16,13 @@ namespace {
 constexpr unsigned messages_per_batch = 64;
 /// One more than M3UA accepts, so that it sees a longer message as too long and answers with ERR.
 constexpr std::size_t kept_of_message = m3ua::max_message_size + 1;
+/// With room for the header of a notification that returns a message.
+using ReadBuffer = std::array<std::uint8_t, kept_of_message + 64>;
 
 }  // namespace
 
-SctpAssociation::SctpAssociation(EventLoop& loop, std::string peer_name)
-    : peer_name_(std::move(peer_name)), read_more_(loop, [this] { receive(); }) {}
+SctpAssociation::SctpAssociation(EventLoop& loop, const Endpoint& peer, std::string peer_name)
+    : peer_(peer), peer_name_(std::move(peer_name)), read_more_(loop, [this] { receive(); }) {}
 
 void SctpAssociation::mark_connected() {
   streams_ = std::max<std::uint16_t>(query_streams(), 1);
@@ -30,11 +32,9 @@ bool SctpAssociation::send(std::uint16_t stream, ByteView message) {
   if (closed_ || stream >= streams_) {
     return false;
   }
-  if (backlog_.empty()) {
-    // Any other error ends the association, which the next read reports.
-    if (const int error = write(stream, message); !would_block(error)) {
-      return error == 0;
-    }
+  // After any error but a full buffer the next read reports the end, and the backlog is given back.
+  if (backlog_.empty() && write(stream, message) == 0) {
+    return true;
   }
   if (backlog_size_ + message.size() > association_queue_limit) {
     return false;
@@ -46,8 +46,7 @@ bool SctpAssociation::send(std::uint16_t stream, ByteView message) {
 }
 
 void SctpAssociation::send_backlog() {
-  while (!backlog_.empty() &&
-         !would_block(write(backlog_.front().stream, backlog_.front().message))) {
+  while (!backlog_.empty() && write(backlog_.front().stream, backlog_.front().message) == 0) {
     backlog_size_ -= backlog_.front().message.size();
     backlog_.pop_front();
   }
@@ -63,7 +62,7 @@ SctpAssociation::Event SctpAssociation::failed_read(long count, int error) {
 
 void SctpAssociation::receive() {
   const auto alive = lifetime_.observe();
-  std::array<std::uint8_t, kept_of_message> buffer;
+  ReadBuffer buffer;
   for (unsigned count = 0; count < messages_per_batch; ++count) {
     const Event event = closed_ || user_ == nullptr ? Event{} : read(buffer);
     if (event.kind == Event::Kind::nothing) {
@@ -81,6 +80,9 @@ void SctpAssociation::handle(const Event& event, ByteView data) {
   switch (event.kind) {
     case Event::Kind::data:
       take_data(event, data);
+      break;
+    case Event::Kind::unsent:
+      keep_unsent(data.subspan(event.offset));
       break;
     case Event::Kind::up:
       if (streams_ == 0) {
@@ -122,8 +124,28 @@ std::string SctpAssociation::describe_loss(int error) const {
   return fmt::format("{} aborted the association or stopped answering", peer_name_);
 }
 
+void SctpAssociation::keep_unsent(ByteView message) {
+  unsent_.emplace_back(message.begin(), message.end());
+}
+
+/// Linux returns what it did not send after it has reported the loss, and usrsctp before.
+void SctpAssociation::collect_unsent() {
+  ReadBuffer buffer;
+  for (Event event = read(buffer);
+       event.kind == Event::Kind::unsent || event.kind == Event::Kind::ignored;
+       event = read(buffer)) {
+    if (event.kind == Event::Kind::unsent) {
+      keep_unsent(ByteView(buffer).first(event.size).subspan(event.offset));
+    }
+  }
+  for (Queued& queued : backlog_) {
+    unsent_.push_back(std::move(queued.message));
+  }
+}
+
 void SctpAssociation::close(const std::string& cause) {
   closed_ = true;
+  collect_unsent();
   backlog_.clear();
   on_interest_change();
   user_->on_closed(cause);

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <span>
+#include <utility>
 
 #include "lifetime.hpp"
 #include "sipigw/m3ua/association.hpp"
@@ -9,16 +10,15 @@
 
 namespace sipigw::net {
 
-/// How both SCTP stacks are set up. RFC 4960's defaults take minutes to notice a dead peer.
+/// How both SCTP stacks are set up.
 namespace sctp_profile {
 constexpr std::uint32_t m3ua_protocol_id = 3;
 /// One for management and one for each ITU SLS.
 constexpr std::uint16_t streams = 17;
-constexpr std::uint32_t rto_initial_ms = 1000;
-constexpr std::uint32_t rto_min_ms = 500;
-constexpr std::uint32_t rto_max_ms = 2000;
-constexpr std::uint32_t heartbeat_ms = 3000;
-constexpr std::uint16_t max_retransmissions = 5;
+
+inline std::uint32_t milliseconds(Duration duration) {
+  return static_cast<std::uint32_t>(duration.count());
+}
 }  // namespace sctp_profile
 
 /// What the kernel's SCTP and usrsctp share above their sockets: the send queue, the joining of
@@ -30,11 +30,13 @@ class SctpAssociation : public m3ua::Association {
   std::uint16_t stream_count() const final { return streams_; }
   bool has_heartbeat() const final { return true; }
   std::string peer_name() const final { return peer_name_; }
+  std::optional<Endpoint> peer_address() const final { return peer_; }
+  std::vector<Bytes> take_unsent() final { return std::exchange(unsent_, {}); }
 
  protected:
   /// The result of one read.
   struct Event {
-    enum class Kind { nothing, ignored, data, up, restarted, ended, lost };
+    enum class Kind { nothing, ignored, data, unsent, up, restarted, ended, lost };
 
     Kind kind = Kind::nothing;
     std::size_t size = 0;
@@ -42,9 +44,11 @@ class SctpAssociation : public m3ua::Association {
     std::uint16_t stream = 0;
     /// For `lost`: an errno value, if there is one.
     int error = 0;
+    /// For `unsent`: where the message that never left begins within the `size` octets.
+    std::size_t offset = 0;
   };
 
-  SctpAssociation(EventLoop& loop, std::string peer_name);
+  SctpAssociation(EventLoop& loop, const Endpoint& peer, std::string peer_name);
 
   virtual Event read(std::span<std::uint8_t> buffer) = 0;
   /// Returns an errno value, or 0.
@@ -75,8 +79,11 @@ class SctpAssociation : public m3ua::Association {
   void handle(const Event& event, ByteView data);
   void take_data(const Event& event, ByteView data);
   std::string describe_loss(int error) const;
+  void collect_unsent();
+  void keep_unsent(ByteView message);
   void close(const std::string& cause);
 
+  Endpoint peer_;
   std::string peer_name_;
   m3ua::AssociationUser* user_ = nullptr;
   /// 0 until connected.
@@ -85,6 +92,7 @@ class SctpAssociation : public m3ua::Association {
   Bytes partial_;
   std::deque<Queued> backlog_;
   std::size_t backlog_size_ = 0;
+  std::vector<Bytes> unsent_;
   AfterBatch read_more_;
   Lifetime lifetime_;
 };

@@ -27,19 +27,29 @@ sockaddr* generic(sockaddr_conn& address) {
   return reinterpret_cast<sockaddr*>(&address);
 }
 
-bool configure(const UsrsctpSocket& handle) {
+bool configure(const UsrsctpSocket& handle, const SctpTimers& timers) {
+  using sctp_profile::milliseconds;
   const auto set = [&](int option, const auto& value) {
     return usrsctp_setsockopt(handle.get(), IPPROTO_SCTP, option, &value, sizeof value) == 0;
   };
   return usrsctp_set_non_blocking(handle.get(), 1) == 0 && set(SCTP_NODELAY, 1) &&
          set(SCTP_RECVRCVINFO, 1) && set(SCTP_FRAGMENT_INTERLEAVE, 0) &&
-         set(SCTP_EVENT, sctp_event{.se_type = SCTP_ASSOC_CHANGE, .se_on = 1});
+         set(SCTP_EVENT, sctp_event{.se_type = SCTP_ASSOC_CHANGE, .se_on = 1}) &&
+         set(SCTP_EVENT, sctp_event{.se_type = SCTP_SEND_FAILED_EVENT, .se_on = 1}) &&
+         set(SCTP_RTOINFO, sctp_rtoinfo{.srto_initial = milliseconds(timers.rto_initial),
+                                        .srto_max = milliseconds(timers.rto_max),
+                                        .srto_min = milliseconds(timers.rto_min)}) &&
+         set(SCTP_ASSOCINFO, sctp_assocparams{.sasoc_asocmaxrxt = timers.max_retransmissions}) &&
+         set(SCTP_PEER_ADDR_PARAMS,
+             sctp_paddrparams{.spp_address = {.ss_family = AF_CONN},
+                              .spp_hbinterval = milliseconds(timers.heartbeat),
+                              .spp_flags = SPP_HB_ENABLE});
 }
 
-Result<UsrsctpSocket> open_bound(sockaddr_conn local) {
+Result<UsrsctpSocket> open_bound(sockaddr_conn local, const SctpTimers& timers) {
   UsrsctpSocket handle(
       usrsctp_socket(AF_CONN, SOCK_STREAM, IPPROTO_SCTP, nullptr, nullptr, 0, nullptr));
-  if (!handle || !configure(handle) ||
+  if (!handle || !configure(handle, timers) ||
       usrsctp_bind(handle.get(), generic(local), sizeof local) != 0) {
     const int error = errno;
     return socket_error("bind to SCTP port", std::to_string(ntohs(local.sconn_port)), error);
@@ -51,7 +61,8 @@ class UdpAssociation final : public SctpAssociation {
  public:
   UdpAssociation(const Stack& stack, UsrsctpSocket handle, std::shared_ptr<UsrsctpStack::Path> path,
                  std::uint16_t remote_port)
-      : SctpAssociation(stack->loop(), name_of(path->remote, remote_port)),
+      : SctpAssociation(stack->loop(), {path->remote.address, remote_port},
+                        name_of(path->remote, remote_port)),
         subscription_(stack,
                       [this] {
                         send_backlog();
@@ -82,6 +93,13 @@ class UdpAssociation final : public SctpAssociation {
       return failed_read(count, errno);
     }
     if ((flags & MSG_NOTIFICATION) != 0) {
+      sctp_send_failed_event failure{};
+      std::memcpy(&failure, buffer.data(), sizeof failure);
+      if (const auto size = static_cast<std::size_t>(count);
+          failure.ssfe_type == SCTP_SEND_FAILED_EVENT && failure.ssfe_flags == SCTP_DATA_UNSENT &&
+          size > sizeof failure) {
+        return {.kind = Event::Kind::unsent, .size = size, .offset = sizeof failure};
+      }
       sctp_assoc_change change{};
       std::memcpy(&change, buffer.data(), sizeof change);
       return {change.sac_type == SCTP_ASSOC_CHANGE ? kind_of(change.sac_state)
@@ -118,11 +136,12 @@ class UdpAssociation final : public SctpAssociation {
 class UdpListener final : public M3uaListener {
  public:
   UdpListener(const Stack& stack, std::shared_ptr<UsrsctpStack::Port> port, UsrsctpSocket handle,
-              std::uint16_t sctp_port, AcceptHandler on_accept)
+              std::uint16_t sctp_port, const SctpTimers& timers, AcceptHandler on_accept)
       : subscription_(stack, [this] { accept_all(); }),
         port_(std::move(port)),
         handle_(std::move(handle)),
         sctp_port_(sctp_port),
+        timers_(timers),
         on_accept_(std::move(on_accept)) {
     ++port_->listeners;
   }
@@ -141,7 +160,7 @@ class UdpListener final : public M3uaListener {
       // usrsctp has one space of SCTP ports, so the association may have come over another UDP
       // port.
       auto path = subscription_.stack()->path_at(peer.sconn_addr);
-      if (path && path->port == port_ && configure(accepted)) {
+      if (path && path->port == port_ && configure(accepted, timers_)) {
         auto association = std::make_unique<UdpAssociation>(
             subscription_.stack(), std::move(accepted), std::move(path), ntohs(peer.sconn_port));
         association->mark_connected();
@@ -154,6 +173,7 @@ class UdpListener final : public M3uaListener {
   std::shared_ptr<UsrsctpStack::Port> port_;
   UsrsctpSocket handle_;
   std::uint16_t sctp_port_;
+  SctpTimers timers_;
   AcceptHandler on_accept_;
 };
 
@@ -170,7 +190,7 @@ AssociationResult connect_over(const Stack& stack, const M3uaConnectSettings& se
   if (!path) {
     return socket_error("connect to", name, ENOBUFS);
   }
-  auto handle = open_bound(sctp_address(path->address, local.port));
+  auto handle = open_bound(sctp_address(path->address, local.port), settings.sctp);
   if (!handle) {
     return handle.error();
   }
@@ -208,7 +228,7 @@ ListenerResult listen_sctp_udp(EventLoop& loop, const M3uaListenSettings& settin
   }
   const std::uint16_t sctp_port =
       settings.local.port != 0 ? settings.local.port : (*port)->udp->local().port;
-  auto handle = open_bound(sctp_address(nullptr, sctp_port));
+  auto handle = open_bound(sctp_address(nullptr, sctp_port), settings.sctp);
   if (!handle) {
     return handle.error();
   }
@@ -217,7 +237,7 @@ ListenerResult listen_sctp_udp(EventLoop& loop, const M3uaListenSettings& settin
     return socket_error("listen on", settings.local.to_string(), error);
   }
   return {std::make_unique<UdpListener>(*stack, std::move(*port), std::move(*handle), sctp_port,
-                                        std::move(on_accept))};
+                                        settings.sctp, std::move(on_accept))};
 }
 
 }  // namespace sipigw::net

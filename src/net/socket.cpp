@@ -38,11 +38,6 @@ std::string_view remedy_for(int error) {
   }
 }
 
-Outcome bind_reusing(const Descriptor& socket, const Endpoint& local) {
-  set_option(socket, SOL_SOCKET, SO_REUSEADDR, 1);
-  return bind_socket(socket, SocketAddress::of(local), local.to_string());
-}
-
 }  // namespace
 
 Descriptor::~Descriptor() {
@@ -106,6 +101,11 @@ Outcome bind_socket(const Descriptor& socket, const SocketAddress& local, std::s
     return socket_error("bind to", name, errno);
   }
   return Done{};
+}
+
+Outcome bind_reusing(const Descriptor& socket, const Endpoint& local) {
+  set_option(socket, SOL_SOCKET, SO_REUSEADDR, 1);
+  return bind_socket(socket, SocketAddress::of(local), local.to_string());
 }
 
 Outcome listen_on(const Descriptor& socket, const Endpoint& local) {

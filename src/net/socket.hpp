@@ -43,7 +43,9 @@ bool set_option(const Descriptor& socket, int level, int option, const Value& va
 }
 
 Outcome bind_socket(const Descriptor& socket, const SocketAddress& local, std::string_view name);
-/// For TCP and SCTP: binds even while old connections linger on the port, and listens.
+/// For TCP and SCTP: binds even while old connections linger on the port.
+Outcome bind_reusing(const Descriptor& socket, const Endpoint& local);
+/// The same, and listens.
 Outcome listen_on(const Descriptor& socket, const Endpoint& local);
 /// Returns without waiting for the peer.
 Outcome begin_connect(const Descriptor& socket, const SocketAddress& remote,

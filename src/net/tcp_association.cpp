@@ -1,3 +1,5 @@
+#include <deque>
+
 #include "sipigw/m3ua/codec.hpp"
 #include "sipigw/net/stream.hpp"
 #include "transports.hpp"
@@ -14,17 +16,47 @@ class TcpAssociation final : public m3ua::Association {
     stream_->start({.on_connected = [&user] { user.on_connected(); },
                     .on_data = [this, &user](ByteView input) { return take_message(input, user); },
                     .on_closed = [&user](std::string_view cause) { user.on_closed(cause); }},
-                   {.output = association_queue_limit});
+                   {.output = association_queue_limit, .allows_half_close = false});
   }
 
   bool send(std::uint16_t /*stream*/, ByteView message) override {
-    return stream_ && stream_->send(message);
+    if (!stream_ || !stream_->send(message)) {
+      return false;
+    }
+    sizes_.push_back(message.size());
+    total_size_ += message.size();
+    forget_sent();
+    return true;
+  }
+
+  std::vector<Bytes> take_unsent() override {
+    std::vector<Bytes> messages;
+    if (stream_) {
+      forget_sent();
+      ByteView rest = stream_->unsent().last(std::exchange(total_size_, 0));
+      for (const std::size_t size : std::exchange(sizes_, {})) {
+        ByteWriter(messages.emplace_back()).append(rest.first(size));
+        rest = rest.subspan(size);
+      }
+    }
+    return messages;
+  }
+
+  std::optional<Endpoint> peer_address() const override {
+    const auto address = Endpoint::parse(peer_name_);
+    return address ? std::optional(*address) : std::nullopt;
   }
   std::uint16_t stream_count() const override { return 1; }
   bool has_heartbeat() const override { return false; }
   std::string peer_name() const override { return peer_name_; }
 
  private:
+  void forget_sent() {
+    for (; total_size_ > stream_->unsent().size(); sizes_.pop_front()) {
+      total_size_ -= sizes_.front();
+    }
+  }
+
   std::size_t take_message(ByteView input, m3ua::AssociationUser& user) {
     const auto frame = m3ua::next_frame(input);
     if (!frame) {
@@ -40,6 +72,9 @@ class TcpAssociation final : public m3ua::Association {
 
   std::unique_ptr<StreamConnection> stream_;
   std::string peer_name_;
+  /// Of the last messages, of which the kernel may have taken nothing yet.
+  std::deque<std::size_t> sizes_;
+  std::size_t total_size_ = 0;
 };
 
 class TcpListener final : public M3uaListener {

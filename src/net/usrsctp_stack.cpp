@@ -45,11 +45,8 @@ void initialise_library() {
   usrsctp_sysctl_set_sctp_asconf_enable(0);
   usrsctp_sysctl_set_sctp_ecn_enable(0);
   usrsctp_sysctl_set_sctp_nr_outgoing_streams_default(streams);
-  usrsctp_sysctl_set_sctp_rto_initial_default(rto_initial_ms);
-  usrsctp_sysctl_set_sctp_rto_min_default(rto_min_ms);
-  usrsctp_sysctl_set_sctp_rto_max_default(rto_max_ms);
-  usrsctp_sysctl_set_sctp_heartbeat_interval_default(heartbeat_ms);
-  usrsctp_sysctl_set_sctp_assoc_rtx_max_default(max_retransmissions);
+  // Unsent messages come back through the receive buffer, each with a header, or are lost.
+  usrsctp_sysctl_set_sctp_recvspace(4 * usrsctp_sysctl_get_sctp_sendspace());
 }
 
 bool is_unused(const std::shared_ptr<Path>& path) {

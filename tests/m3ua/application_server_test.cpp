@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "fake_peer.hpp"
+#include "asp_link.hpp"
 #include "support/hex.hpp"
 
 namespace sipigw::m3ua {
@@ -10,62 +10,6 @@ namespace {
 
 using namespace std::chrono_literals;
 using enum MessageType;
-
-struct AspLink : LinkTest {
-  std::optional<ApplicationServer> server;
-
-  void start(const std::vector<FakePeer*>& peers) {
-    std::vector<LinkSettings> links;
-    links.reserve(peers.size());
-    for (FakePeer* peer : peers) {
-      links.push_back(
-          {"stp" + std::to_string(links.size() + 1), [peer] { return peer->associate(); }});
-    }
-    server.emplace(settings, std::move(links), time.timers(), log);
-    server->attach(isup, theirs, user);
-    time.advance(1ms);
-  }
-
-  static void bring_up(FakePeer& peer) {
-    peer.accept();
-    peer.send(aspup_ack);
-  }
-
-  void start_active(const std::vector<FakePeer*>& peers) {
-    start(peers);
-    for (FakePeer* peer : peers) {
-      bring_up(*peer);
-      peer->send(aspac_ack);
-      peer->take();
-    }
-    ASSERT_EQ(user.take(), Lines{"resume"});
-  }
-
-  /// The first link is active and the second stands by.
-  void start_override() {
-    settings.traffic_mode = TrafficMode::override;
-    start({&first, &second});
-    bring_up(first);
-    bring_up(second);
-    first.send(aspac_ack);
-    ASSERT_EQ(first.take(), (Lines{"ASPUP", "ASPAC override rc=7"}));
-    ASSERT_EQ(second.take(), Lines{"ASPUP"});
-    user.take();
-  }
-
-  bool transfer(std::uint8_t sls) { return server->transfer(isup, theirs, sls, as_octets("ACM")); }
-  LinkStatus link() const { return server->status().links.at(0); }
-
-  void transfer_on_every_sls() {
-    for (std::uint8_t sls = 0; sls < 16; ++sls) {
-      EXPECT_TRUE(transfer(sls));
-    }
-  }
-
-  static Message about(MessageType type, PointCodeRange range) {
-    return {.type = type, .affected_point_codes = {range}};
-  }
-};
 
 TEST_F(AspLink, when_the_gateway_acknowledges_then_the_link_is_active_and_carries_data) {
   start({&first});
@@ -79,6 +23,7 @@ TEST_F(AspLink, when_the_gateway_acknowledges_then_the_link_is_active_and_carrie
   first.send(aspac_ack);
   first.send(data_for_us());
   EXPECT_EQ(user.take(), (Lines{"resume", "sls 3: IAM"}));
+  EXPECT_EQ(first.take(), Lines{"DAUD rc=7 pc=202"});
   EXPECT_TRUE(transfer(0x25));
   EXPECT_EQ(first.take(), Lines{"DATA rc=7 opc=101 dpc=202 si=5 ni=2 sls=5 length=3"});
   EXPECT_EQ(link().counters.data_sent, 1U);
@@ -180,11 +125,12 @@ TEST_F(AspLink, when_the_gateway_demotes_the_asp_unasked_then_it_returns_to_acti
   EXPECT_EQ(first.take(), Lines{"ASPAC loadshare rc=7"});
   first.send(aspac_ack);
   first.send(aspup_ack);
-  EXPECT_EQ(first.take(), (Lines{"ASPAC loadshare rc=7", "ERR unexpected message"}));
+  EXPECT_EQ(first.take(),
+            (Lines{"DAUD rc=7 pc=202", "ASPAC loadshare rc=7", "ERR unexpected message"}));
   first.send(aspac_ack);
   first.send(aspdn_ack);
   first.send(aspdn_ack);
-  EXPECT_EQ(first.take(), Lines{"ASPUP"});
+  EXPECT_EQ(first.take(), (Lines{"DAUD rc=7 pc=202", "ASPUP"}));
   first.send(aspup_ack);
   first.send(aspac_ack);
   EXPECT_EQ(user.take(), (Lines{"pause", "resume", "pause", "resume", "pause", "resume"}));
@@ -282,6 +228,7 @@ TEST_F(AspLink, when_gateways_report_a_destination_then_traffic_follows) {
   EXPECT_FALSE(transfer(0));
   first.send(about(dava, {PointCode{0}, 255}));
   EXPECT_EQ(user.take(), Lines{"resume"});
+  time.advance(500ms);
   transfer_on_every_sls();
   EXPECT_EQ(first.take().size(), 16U);
 }
@@ -335,7 +282,7 @@ TEST_F(AspLink, when_the_active_link_fails_in_override_mode_then_the_standby_tak
   time.advance(250ms);
   bring_up(first);
   EXPECT_EQ(first.take(), Lines{"ASPUP"});
-  EXPECT_EQ(user.take(), (Lines{"pause", "resume"}));
+  EXPECT_EQ(user.take(), Lines{});
 }
 
 TEST_F(AspLink, when_aspac_is_answered_late_in_override_mode_then_only_one_link_stays_active) {

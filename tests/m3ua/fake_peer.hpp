@@ -33,6 +33,13 @@ class FakePeer {
 
   void accept() { user_->on_connected(); }
   void drop() { user_->on_closed("cable cut"); }
+  /// As if what has not been taken yet had never left the other end.
+  void drop_unsent() {
+    for (Received& message : std::exchange(received, {})) {
+      unsent_.push_back(std::move(message.octets));
+    }
+    drop();
+  }
   void send_octets(const Bytes& octets) { user_->on_message(0, octets); }
   void send(const Message& message) { send_octets(encode(message)); }
   void send(MessageType type) { send(Message{.type = type}); }
@@ -42,6 +49,17 @@ class FakePeer {
     Lines lines;
     for (const Received& message : std::exchange(received, {})) {
       lines.push_back(summary(*decode(message.octets)));
+    }
+    return lines;
+  }
+
+  /// The same for the payloads of DATA alone.
+  Lines take_payloads() {
+    Lines lines;
+    for (const Received& message : std::exchange(received, {})) {
+      if (const auto data = decode(message.octets)->protocol_data) {
+        lines.emplace_back(as_text(data->payload));
+      }
     }
     return lines;
   }
@@ -62,12 +80,14 @@ class FakePeer {
     std::uint16_t stream_count() const override { return peer_.streams; }
     bool has_heartbeat() const override { return peer_.has_heartbeat; }
     std::string peer_name() const override { return "peer"; }
+    std::vector<Bytes> take_unsent() override { return std::exchange(peer_.unsent_, {}); }
 
    private:
     FakePeer& peer_;
   };
 
   AssociationUser* user_ = nullptr;
+  std::vector<Bytes> unsent_;
 };
 
 constexpr PointCode ours{101};

@@ -40,8 +40,9 @@ TEST_F(Gateway, when_an_asp_comes_and_goes_then_each_step_is_acknowledged_and_no
   EXPECT_EQ(first.take(), Lines{"DATA rc=7 opc=101 dpc=202 si=5 ni=2 sls=1 length=3"});
   first.send(aspia);
   EXPECT_EQ(first.take(), (Lines{"ASPIA ACK", "NTFY AS pending rc=7"}));
-  EXPECT_FALSE(transfer(1));
+  EXPECT_TRUE(transfer(1));
   time.advance(2s);
+  EXPECT_FALSE(transfer(1));
   first.send(aspdn);
   EXPECT_EQ(first.take(), (Lines{"NTFY AS inactive rc=7", "ASPDN ACK"}));
   EXPECT_EQ(user.take(), (Lines{"resume", "sls 3: IAM", "pause"}));
@@ -58,10 +59,9 @@ TEST_F(Gateway, when_a_request_does_not_fit_then_it_is_refused) {
   first.send({.type = aspac, .routing_contexts = {RoutingContext{8}}});
   first.send({.type = aspia, .routing_contexts = {RoutingContext{8}}});
   first.send({.type = aspac, .traffic_mode = TrafficMode::override});
-  first.send({.type = daud, .affected_point_codes = {{ours}}});
   EXPECT_EQ(first.take(),
             (Lines{"ERR no configured AS for ASP rc=8", "ERR invalid routing context rc=8",
-                   "ERR unsupported traffic mode", "ERR destination status unknown pc=101"}));
+                   "ERR unsupported traffic mode"}));
   EXPECT_EQ(user.take(), Lines{});
 }
 
@@ -70,6 +70,7 @@ TEST_F(Gateway, when_an_active_asp_sends_aspup_then_it_is_inactive_and_gets_err)
   activate(first);
   first.send(aspup);
   EXPECT_EQ(first.take(), (Lines{"ASPUP ACK", "NTFY AS pending rc=7", "ERR unexpected message"}));
+  time.advance(2s);
   EXPECT_FALSE(gateway->is_reachable(theirs));
 }
 
@@ -81,6 +82,7 @@ TEST_F(Gateway, when_one_of_two_asps_is_lost_then_the_other_gets_all_traffic) {
   EXPECT_EQ(first.take().size(), 1U);
   first.drop();
   EXPECT_TRUE(transfer(0) && transfer(1));
+  time.advance(500ms);
   EXPECT_EQ(second.take().size(), 3U);
   EXPECT_EQ(gateway->status().links.size(), 1U);
   EXPECT_EQ(user.take(), Lines{"resume"});
@@ -103,6 +105,16 @@ TEST_F(Gateway, when_it_announces_a_destination_then_active_asps_hear_of_it) {
   gateway->announce({.type = duna, .affected_point_codes = {{ours}}});
   EXPECT_EQ(first.take(), Lines{"DUNA rc=7 pc=101"});
   EXPECT_EQ(second.take(), Lines{});
+}
+
+TEST_F(Gateway, when_it_is_audited_then_only_its_own_point_code_is_available_as_announced) {
+  start();
+  activate(first);
+  first.send({.type = daud, .affected_point_codes = {{PointCode{100}, 2}}});
+  EXPECT_EQ(first.take(), (Lines{"DUNA rc=7 pc=100/2", "DAVA rc=7 pc=101"}));
+  gateway->announce({.type = drst, .affected_point_codes = {{ours}}});
+  first.send({.type = daud, .affected_point_codes = {{ours}}});
+  EXPECT_EQ(first.take(), Lines(2, "DRST rc=7 pc=101"));
 }
 
 TEST_F(Gateway, when_a_tcp_peer_never_speaks_then_it_is_closed) {

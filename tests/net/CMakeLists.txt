@@ -4,13 +4,21 @@ sipigw_tests(net SOURCES
   osmo_stp_test.cpp
   sockets_test.cpp)
 
-# These tests skip themselves on a kernel without SCTP; this runs them on one that has it.
 # AddressSanitizer cannot map its shadow memory in User-Mode Linux.
 string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
 if(NOT "${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_type}}" MATCHES "-fsanitize")
-  add_test(NAME net/kernel_sctp
-    COMMAND ${PROJECT_SOURCE_DIR}/tests/support/kernel-sctp
-      $<TARGET_FILE:net_tests> --gtest_filter=KernelSctp*)
-  set_tests_properties(net/kernel_sctp PROPERTIES
-    SKIP_RETURN_CODE 77 FAIL_REGULAR_EXPRESSION "kernel has no SCTP")
+  set(SIPIGW_KERNEL_SCTP ${PROJECT_SOURCE_DIR}/tests/support/kernel-sctp)
 endif()
+set(SIPIGW_KERNEL_SCTP ${SIPIGW_KERNEL_SCTP} PARENT_SCOPE)
+
+# Tests named KernelSctp* skip themselves on a kernel without SCTP; this runs them on one that has it.
+function(sipigw_kernel_sctp_tests module)
+  if(SIPIGW_KERNEL_SCTP)
+    add_test(NAME ${module}/kernel_sctp
+      COMMAND ${SIPIGW_KERNEL_SCTP} $<TARGET_FILE:${module}_tests> --gtest_filter=KernelSctp*)
+    set_tests_properties(${module}/kernel_sctp PROPERTIES
+      SKIP_RETURN_CODE 77 FAIL_REGULAR_EXPRESSION "kernel has no SCTP")
+  endif()
+endfunction()
+
+sipigw_kernel_sctp_tests(net)

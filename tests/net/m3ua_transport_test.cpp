@@ -28,7 +28,9 @@ struct Server {
   std::unique_ptr<M3uaListener> listener;
 
   Server(EventLoop& loop, const M3uaListenSettings& address)
-      : gateway({.point_code = exchange, .routing_context = m3ua::RoutingContext{asp.value}},
+      : gateway({.point_code = exchange,
+                 .routing_context = m3ua::RoutingContext{asp.value},
+                 .timers = {.recovery = Duration(1)}},
                 loop.timers(), log),
         listener(*listen_m3ua(loop, address, [this](std::unique_ptr<m3ua::Association> accepted) {
           gateway.accept(std::move(accepted));
@@ -47,12 +49,17 @@ struct BareUser : m3ua::AssociationUser {
   bool connected = false;
   std::vector<std::pair<std::uint16_t, Bytes>> messages;
   std::string closed;
+  m3ua::Association* association = nullptr;
+  std::vector<Bytes> unsent;
 
   void on_connected() override { connected = true; }
   void on_message(std::uint16_t stream, ByteView message) override {
     messages.emplace_back(stream, Bytes(message.begin(), message.end()));
   }
-  void on_closed(std::string_view cause) override { closed = cause; }
+  void on_closed(std::string_view cause) override {
+    closed = cause;
+    unsent = association->take_unsent();
+  }
 };
 
 struct Transport : testing::TestWithParam<M3uaTransport> {
@@ -77,6 +84,7 @@ struct Transport : testing::TestWithParam<M3uaTransport> {
 
   std::unique_ptr<m3ua::Association> connect(BareUser& user) {
     auto association = *m3ua_connector(loop, server->way_in())();
+    user.association = association.get();
     association->start(user);
     EXPECT_TRUE(run_until(loop, [&] { return user.connected; }));
     return association;
@@ -109,7 +117,9 @@ TEST_P(Transport, when_the_client_ends_then_its_last_message_arrives_and_the_clo
   activate();
   EXPECT_TRUE(client->server.transfer(isup, exchange, 1, as_octets("REL")));
   client.reset();
-  ASSERT_TRUE(run_until(loop, [&] { return server->gateway.status().links.empty(); }));
+  ASSERT_TRUE(run_until(loop, [&] {
+    return server->gateway.status().links.empty() && !server->gateway.is_reachable(asp);
+  }));
   EXPECT_EQ(server->user.take(), (Lines{"sls 1: REL", "pause"}));
   EXPECT_TRUE(server->log.mentions(" closed the ")) << server->log.lines.back();
 }
@@ -146,6 +156,39 @@ TEST_P(Transport, when_a_message_is_too_long_then_sctp_answers_err_and_tcp_close
   EXPECT_EQ(summary(*m3ua::decode(user.messages[1].second)), "BEAT ACK");
 }
 
+TEST_P(Transport, when_both_ends_are_on_ipv6_then_data_passes) {
+  const auto ipv6 = *Endpoint::parse("[::1]:0");
+  if (!UdpSocket::open(loop, ipv6, {})) {
+    GTEST_SKIP() << "this machine has no IPv6";
+  }
+  server.emplace(loop, M3uaListenSettings{GetParam(), ipv6, 0});
+  M3uaConnectSettings settings = server->way_in();
+  settings.local.reset();
+  client.emplace(loop, asp, exchange, settings);
+  ASSERT_TRUE(run_until(loop, [&] { return client->is_active(); })) << client->link().problem;
+  EXPECT_TRUE(client->server.transfer(isup, exchange, 1, as_octets("IAM")));
+  ASSERT_TRUE(run_until(loop, [&] { return server->user.events.size() == 2; }));
+  EXPECT_TRUE(server->gateway.status().links.at(0).name.starts_with("[::1]:"));
+}
+
+TEST_P(Transport,
+       when_the_peer_goes_with_the_queue_full_then_the_unsent_messages_come_back_in_order) {
+  BareUser user;
+  const auto association = connect(user);
+  std::vector<Bytes> accepted;
+  const auto next = [&] {
+    const std::string text = std::to_string(accepted.size()) + std::string(500, '.');
+    return encode(m3ua::Message{.type = m3ua::MessageType::beat_ack, .info = text});
+  };
+  while (association->send(0, next())) {
+    accepted.push_back(next());
+  }
+  server.reset();
+  ASSERT_TRUE(run_until(loop, [&] { return !user.closed.empty(); }));
+  ASSERT_GT(user.unsent.size(), 100U);
+  EXPECT_TRUE(std::equal(user.unsent.rbegin(), user.unsent.rend(), accepted.rbegin()));
+}
+
 TEST_P(Transport, when_the_port_is_taken_then_listening_fails_with_the_remedy) {
   EXPECT_PRED2(says, listen_m3ua(loop, server->listener->bound(), {}).error().message,
                "choose another");
@@ -180,9 +223,34 @@ TEST(KernelSctpOverUdp,
     ASSERT_TRUE(run_until(loop, [&] { return client.is_active(); })) << client.link().problem;
     EXPECT_TRUE(client.server.transfer(isup, exchange, 1, as_octets("REL")));
   }
-  ASSERT_TRUE(run_until(loop, [&] { return server.gateway.status().links.empty(); }));
+  ASSERT_TRUE(run_until(loop, [&] {
+    return server.gateway.status().links.empty() && !server.gateway.is_reachable(asp);
+  }));
   EXPECT_EQ(server.user.take(), (Lines{"resume", "sls 1: REL", "pause"}));
   EXPECT_TRUE(server.log.mentions("closed the association")) << server.log.lines.back();
+}
+
+TEST(KernelSctpMultiHoming, when_both_ends_have_two_addresses_then_the_association_has_all_four) {
+  if (const Outcome available = check_available(M3uaTransport::sctp); !available) {
+    GTEST_SKIP() << available.error().message;
+  }
+  EventLoop loop;
+  const auto address = [](int host) { return *IpAddress::parse(fmt::format("127.29.6.{}", host)); };
+  const Server server(loop, {.local = {address(1)}, .more_local = {address(2)}});
+  const Client client(loop, asp, exchange,
+                      {.remote = server.way_in().remote,
+                       .local = Endpoint{address(3)},
+                       .more_remote = {address(2)},
+                       .more_local = {address(4)},
+                       .sctp = {.max_retransmissions = 77}});
+  ASSERT_TRUE(run_until(loop, [&] { return client.is_active(); })) << client.link().problem;
+  std::ifstream table("/proc/net/sctp/assocs");
+  std::string line;
+  while (std::getline(table, line) && !says(line, "<-> *127.29.6.1")) {
+  }
+  for (const char* part : {"127.29.6.2", "127.29.6.3", "127.29.6.4", " 77 "}) {
+    EXPECT_PRED2(says, line, part);
+  }
 }
 
 struct SctpOverUdp : testing::Test {
@@ -242,6 +310,26 @@ TEST_F(SctpOverUdp, when_a_packet_is_lost_then_it_is_repeated) {
   const Client client(loop, asp, exchange, through_relay());
   ASSERT_TRUE(run_until(loop, [&] { return client.is_active(); }));
   EXPECT_EQ(packets.at(0), packets.at(1));
+}
+
+TEST_F(SctpOverUdp,
+       when_the_path_goes_dead_then_the_timers_end_the_link_and_its_queue_is_retrieved) {
+  M3uaConnectSettings settings = through_relay();
+  settings.sctp = {.rto_initial = Duration(100),
+                   .rto_min = Duration(100),
+                   .rto_max = Duration(100),
+                   .max_retransmissions = 2};
+  Client client(loop, asp, exchange, settings);
+  ASSERT_TRUE(run_until(loop, [&] { return client.is_active(); }));
+  packets_to_lose = 1000;
+  for (int count = 0; count < 200; ++count) {
+    EXPECT_TRUE(client.server.transfer(isup, exchange, 4, Bytes(200)));
+  }
+  // The default timers would take more than 8 s.
+  ASSERT_TRUE(run_until(loop, [&] { return !client.is_active(); }, std::chrono::seconds(7)));
+  EXPECT_GT(client.link().counters.data_retrieved, 100U);
+  EXPECT_LT(client.link().counters.data_retrieved, 200U);
+  packets_to_lose = 0;
 }
 
 TEST_F(SctpOverUdp, when_links_share_a_local_udp_port_then_both_come_up) {

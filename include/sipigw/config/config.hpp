@@ -8,7 +8,7 @@
 #include "sipigw/base/log.hpp"
 #include "sipigw/call/settings.hpp"
 #include "sipigw/config/defaults.hpp"
-#include "sipigw/m3ua/network.hpp"
+#include "sipigw/m3ua/application_server.hpp"
 #include "sipigw/media/gateway.hpp"
 #include "sipigw/net/m3ua_transport.hpp"
 #include "sipigw/sip/settings.hpp"
@@ -24,14 +24,29 @@ struct Node {
 
 struct Link {
   std::string name;
+  /// An IPSP server listens on the local end and admits the remote one, from any port if that is 0.
   net::M3uaConnectSettings connection;
   std::optional<m3ua::AspIdentifier> asp_identifier;
+  m3ua::LinkRole role = m3ua::LinkRole::asp;
+  std::optional<m3ua::RoutingContext> routing_context;
+  std::vector<m3ua::PointCode> destinations;
 };
+
+/// Where an IPSP server listens.
+net::M3uaListenSettings listen_settings(const net::M3uaConnectSettings& server);
+
+enum class Stack { builtin, osmocom };
+
+/// As the file spells them.
+std::string name_of(Stack value);
+std::string name_of(m3ua::LinkRole value);
+std::string name_of(net::M3uaTransport value);
 
 struct Ss7Network {
   m3ua::NetworkSettings settings;
   const isup::Variant* variant = &isup::itu();
   std::vector<Link> links;
+  Stack stack = Stack::builtin;
 };
 
 struct MediaGateway {

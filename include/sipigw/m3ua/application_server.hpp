@@ -13,23 +13,39 @@
 
 namespace sipigw::m3ua {
 
-struct LinkSettings {
-  std::string name;
-  Connector connect;
-  std::optional<AspIdentifier> asp_identifier;
+enum class LinkRole {
+  asp,          ///< connects to a signalling gateway
+  ipsp_client,  ///< connects to a signalling point, in single exchange (RFC 4666 4.3.1)
+  ipsp_server,  ///< is given its associations through accept()
 };
 
-/// Our point code in one SS7 network, reached through signalling gateways, with an ASP on each
-/// link. The links connect as soon as timers run, and keep reconnecting. In override mode one link
-/// is active; otherwise all are, and share the traffic by SLS. A user's callback must not destroy
-/// the server.
-class ApplicationServer final : public MtpService {
+struct LinkSettings {
+  std::string name;
+  /// Empty for an IPSP server.
+  Connector connect;
+  std::optional<AspIdentifier> asp_identifier;
+  LinkRole role = LinkRole::asp;
+  /// In place of the network's.
+  std::optional<RoutingContext> routing_context;
+  /// All, if empty.
+  std::vector<PointCode> destinations;
+};
+
+/// Our point code in one SS7 network, reached through signalling gateways or directly. The links
+/// connect as soon as timers run, and keep reconnecting. In override mode one of them is active;
+/// otherwise all are, and share the traffic by SLS. A user's callback must not destroy the server.
+class ApplicationServer final : public Network {
  public:
   ApplicationServer(NetworkSettings settings, std::vector<LinkSettings> links, TimerWheel& timers,
                     Log& log);
   ~ApplicationServer() override;
 
-  NetworkStatus status() const;
+  /// Whether the link at that position is an IPSP server without an association.
+  bool is_listening(std::size_t link) const;
+  /// Only for a link that is listening.
+  void accept(std::size_t link, std::unique_ptr<Association> association);
+
+  NetworkStatus status() const override;
 
   bool attach(ServiceIndicator service, PointCode remote, MtpUser& user) override;
   void detach(ServiceIndicator service, PointCode remote) override;

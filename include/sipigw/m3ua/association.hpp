@@ -3,10 +3,13 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "sipigw/base/bytes.hpp"
+#include "sipigw/base/endpoint.hpp"
 #include "sipigw/base/result.hpp"
 
 // What M3UA needs from a transport.
@@ -42,6 +45,11 @@ class Association {
   virtual bool has_heartbeat() const = 0;
   /// The peer's address, for logs.
   virtual std::string peer_name() const = 0;
+  /// Where an accepted association came from.
+  virtual std::optional<Endpoint> peer_address() const { return {}; }
+
+  /// During on_closed(): the messages that are known never to have left, oldest first.
+  virtual std::vector<Bytes> take_unsent() { return {}; }
 };
 
 /// Begins one attempt to connect to a peer.

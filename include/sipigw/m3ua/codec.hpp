@@ -23,6 +23,10 @@ Result<Message, Fault> decode(ByteView octets);
 void encode(const Message& message, Bytes& out);
 Bytes encode(const Message& message);
 
+/// The ERR that answers a message (RFC 4666 3.8.1); none answers ERR. `offender` is the message as
+/// decoded, if it could be.
+std::optional<Message> refusal_of(ByteView octets, ErrorCode code, const Message& offender);
+
 struct Frame {
   /// Empty until the whole message has arrived.
   ByteView message;

@@ -216,6 +216,9 @@ struct Message {
 /// "ASPUP ACK"; empty for a type that RFC 4666 does not define.
 std::string_view name_of(MessageType type);
 
+/// "permission denied"
+std::string describe(RegistrationStatus status);
+
 /// One line for a log: "ERR invalid routing context rc=7". It shows no user data.
 std::string summary(const Message& message);
 

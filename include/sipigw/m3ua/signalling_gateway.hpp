@@ -12,9 +12,9 @@
 namespace sipigw::m3ua {
 
 /// The answering end of M3UA: it serves the ASPs of one application server, and is the MTP service
-/// of the point code behind it. Every remote point code is reachable while some ASP is active. A
-/// user's callback must not destroy the gateway.
-class SignallingGateway final : public MtpService {
+/// of the point code behind it. Every remote point code is reachable while some ASP is active, and
+/// for T(r) after that. A user's callback must not destroy the gateway.
+class SignallingGateway final : public Network {
  public:
   /// An association beyond this is closed at once.
   static constexpr std::size_t max_associations = 256;
@@ -24,9 +24,10 @@ class SignallingGateway final : public MtpService {
 
   void accept(std::unique_ptr<Association> association);
   /// Sends DUNA, DAVA, SCON, DUPU or DRST to every active ASP, adding the routing context.
-  void announce(Message message);
+  /// Audits of our point code are answered with what was last announced of it.
+  void announce(const Message& message);
   /// Lists one link for each association.
-  NetworkStatus status() const;
+  NetworkStatus status() const override;
 
   bool attach(ServiceIndicator service, PointCode remote, MtpUser& user) override;
   void detach(ServiceIndicator service, PointCode remote) override;

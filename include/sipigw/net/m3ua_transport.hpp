@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "sipigw/base/endpoint.hpp"
 #include "sipigw/m3ua/association.hpp"
@@ -22,6 +23,19 @@ enum class M3uaTransport {
 
 constexpr std::uint16_t default_sctp_udp_port = 9899;
 
+/// RFC 4960's defaults take minutes to notice a dead peer, and these take seconds.
+struct SctpTimers {
+  Duration rto_initial = std::chrono::seconds(1);
+  Duration rto_min = std::chrono::milliseconds(500);
+  Duration rto_max = std::chrono::seconds(2);
+  Duration heartbeat = std::chrono::seconds(3);
+  std::uint16_t max_retransmissions = 5;
+  /// Of one path, on the kernel's SCTP.
+  std::uint16_t path_max_retransmissions = 2;
+
+  bool operator==(const SctpTimers&) const = default;
+};
+
 struct M3uaConnectSettings {
   M3uaTransport transport = M3uaTransport::sctp;
   /// With the SCTP or TCP port.
@@ -31,6 +45,10 @@ struct M3uaConnectSettings {
   /// For SCTP over UDP. Links may share a local port; 0 lets the system choose.
   std::uint16_t remote_udp_port = default_sctp_udp_port;
   std::uint16_t local_udp_port = 0;
+  /// For multi-homing on the kernel's SCTP: further addresses, with the ports above.
+  std::vector<IpAddress> more_remote;
+  std::vector<IpAddress> more_local;
+  SctpTimers sctp;
 };
 
 /// Port 0 lets the system choose.
@@ -39,6 +57,11 @@ struct M3uaListenSettings {
   Endpoint local;
   /// For SCTP over UDP.
   std::uint16_t udp_port = default_sctp_udp_port;
+  /// For multi-homing on the kernel's SCTP.
+  std::vector<IpAddress> more_local;
+  SctpTimers sctp;
+
+  bool operator==(const M3uaListenSettings&) const = default;
 };
 
 class M3uaListener {

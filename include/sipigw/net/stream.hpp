@@ -28,6 +28,8 @@ struct StreamLimits {
   std::size_t input = std::size_t{64} * 1024;
   /// Output that the peer has not taken; beyond this send() refuses.
   std::size_t output = std::size_t{4} * 1024 * 1024;
+  /// Whether queued output is still written to a peer that has ended its input.
+  bool allows_half_close = true;
 };
 
 /// Each may be empty, and each may destroy the connection.
@@ -56,6 +58,8 @@ class StreamConnection {
   virtual void close_after_sending() = 0;
 
   virtual const std::string& peer_name() const = 0;
+  /// The end of the queued output, which the kernel has not taken.
+  virtual ByteView unsent() const = 0;
 };
 
 /// Begins to connect, over TCP from `local` if that is given.
