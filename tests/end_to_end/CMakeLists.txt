@@ -1,6 +1,17 @@
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 
-foreach(suite IN ITEMS back_to_back bad_input demo independent_peers lab operation sipp)
+# Without libss7 its tests report themselves as skipped.
+find_library(SS7_LIBRARY ss7)
+if(SS7_LIBRARY)
+  add_executable(libss7-exchange libss7_exchange.cpp)
+  target_compile_options(libss7-exchange PRIVATE ${SIPIGW_WARNINGS})
+  target_link_libraries(libss7-exchange PRIVATE ${SS7_LIBRARY})
+  set_target_properties(libss7-exchange PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+endif()
+
+foreach(suite IN ITEMS back_to_back bad_input circuit_commands demo independent_peers lab libss7
+    operation sipp)
   add_test(NAME end_to_end/${suite}
     COMMAND Python3::Interpreter -B -m harness ${suite}_test
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
