@@ -1,5 +1,7 @@
 #include "circuit_events.hpp"
 
+#include <algorithm>
+
 #include "address_collection.hpp"
 #include "incoming_call.hpp"
 #include "mid_call.hpp"
@@ -59,16 +61,19 @@ void CircuitEvents::on_repeat_attempt(trunk::Owner owner) {
 // Q.1912.5 5.3: only SIP-I makes us a transit exchange.
 bool CircuitEvents::can_pass_on(trunk::GroupId group, trunk::Owner owner,
                                 const isup::Message& message) {
-  const auto encapsulates = [&](InterconnectId id) {
-    return core_.interconnects.sip(id).policy.encapsulates();
+  const auto takes_it = [&](InterconnectId id) {
+    return mapping::can_carry(message, core_.interconnects.sip(id).policy);
   };
   const Call* const call = core_.calls.find(CallId(owner));
   if (call != nullptr && call->sip.interconnect) {
-    return encapsulates(*call->sip.interconnect);
+    return takes_it(*call->sip.interconnect);
   }
-  // Without enough digits for a route, nothing is thrown away yet.
-  const auto route = core_.route_of(group, call != nullptr ? call->setup->iam : message);
-  return route.empty() || encapsulates(route.front());
+  // It must pass wherever the call may still go.
+  const bool is_routable_now =
+      call == nullptr && !core_.interconnects.trunks().at(group).settings.overlap;
+  return std::ranges::all_of(
+      is_routable_now ? core_.route_of(group, message) : core_.router.targets_from(group),
+      takes_it);
 }
 
 std::optional<isup::CongestionLevel> CircuitEvents::congestion_level() const {

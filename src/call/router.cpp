@@ -14,10 +14,19 @@ Router::Router(const std::vector<Route>& routes, const Interconnects& interconne
     used_.insert(targets.begin(), targets.end());
 
     Table& table = tables_[from];
+    table.targets.insert(targets.begin(), targets.end());
     table.prefix_lengths.insert(route.prefix.size());
     // Of two routes with one prefix, the first stays.
     table.by_prefix.try_emplace(route.prefix, std::move(targets));
   }
+}
+
+std::vector<InterconnectId> Router::targets_from(InterconnectId from) const {
+  const auto table = tables_.find(from);
+  if (table == tables_.end()) {
+    return {};
+  }
+  return {table->second.targets.begin(), table->second.targets.end()};
 }
 
 std::vector<InterconnectId> Router::find(InterconnectId from, std::string number) const {

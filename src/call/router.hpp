@@ -16,6 +16,8 @@ class Router {
 
   /// The interconnects to try, in order; empty if no route fits.
   std::vector<InterconnectId> find(InterconnectId from, std::string number) const;
+  /// Those of all its routes.
+  std::vector<InterconnectId> targets_from(InterconnectId from) const;
   /// Whether any route leads from or to the interconnect.
   bool uses(InterconnectId id) const { return used_.contains(id); }
 
@@ -23,6 +25,7 @@ class Router {
   struct Table {
     std::unordered_map<std::string, std::vector<InterconnectId>> by_prefix;
     std::set<std::size_t, std::greater<>> prefix_lengths;
+    std::set<InterconnectId> targets;
   };
 
   std::unordered_map<InterconnectId, Table> tables_;

@@ -80,9 +80,6 @@ std::optional<Refusal> read_part(const BodyPart& part, const Policy& policy,
 // 5.4.1.2
 std::optional<BodyPart> isup_part(const isup::Message& message, const Policy& policy,
                                   const isup::Variant& variant) {
-  if (!policy.trusted && !message.body().empty() && message.type() != MessageType::pam) {
-    return std::nullopt;  // We cannot tell what it reveals.
-  }
   const auto octets = policy.trusted
                           ? isup::encode(variant, message)
                           : isup::encode(variant, without_withheld_numbers(message, variant));
@@ -130,12 +127,18 @@ void set_content(sipmsg::Message& message, std::string sdp, const isup::Message*
   if (!sdp.empty()) {
     parts.push_back({.type = {std::string(sdp_type)}, .content = std::move(sdp)});
   }
-  if (isup != nullptr && policy.encapsulates()) {
+  if (isup != nullptr && can_carry(*isup, policy)) {
     if (auto part = isup_part(*isup, policy, variant)) {
       parts.push_back(std::move(*part));
     }
   }
   sipmsg::set_body(message, std::move(parts));
+}
+
+bool can_carry(const isup::Message& message, const Policy& policy) {
+  // We cannot tell what a message reveals if we cannot read it.
+  const bool is_readable = message.body().empty() || message.type() == MessageType::pam;
+  return policy.encapsulates() && (policy.trusted || is_readable);
 }
 
 const isup::Variant& usual_variant(const Policy& policy) {

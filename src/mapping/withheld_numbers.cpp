@@ -117,9 +117,16 @@ bool is_restricted_name(const isup::RawParameter& raw) {
 
 isup::Message without_withheld_numbers(const isup::Message& message, const isup::Variant& variant) {
   std::vector<std::string> withheld;
+  // Also for a party whose number is absent.
+  bool needs_care = false;
   for (const isup::RawParameter raw : message) {
     auto number = number_in(raw, message);
-    if (number && number->presentation != Presentation::allowed && !number->digits.empty()) {
+    if (!number || number->presentation == Presentation::allowed) {
+      continue;
+    }
+    needs_care = needs_care || number->presentation != Presentation::not_available ||
+                 !number->digits.empty();
+    if (!number->digits.empty()) {
       withheld.push_back(std::move(number->digits));
     }
   }
@@ -133,7 +140,7 @@ isup::Message without_withheld_numbers(const isup::Message& message, const isup:
         (number && is_among(number->digits, withheld));
     if (number && number->presentation != Presentation::allowed) {
       shown.add(raw.code, without_digits(raw.contents, *number));
-    } else if (!(may_betray && !withheld.empty()) && !is_restricted_name(raw)) {
+    } else if ((!may_betray || !needs_care) && !is_restricted_name(raw)) {
       shown.add(raw.code, raw.contents);
     }
   }

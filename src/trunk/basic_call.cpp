@@ -129,6 +129,7 @@ void BasicCall::on_timer_expiry(Circuit& circuit) {
 void BasicCall::select(Circuit& circuit, Owner owner) {
   circuit.owner = owner;
   circuit.outgoing = true;
+  circuit.has_rival = false;
   advance(circuit, selected);
 }
 
@@ -174,7 +175,8 @@ void BasicCall::on_continuity_result(Circuit& circuit, bool passed) {
 
 bool BasicCall::admits(Circuit& circuit, const Message& iam) {
   if (circuit.can_repeat_attempt() && circuit.state != selected && circuit.controlled) {
-    return false;  // 2.9.1.4: dual seizure, and the exchange backs off.
+    circuit.has_rival = true;  // 2.9.1.4: dual seizure, and the exchange backs off.
+    return false;
   }
   if (circuit.state != idle && circuit.state != unequipped && !circuit.can_repeat_attempt() &&
       !circuit.is_under_recheck()) {
@@ -188,6 +190,7 @@ bool BasicCall::admits(Circuit& circuit, const Message& iam) {
   // 2.8.2.3: any call but a test call lifts its sender's blocking, and is turned away by ours.
   const bool is_test = is_test_call(iam);
   circuit.remote.maintenance = circuit.remote.maintenance && is_test;
+  Circuits::update_selection(circuit);
   const bool is_blocked = circuit.local.hardware || (circuit.local.maintenance && !is_test);
   if (is_blocked || circuit.state != idle) {
     circuits_.lose(circuit, idle);
@@ -210,6 +213,10 @@ void BasicCall::on_iam(Circuit& circuit, const Message& iam) {
 }
 
 void BasicCall::on_call_message(Circuit& circuit, const Message& message) {
+  if (circuit.has_rival && circuit.can_repeat_attempt() &&
+      (message.type() == MessageType::sam || message.type() == MessageType::cot)) {
+    return;
+  }
   if (reports_failed_continuity(message) &&
       (circuit.state == incoming_continuity || circuit.state == looped)) {
     helpers_.continuity.on_failure_report(circuit);

@@ -24,12 +24,17 @@ struct Circuit {
   Owner owner = 0;
   /// Of the last call: whether we sent its IAM.
   bool outgoing = false;
+  /// Our call has won a dual seizure, and the rest of the loser's set-up may still come.
+  bool has_rival = false;
   Alarm alarm = Alarm::none;
   /// Its place among the idle circuits, while it can be selected.
   std::optional<std::uint64_t> idle_rank;
 
   Blocks local;
   Blocks remote;
+  /// The kinds of remote blocking that have changed since our last GRS or CQM. That message may
+  /// have overtaken the answer on another link, so it is the one to believe.
+  Blocks changed_since_asked;
   /// The kinds of local blocking or unblocking that the exchange has yet to acknowledge.
   Blocks unacknowledged;
   TimePoint unacknowledged_since;
@@ -46,6 +51,8 @@ struct Circuit {
   /// A message that waits for its SGM.
   std::unique_ptr<isup::Message> first_segment;
   TimerId segment_timer;
+  /// A COT that came between an IAM and its SGM.
+  std::unique_ptr<isup::Message> early_cot;
 
   bool is_selectable() const;
   bool is_being_reset() const;

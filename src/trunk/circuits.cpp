@@ -33,9 +33,8 @@ Circuits::~Circuits() {
   }
 }
 
-Group& Circuits::add_group(GroupSettings settings) {
-  const GroupId id = settings.id;
-  Group& group = groups_.try_emplace(id, std::move(settings)).first->second;
+Group& Circuits::add_group(const GroupSettings& settings) {
+  Group& group = groups_.try_emplace(settings.id, settings).first->second;
   // Q.764 2.9.1.4: the exchange with the higher point code controls the even circuits.
   const bool controls_even = mtp.local_point_code() > remote;
   for (const auto& [cics, pool] : group.settings.ranges) {
@@ -97,6 +96,7 @@ void Circuits::enter(Circuit& circuit, CircuitState state) {
   attach(circuit, ContinuityDevice::none);
   circuit.closing_message.reset();
   circuit.first_segment.reset();
+  circuit.early_cot.reset();
   circuit.has_early_progress = false;
   if (circuit.state == CircuitState::rechecking) {
     circuit.end_test(Operation::continuity_test, TestResult::unanswered);

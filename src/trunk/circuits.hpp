@@ -54,7 +54,7 @@ class Circuits : public Surroundings {
   Circuits& operator=(const Circuits&) = delete;
   ~Circuits();
 
-  Group& add_group(GroupSettings settings);
+  Group& add_group(const GroupSettings& settings);
   Group& group(GroupId id) { return groups_.at(id); }
   /// For what concerns the whole relation: those of its first group.
   const Options& options() const { return groups_.begin()->second.settings.options; }

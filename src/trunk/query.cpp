@@ -83,6 +83,9 @@ void Query::ask(const CircuitList& circuits) {
     Pending& pending = pending_.try_emplace(first, circuits_.timers).first->second;
     for (Circuit* const circuit : run) {
       circuits_.begin_test(*circuit, Operation::query);
+      if (!circuit->is_being_reset()) {
+        circuit->changed_since_asked = {};
+      }
       pending.circuits.push_back(circuit);
       pending.unchanged_since.push_back(circuit->since);
     }
@@ -182,7 +185,8 @@ std::string Query::reconcile_call(Circuit& circuit, CallProcessing theirs) {
 std::string Query::reconcile_blocking(Circuit& circuit, SupervisionType type, Blocking theirs) {
   std::string corrections;
   const bool blocked_by_them = includes(theirs, Blocking::local);
-  if (std::exchange(block_of(circuit.remote, type), blocked_by_them) != blocked_by_them) {
+  if (!block_of(circuit.changed_since_asked, type) &&
+      std::exchange(block_of(circuit.remote, type), blocked_by_them) != blocked_by_them) {
     Circuits::update_selection(circuit);
     corrections += blocked_by_them ? "; its block was noted" : "; its block was lifted";
   }

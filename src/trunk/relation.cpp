@@ -59,8 +59,8 @@ Relation::Relation(m3ua::MtpService& mtp, m3ua::PointCode remote, const isup::Va
 
 Relation::~Relation() = default;
 
-void Relation::add_group(GroupSettings settings) {
-  procedures_->reset.schedule(procedures_->circuits.add_group(std::move(settings)));
+void Relation::add_group(const GroupSettings& settings) {
+  procedures_->reset.schedule(procedures_->circuits.add_group(settings));
 }
 
 bool Relation::can_seize(GroupId group, const PoolFilter& usable) const {

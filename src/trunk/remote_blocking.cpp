@@ -8,10 +8,19 @@ using isup::Message;
 using isup::MessageType;
 using isup::SupervisionType;
 
+namespace {
+
+void note_block(Circuit& circuit, SupervisionType type, bool blocked) {
+  block_of(circuit.remote, type) = blocked;
+  block_of(circuit.changed_since_asked, type) = true;
+  Circuits::update_selection(circuit);
+}
+
+}  // namespace
+
 void RemoteBlocking::on_message(Circuit& circuit, MessageType type) {
   const bool blocks = type == MessageType::blo;
-  circuit.remote.maintenance = blocks;
-  Circuits::update_selection(circuit);
+  note_block(circuit, SupervisionType::maintenance, blocks);
   circuits_.post(circuit.cic, Message(blocks ? MessageType::bla : MessageType::uba));
   if (blocks) {
     clear_for_block(circuit, SupervisionType::maintenance);
@@ -28,8 +37,7 @@ void RemoteBlocking::on_group_message(isup::Cic first, const Message& message) {
   const CircuitList affected = circuits_.marked_in(first, request->range);
   GroupSupervision answer{request->type, isup::RangeAndStatus::with_status(request->range.range)};
   for (Circuit* const circuit : affected) {
-    block_of(circuit->remote, request->type) = blocks;
-    Circuits::update_selection(*circuit);
+    note_block(*circuit, request->type, blocks);
     answer.range.set_status_bit(circuit->cic.value - first.value);
   }
   circuits_.post(first, answer.as(blocks ? MessageType::cgba : MessageType::cgua));
@@ -44,7 +52,7 @@ void RemoteBlocking::on_group_message(isup::Cic first, const Message& message) {
 void RemoteBlocking::clear_for_block(Circuit& circuit, SupervisionType type) {
   if (type == SupervisionType::maintenance) {
     release_.withdraw_attempt(circuit);
-  } else if (!circuit.is_being_reset()) {
+  } else if (!circuit.is_being_reset() && circuit.state != CircuitState::unequipped) {
     // Q.764 2.8.2.2: a hardware failure ends the call with no release messages.
     circuits_.lose(circuit, CircuitState::idle);
   }

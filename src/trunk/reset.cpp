@@ -35,8 +35,8 @@ void Reset::schedule(Group& group) {
 void Reset::schedule(const CircuitList& circuits) {
   CircuitList in_calls;
   for (Circuit* const circuit : circuits) {
-    if (const auto sent = unacknowledged_.find(circuit->cic); sent != unacknowledged_.end()) {
-      sent->second.send();
+    if (unacknowledged_.contains(circuit->cic)) {
+      to_repeat_.push_back(circuit->cic);
     } else if (!circuit->is_being_reset()) {
       due_.push_back(circuit);
       if (circuit->owner != 0) {
@@ -54,8 +54,9 @@ void Reset::schedule(const CircuitList& circuits) {
 }
 
 void Reset::on_route_available() {
-  for (auto& [cic, repeater] : unacknowledged_) {
-    repeater.send();
+  to_repeat_.clear();
+  for (const auto& [cic, repeater] : unacknowledged_) {
+    to_repeat_.push_back(cic);
   }
   send_due();
 }
@@ -64,12 +65,24 @@ void Reset::send_due() {
   if (pace_.is_running() || !circuits_.has_route()) {
     return;
   }
-  for (unsigned sent = 0; sent < resets_per_step && !due_.empty(); ++sent) {
-    send_next();
+  const auto has_work = [this] { return !due_.empty() || !to_repeat_.empty(); };
+  for (unsigned sent = 0; sent < resets_per_step && has_work(); ++sent) {
+    if (to_repeat_.empty()) {
+      send_next();
+    } else {
+      repeat_next();
+    }
   }
-  if (!due_.empty()) {
+  if (has_work()) {
     pace_.start(reset_step, [this] { send_due(); });
   }
+}
+
+void Reset::repeat_next() {
+  if (const auto sent = unacknowledged_.find(to_repeat_.front()); sent != unacknowledged_.end()) {
+    sent->second.send();
+  }
+  to_repeat_.pop_front();
 }
 
 void Reset::send_next() {
@@ -98,7 +111,7 @@ Repeater& Reset::await(CircuitList run) {
   for (Circuit* const circuit : run) {
     blocking_.withdraw(*circuit);
     // The exchange repeats any blocking that still holds (Q.764 2.9.3.1 c, 2.9.3.2 b).
-    circuit->remote = {};
+    circuit->remote = circuit->changed_since_asked = {};
   }
   const isup::Cic first = run.front()->cic;
   const bool is_single = run.size() == 1;
@@ -129,8 +142,9 @@ void Reset::on_gra(isup::Cic first, const Message& gra) {
   const CircuitList circuits = std::move(sent->second.awaited);
   unacknowledged_.erase(sent);
   for (Circuit* const circuit : circuits) {
-    // A BLO on another link may have overtaken the GRA.
-    circuit->remote.maintenance |= range->status_bit(circuit->cic.value - first.value);
+    if (!circuit->changed_since_asked.maintenance) {
+      circuit->remote.maintenance = range->status_bit(circuit->cic.value - first.value);
+    }
     circuits_.enter(*circuit, CircuitState::idle);
   }
   blocking_.remind(circuits);

@@ -36,12 +36,15 @@ class Reset {
  private:
   void send_due();
   void send_next();
+  void repeat_next();
   Repeater& await(CircuitList run);
   void accept_reset(Circuit& circuit);
 
   Circuits& circuits_;
   LocalBlocking& blocking_;
   std::deque<Circuit*> due_;
+  /// Unanswered messages to send again before their timers would.
+  std::deque<isup::Cic> to_repeat_;
   Timer pace_;
   /// By the CIC in the message.
   std::map<isup::Cic, Repeater> unacknowledged_;

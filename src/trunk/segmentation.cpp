@@ -37,6 +37,13 @@ bool set_indicator(Message& message, bool segmented) {
   return was_segmented;
 }
 
+/// Compatibility information is the SGM's own, or may be there only once.
+bool belongs_to(const Message& first, ParameterCode code) {
+  return code == ParameterCode::parameter_compatibility_information
+             ? !first.has(code)
+             : code != ParameterCode::message_compatibility_information;
+}
+
 bool mark_segmented(Message& message, bool segmented) {
   if (!can_be_segmented(message.type())) {
     return false;
@@ -89,19 +96,24 @@ void Segmentation::receive(Circuit& circuit, Message message) {
   if (message.type() == MessageType::sgm) {
     // One that is late, or was not announced, is discarded.
     for (const isup::RawParameter raw : message) {
-      if (circuit.first_segment && raw.code != ParameterCode::message_compatibility_information &&
-          !(raw.code == ParameterCode::parameter_compatibility_information &&
-            circuit.first_segment->has(raw.code))) {
+      if (circuit.first_segment && belongs_to(*circuit.first_segment, raw.code)) {
         circuit.first_segment->add(raw.code, raw.contents);
       }
     }
     end_wait(circuit);
     return;
   }
+  if (message.type() == MessageType::cot && circuit.first_segment) {
+    circuit.early_cot = std::make_unique<Message>(std::move(message));
+    return;
+  }
   end_wait(circuit);
   if (!mark_segmented(message, false)) {
     receiver_(circuit, message);
     return;
+  }
+  if (message.type() == MessageType::iam && circuit.state == CircuitState::selected) {
+    circuits_.lose(circuit, CircuitState::idle);  // before our own IAM leaves
   }
   circuit.first_segment = std::make_unique<Message>(std::move(message));
   Circuits::update_selection(circuit);
@@ -112,7 +124,11 @@ void Segmentation::receive(Circuit& circuit, Message message) {
 void Segmentation::end_wait(Circuit& circuit) {
   if (const auto message = std::move(circuit.first_segment)) {
     circuits_.timers.stop(circuit.segment_timer);
+    const auto cot = std::move(circuit.early_cot);
     receiver_(circuit, *message);
+    if (cot) {
+      receiver_(circuit, *cot);
+    }
     Circuits::update_selection(circuit);
   }
 }

@@ -18,7 +18,7 @@ class Segmentation {
   /// Sends an SGM too if the message is too long for narrowband MTP and that helps.
   Outcome send(const Circuit& circuit, const isup::Message& message);
 
-  /// Any message of a call. One that is not the awaited SGM ends the wait.
+  /// Any message of a call. One that is neither the awaited SGM nor a COT ends the wait.
   void receive(Circuit& circuit, isup::Message message);
 
  private:

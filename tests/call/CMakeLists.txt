@@ -3,6 +3,7 @@ sipigw_tests(call USES lab LIBRARIES scripted_exchange SOURCES
   circuit_procedures_test.cpp
   incoming_call_test.cpp
   outgoing_call_test.cpp
+  random_events_test.cpp
   rig.cpp
   routing_test.cpp
   scripted_sip.cpp)

@@ -208,6 +208,22 @@ TEST_F(Procedures, when_plain_sip_cannot_carry_what_must_pass_then_caller_gets_5
   expect_all_released();
 }
 
+TEST_F(Procedures, when_overlap_call_may_go_to_plain_sip_then_its_iam_is_judged_as_not_passing) {
+  pstn().overlap = true;
+  start_plain_sip();
+  exchange.send(2, iam("3").add(isup::ParameterCode{0xF3}, Bytes{1}));
+  EXPECT_EQ(cause_in(exchange.expect(2, Type::cfn)), 99);
+}
+
+TEST_F(Procedures, when_peer_is_untrusted_then_an_unknown_message_cannot_pass_to_it) {
+  policy().trusted = false;
+  start();
+  const unsigned circuit = answered_call_from_sip();
+  exchange.send(circuit, decoded("7e 01 380194 00"));
+  EXPECT_EQ(cause_in(exchange.expect(circuit, Type::cfn)), 97);
+  sip.expect_nothing();
+}
+
 TEST_F(Procedures, when_dialect_has_its_own_parameters_and_messages_then_sip_i_carries_them) {
   policy().isup_version = "spirou";
   pstn().options.national_messages = {Type{0xE1}};

@@ -112,15 +112,20 @@ void ScriptedSip::send_cancel(std::string_view reason) {
   after_sending();
 }
 
+sipmsg::ServerTransactionId ScriptedSip::end_unacknowledged() {
+  const sipmsg::ServerTransactionId id = unacknowledged_.at(unacknowledged_.size() - 1);
+  unacknowledged_.pop_back();
+  EXPECT_EQ(served_.erase(id), 1U);
+  return id;
+}
+
 void ScriptedSip::send_ack(const Sip& ack) {
-  EXPECT_EQ(served_.erase(unacknowledged_), 1U);
-  user->on_ack(unacknowledged_, ack.message);
+  user->on_ack(end_unacknowledged(), ack.message);
   after_sending();
 }
 
 void ScriptedSip::let_ack_time_out() {
-  EXPECT_EQ(served_.erase(unacknowledged_), 1U);
-  user->on_ack_timeout(unacknowledged_);
+  user->on_ack_timeout(end_unacknowledged());
   after_sending();
 }
 
@@ -188,7 +193,7 @@ void ScriptedSip::respond(sipmsg::ServerTransactionId id, Message response) {
                {"Call-ID", request.header("Call-ID")}};
   }
   if (is_invite && is_success(response.status)) {
-    unacknowledged_ = id;
+    unacknowledged_.push_back(id);
   } else if (is_final(response.status)) {
     served_.erase(id);
   }

@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 #include <set>
+#include <utility>
 
 #include "sipigw/isup/message.hpp"
 #include "sipigw/isup/variant.hpp"
@@ -66,6 +67,9 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
   Sip expect(int status);
   Request expect(sipmsg::Method method);
   void expect_nothing();
+  /// All that has come since the last look.
+  std::deque<Request> take() { return std::exchange(received_, {}); }
+  bool owes_ack() const { return !unacknowledged_.empty(); }
   /// Requests of either side that have no final response, and 2xx that have no ACK.
   std::size_t open_transactions() const { return served_.size() + awaited_.size(); }
 
@@ -84,13 +88,14 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
 
  private:
   Request next(const std::string& expected);
+  sipmsg::ServerTransactionId end_unacknowledged();
 
   std::deque<Request> received_;
   std::map<sipmsg::ServerTransactionId, sipmsg::Message> served_;
   std::set<sipmsg::ClientTransactionId> awaited_;
   std::uint64_t last_id_ = 0;
   sipmsg::ServerTransactionId last_invite_;
-  sipmsg::ServerTransactionId unacknowledged_;
+  std::vector<sipmsg::ServerTransactionId> unacknowledged_;
   /// From, To and Call-ID of the peer's requests.
   sipmsg::Headers dialog_;
   std::uint32_t cseq_ = 1;

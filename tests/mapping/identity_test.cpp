@@ -177,8 +177,11 @@ TEST(WithheldNumbers, when_pass_along_message_holds_one_then_it_goes_from_the_in
 TEST(WithheldNumbers, when_ansi_caller_is_withheld_then_charge_number_and_name_go) {
   const auto iam = iam_with(calling(restricted), isup::ChargeNumber{.digits = "891111"},
                             isup::GenericName{.characters = "A CALLER"});
-  EXPECT_EQ(without_withheld_numbers(iam, isup::ansi()),
-            iam_with(CallingPartyNumber{.presentation = restricted}));
+  const auto shown = iam_with(CallingPartyNumber{.presentation = restricted});
+  EXPECT_EQ(without_withheld_numbers(iam, isup::ansi()), shown);
+  EXPECT_EQ(without_withheld_numbers(
+                isup::Message(shown).add(isup::ChargeNumber{.digits = "891111"}), isup::ansi()),
+            shown);
 }
 
 TEST(WithheldNumbers, when_backward_message_withholds_a_number_then_that_goes_too) {

@@ -144,6 +144,8 @@ TEST_F(BasicCall, when_exchange_is_unreachable_then_no_circuit_is_selected_and_c
 TEST_F(BasicCall, when_dual_seizure_is_on_our_circuit_then_our_call_goes_on) {
   outgoing_call();
   exchange.send(1, iam());
+  exchange.send(1, decoded("02 02 00 02 0021"));
+  exchange.send(1, cot(true));
   exchange.send(1, acm());
   EXPECT_EQ(user.take(), Events{"1: ACM"});
   exchange.expect_nothing();

@@ -111,6 +111,17 @@ TEST_F(Compatibility, when_iam_must_be_released_then_no_call_begins) {
   expect_all_idle();
 }
 
+TEST_F(Compatibility, when_iam_is_discarded_then_it_has_still_lifted_its_senders_blocking) {
+  bring_up();
+  exchange.send(2, Type::blo);
+  exchange.expect(2, Type::bla);
+  exchange.send(
+      2, iam()
+             .add(unknown_parameter, Bytes{1})
+             .add(isup::ParameterCode::parameter_compatibility_information, Bytes{0xF3, 0x89}));
+  expect_all_idle();
+}
+
 TEST_F(Compatibility, when_rel_or_cfn_has_an_unknown_parameter_then_no_cfn_answers_it) {
   bring_up();
   const auto call = answered_outgoing_call();

@@ -71,6 +71,15 @@ TEST_F(Query, when_a_call_starts_while_we_wait_then_the_answer_does_not_clear_it
   EXPECT_EQ(state_of(1), CircuitState::answered);
 }
 
+TEST_F(Query, when_ubl_overtakes_the_answer_then_the_answer_does_not_block_the_circuit_again) {
+  exchange.send(1, Type::blo);
+  operate(Operation::query, "1");
+  exchange.send(1, Type::ubl);
+  exchange.received.clear();
+  exchange.send(1, decoded("2b 02 03 01 00 01 0d"));
+  expect_all_idle();
+}
+
 TEST_F(Query, when_t28_expires_then_query_is_unanswered) {
   operate(Operation::query, "1");
   exchange.expect(1, Type::cqm);

@@ -49,6 +49,27 @@ TEST_F(Start, when_grs_is_never_answered_then_t22_repeats_it_until_t23_raises_th
   expect_all_idle();
 }
 
+TEST_F(Start, when_route_returns_with_many_resets_unanswered_then_their_repeats_are_paced) {
+  settings.ranges = {{{Cic(0), Cic(4095)}}};
+  start();
+  time.advance(2s);
+  exchange.received.clear();
+  exchange.set_reachable(false);
+  exchange.set_reachable(true);
+  EXPECT_EQ(exchange.received.size(), 8U);
+  time.advance(1500ms);
+  EXPECT_EQ(exchange.received.size(), 128U);
+}
+
+TEST_F(Start, when_blocking_messages_overtake_the_gra_then_they_prevail_over_its_status) {
+  start();
+  exchange.send(1, Type::ubl);
+  exchange.send(2, Type::blo);
+  exchange.send(1, group_message(Type::gra, 3, {0}));
+  EXPECT_FALSE(status_of(1).remote.maintenance);
+  EXPECT_TRUE(status_of(2).remote.maintenance);
+}
+
 TEST_F(Start, when_gra_has_another_range_then_it_is_discarded) {
   start();
   exchange.send(1, group_message(Type::gra, 2));

@@ -107,6 +107,14 @@ void TrunkRig::expect_all_idle() {
   exchange.expect_nothing();
   EXPECT_EQ(user.take(), Events{});
   EXPECT_EQ(counts().idle, relation->circuits(settings.id).size());
+  std::vector<trunk::Seizure> seized;
+  while (const auto call = seize()) {
+    seized.push_back(*call);
+  }
+  EXPECT_EQ(seized.size(), relation->circuits(settings.id).size());
+  for (const trunk::Seizure& call : seized) {
+    relation->release(call, rel());
+  }
   EXPECT_EQ(counts().alarmed, 0U);
   EXPECT_EQ(time.timers().running_count(), 0U);
   for (const auto& [cic, device] : equipment.devices) {

@@ -46,6 +46,24 @@ TEST_F(Segmentation, when_another_message_of_the_call_comes_then_the_first_goes_
   EXPECT_EQ(user.take(), (Events{"1: ACM", "1: ANM"}));
 }
 
+TEST_F(Segmentation, when_cot_comes_before_the_sgm_then_it_follows_the_whole_iam) {
+  exchange.send(2, segmented_iam().set(isup::NatureOfConnectionIndicators{
+                       .continuity_check = isup::ContinuityCheck::performed_on_previous_circuit}));
+  exchange.send(2, cot(true));
+  EXPECT_EQ(user.take(), Events{});
+  exchange.send(2, sgm());
+  EXPECT_EQ(user.take(), (Events{"1: IAM", "1: COT"}));
+}
+
+TEST_F(Segmentation,
+       when_first_segment_comes_on_our_selected_circuit_then_our_call_yields_at_once) {
+  seize();
+  exchange.send(1, segmented_iam());
+  EXPECT_EQ(user.take(), Events{"1: repeat attempt"});
+  exchange.send(1, sgm());
+  EXPECT_EQ(user.take(), Events{"2: IAM"});
+}
+
 TEST_F(Segmentation, when_circuit_is_reset_meanwhile_then_the_first_segment_is_forgotten) {
   exchange.send(2, segmented_iam());
   exchange.send(2, Type::rsc);

@@ -32,6 +32,9 @@ Content read_content(const sipmsg::Message& message, const Policy& policy,
 void set_content(sipmsg::Message& message, std::string sdp, const isup::Message* isup,
                  const Policy& policy, const isup::Variant& variant);
 
+/// Whether set_content() would put the message into a body for this neighbour.
+bool can_carry(const isup::Message& message, const Policy& policy);
+
 /// The variant of the neighbour's bodies, for a call that has no trunk.
 const isup::Variant& usual_variant(const Policy& policy);
 

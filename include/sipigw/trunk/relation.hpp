@@ -31,7 +31,7 @@ class Relation {
 
   /// The circuits are reset as soon as the exchange can be reached, and each is used once that is
   /// acknowledged.
-  void add_group(GroupSettings settings);
+  void add_group(const GroupSettings& settings);
 
   /// Whether seize() would succeed, but for congestion.
   bool can_seize(GroupId group, const PoolFilter& usable) const;

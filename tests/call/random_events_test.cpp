@@ -1,0 +1,174 @@
+#include <random>
+
+#include "call/rig.hpp"
+#include "sipigw/isup/indicators.hpp"
+
+// Neighbours that do anything at any time. Once they behave again, nothing may be left.
+
+namespace sipigw::test {
+namespace {
+
+class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned> {
+ protected:
+  unsigned below(std::size_t limit) { return static_cast<unsigned>(random_() % limit); }
+
+  template <typename T>
+  T one_of(std::initializer_list<T> choices) {
+    return choices.begin()[below(choices.size())];
+  }
+
+  isup::Message any_isup() {
+    const auto checked = iam().set(isup::NatureOfConnectionIndicators{
+        .continuity_check = isup::ContinuityCheck::required_on_this_circuit});
+    const auto segmented = iam().set(isup::OptionalForwardCallIndicators{.segmented = true});
+    using isup::Message;
+    return one_of({iam(),
+                   iam("305F"),
+                   iam("305F"),
+                   iam("3"),
+                   checked,
+                   segmented,
+                   iam("305F").remove<isup::CallingPartyNumber>(),
+                   acm(),
+                   acm(),
+                   early_acm(),
+                   cpg(1),
+                   con(),
+                   con(),
+                   Message(Type::anm),
+                   Message(Type::anm),
+                   rel(),
+                   Message(Type::rlc),
+                   Message(Type::rlc),
+                   Message(Type::rlc),
+                   Message(Type::rsc),
+                   cot(true),
+                   cot(false),
+                   Message(Type::ccr),
+                   Message(Type::fac),
+                   Message(Type::sgm),
+                   decoded("0d 01 00"),
+                   decoded("02 02 00 02 00f1"),
+                   decoded("03 0100 00"),
+                   decoded("04 0100 00"),
+                   decoded("7e 01 380183 00"),
+                   group_message(Type::gra, 3),
+                   grs(3)});
+  }
+
+  Sip with_any_body(Sip message) {
+    if (below(5) > 0) {
+      message.with_sdp(sdp_with(below(8) == 0 ? "4000 RTP/AVP 18"
+                                              : one_of({"4000 RTP/AVP 8", "4002 RTP/AVP 8 0"})));
+    }
+    return below(3) == 0 ? message.with(any_isup()) : message;
+  }
+
+  void collect(bool acknowledge) {
+    for (ScriptedSip::Request& sent : sip.take()) {
+      if (sent.id != sipmsg::ClientTransactionId{}) {
+        open_.push_back(std::move(sent));
+      }
+    }
+    if (acknowledge && sip.owes_ack()) {
+      below(8) == 0 ? sip.let_ack_time_out() : sip.send_ack(with_any_body({}));
+    }
+    exchange.received.clear();
+  }
+
+  void respond_to_any(int status) {
+    if (!open_.empty()) {
+      const auto chosen = open_.begin() + below(open_.size());
+      const ScriptedSip::Request request = *chosen;
+      if (status >= 200) {
+        open_.erase(chosen);
+      }
+      sip.send(request, with_any_body(ScriptedSip::response(request, status)));
+    }
+  }
+
+  /// What a sound exchange would send, so that calls get far.
+  void help_along(const trunk::CircuitStatus& circuit) {
+    const unsigned number = circuit.cic.value;
+    if (circuit.awaited == "ACM") {
+      exchange.send(number, one_of({acm(), con()}));
+    } else if (circuit.awaited == "ANM") {
+      exchange.send(number, Type::anm);
+    } else if (circuit.awaited == "RLC") {
+      exchange.send(number, Type::rlc);
+    } else if (circuit.awaited == "COT") {
+      exchange.send(number, cot(true));
+    } else if (below(4) == 0) {
+      exchange.send(number, circuit.state == trunk::CircuitState::idle ? iam("305F") : rel());
+    }
+  }
+
+  void do_anything() {
+    const unsigned choice = below(100);
+    if (choice < 35) {
+      help_along(switchboard->circuits("pstn").at(below(4)));
+    } else if (choice < 45) {
+      exchange.send(1 + below(4), any_isup());
+    } else if (choice < 55) {
+      sip.send(with_any_body(bare_invite()));
+    } else if (choice < 73) {
+      respond_to_any(one_of({100, 180, 183, 200, 200, 200, 481, 486, 503}));
+    } else if (choice < 84) {
+      sip.send(with_any_body(
+          sip.in_dialog(one_of({Method::bye, Method::invite, Method::update, Method::info}))));
+    } else if (choice < 86) {
+      sip.send_cancel();
+    } else if (choice < 91) {
+      below(8) == 0 ? stall_media() : resume_media();
+    } else if (choice < 92) {
+      media_gateway.refuse_next(one_of({h248::CommandKind::add, h248::CommandKind::modify}),
+                                h248::ErrorCode{510});
+    } else if (choice < 94) {
+      exchange.set_reachable(below(10) > 0);
+    } else {
+      advance(one_of<Duration>({100ms, 2s, 5s, 21s}));
+    }
+  }
+
+  void behave_again() {
+    exchange.set_reachable(true);
+    resume_media();
+    switchboard->shut_down();
+    for (int round = 0; round < 5; ++round) {
+      advance(1min);
+      while (collect(true), !open_.empty() || sip.owes_ack()) {
+        respond_to_any(487);
+      }
+      for (unsigned circuit = 1; circuit <= 4; ++circuit) {
+        exchange.send(circuit, Type::rsc);
+        exchange.send(circuit, Type::rlc);
+      }
+    }
+    collect(true);
+  }
+
+ private:
+  std::mt19937 random_{GetParam()};
+  std::vector<ScriptedSip::Request> open_;
+};
+
+TEST_P(RandomEvents, when_neighbours_behave_again_then_nothing_is_left) {
+  call::TrunkInterconnect& pstn = settings.trunks.front();
+  pstn.overlap = pstn.requests_calling_number = pstn.echo_control_as_needed = below(2) == 0;
+  pstn.options.continuity_check_percent = one_of<std::uint8_t>({0, 0, 50});
+  policy().profile =
+      one_of({mapping::Profile::sip_i, mapping::Profile::sip_i, mapping::Profile::sip});
+  start();
+  for (int event = 0; event < 1500; ++event) {
+    do_anything();
+    collect(below(2) == 0);
+  }
+  behave_again();
+  EXPECT_GT(switchboard->counters().answered, 5U);
+  expect_all_released();
+}
+
+INSTANTIATE_TEST_SUITE_P(Seeded, RandomEvents, testing::Range(1U, 13U));
+
+}  // namespace
+}  // namespace sipigw::test
