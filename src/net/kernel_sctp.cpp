@@ -116,8 +116,8 @@ class KernelAssociation final : public SctpAssociation {
 
 class KernelListener final : public M3uaListener {
  public:
-  KernelListener(EventLoop& loop, Descriptor socket, AcceptHandler on_accept)
-      : local_(local_endpoint(socket)),
+  KernelListener(EventLoop& loop, Descriptor socket, const Endpoint& local, AcceptHandler on_accept)
+      : local_(local),
         acceptor_(loop, std::move(socket),
                   [&loop, on_accept = std::move(on_accept)](Descriptor accepted,
                                                             const SocketAddress& peer) {
@@ -237,10 +237,11 @@ ListenerResult listen_kernel_sctp(EventLoop& loop, const M3uaListenSettings& set
   if (const Outcome listening = listen_on(*socket, settings.local); !listening) {
     return listening.error();
   }
+  const Endpoint first = local_endpoint(*socket);  // afterwards the kernel may name any
   if (const Outcome bound = bind_more(*socket, settings.more_local); !bound) {
     return bound.error();
   }
-  return {std::make_unique<KernelListener>(loop, std::move(*socket), std::move(on_accept))};
+  return {std::make_unique<KernelListener>(loop, std::move(*socket), first, std::move(on_accept))};
 }
 
 }  // namespace sipigw::net
