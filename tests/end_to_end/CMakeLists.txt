@@ -10,7 +10,7 @@ if(SS7_LIBRARY)
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 endif()
 
-foreach(suite IN ITEMS back_to_back bad_input circuit_commands demo independent_peers lab libss7
+foreach(suite IN ITEMS back_to_back bad_input circuit_commands demo independent_peers lab links libss7
     operation sipp)
   add_test(NAME end_to_end/${suite}
     COMMAND Python3::Interpreter -B -m harness ${suite}_test
@@ -20,3 +20,13 @@ foreach(suite IN ITEMS back_to_back bad_input circuit_commands demo independent_
     SKIP_RETURN_CODE 77
     ENVIRONMENT SIPIGW_PROGRAMS=${PROJECT_BINARY_DIR}/bin)
 endforeach()
+
+if(SIPIGW_KERNEL_SCTP)
+  add_test(NAME end_to_end/osmo_stp
+    COMMAND ${SIPIGW_KERNEL_SCTP} ${Python3_EXECUTABLE} -B -m harness osmo_stp_test
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(end_to_end/osmo_stp PROPERTIES
+    LABELS end_to_end
+    SKIP_RETURN_CODE 77
+    ENVIRONMENT "SIPIGW_PROGRAMS=${PROJECT_BINARY_DIR}/bin;KERNEL_SCTP_SECONDS=240")
+endif()
