@@ -167,6 +167,15 @@ TEST_F(KernelSctpOsmocom, when_the_association_ends_then_the_user_pauses_until_i
             Lines{"DATA rc=7 opc=101 dpc=202 si=5 ni=2 sls=1 length=3"});
 }
 
+TEST_F(KernelSctpOsmocom, when_nothing_listens_then_the_link_is_down_and_says_why) {
+  const Endpoint vacant = ScriptedGateway(loop).listener->bound().local;
+  network = *open_network({.point_code = ours}, {{"stp1", {.remote = vacant}}}, loop, log);
+  const auto link = [&] { return network->status().links.at(0); };
+  ASSERT_TRUE(run_until(loop, [&] { return link().counters.failures > 0; }));
+  EXPECT_EQ(link().state, LinkState::down);
+  EXPECT_PRED2(net::says, link().problem, "cannot connect");
+}
+
 TEST_F(KernelSctpOsmocom, when_links_share_the_load_then_each_sls_keeps_its_link) {
   start(2);
   for (const int sls : {0, 0, 1, 1}) {
