@@ -1,6 +1,8 @@
 #include "sipigw/m3ua/application_server.hpp"
 
 #include <algorithm>
+#include <map>
+#include <set>
 
 #include "asp.hpp"
 #include "remote_server.hpp"
@@ -12,11 +14,11 @@ class ApplicationServer::Links {
  public:
   Links(NetworkSettings settings, std::vector<LinkSettings> links, TimerWheel& timers, Log& log)
       : point(std::move(settings), timers, log,
-              [this] { return takeover_.is_running() || peers_.is_pending(); }),
+              [this](PointCode remote) { return takeover_.is_running() || is_pending(remote); }),
         takeover_(timers) {
     for (LinkSettings& link : links) {
       if (link.role == LinkRole::ipsp_server) {
-        servers.push_back(&peers_.add_link(link));
+        servers.push_back(&peer_behind(link).add_link(link));
       } else {
         servers.push_back(nullptr);
         asps_.push_back(std::make_unique<Asp>(point, std::move(link), [this] { on_change(); }));
@@ -29,6 +31,22 @@ class ApplicationServer::Links {
   std::vector<RemoteAsp*> servers;
 
  private:
+  /// Server links lead to one application server if they agree in routing context and destinations.
+  using PeerKey = std::pair<std::optional<RoutingContext>, std::set<PointCode>>;
+
+  RemoteServer& peer_behind(const LinkSettings& link) {
+    const PeerKey key{link.routing_context ? link.routing_context : point.settings.routing_context,
+                      {link.destinations.begin(), link.destinations.end()}};
+    return peers_.try_emplace(key, point).first->second;
+  }
+
+  bool is_pending(PointCode remote) const {
+    return std::ranges::any_of(peers_, [&](const auto& peer) {
+      const std::set<PointCode>& destinations = peer.first.second;
+      return peer.second.is_pending() && (destinations.empty() || destinations.contains(remote));
+    });
+  }
+
   void on_change() {
     if (point.settings.traffic_mode == TrafficMode::override) {
       activate_one();
@@ -77,7 +95,7 @@ class ApplicationServer::Links {
     }
   }
 
-  RemoteServer peers_{point};
+  std::map<PeerKey, RemoteServer> peers_;
   std::vector<std::unique_ptr<Asp>> asps_;
   std::size_t next_turn_ = 0;
   bool has_active_ = false;

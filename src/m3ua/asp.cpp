@@ -43,7 +43,7 @@ void Asp::enter(LinkState state) {
   overridden_ = overridden_ && state == LinkState::inactive;
   set_state(state);
   if (state == LinkState::active) {
-    audit(true);
+    audit(settings_.role == LinkRole::asp);  // an IPSP that lets us be active is there
   }
   on_change_();
 }
@@ -120,13 +120,10 @@ void Asp::on_registration_response(const Message& message) {
 }
 
 // RFC 4666 4.5.3
-void Asp::audit(bool is_first) {
-  if (settings_.role != LinkRole::asp) {
-    return;
-  }
+void Asp::audit(bool is_of_all) {
   Message request{.type = MessageType::daud};
   for (const PointCode remote : point().users.destinations()) {
-    if (serves(remote) && (is_first || routes().state_of(remote) >= RouteState::restricted)) {
+    if (serves(remote) && (is_of_all || routes().state_of(remote) >= RouteState::restricted)) {
       request.affected_point_codes.push_back({remote});
     }
     if (request.affected_point_codes.size() == point_codes_per_audit) {
@@ -150,7 +147,13 @@ void Asp::activate() {
   send({.type = MessageType::aspac,
         .traffic_mode = point().settings.traffic_mode,
         .routing_contexts = routing_contexts()});
-  await_ack(MessageType::aspac, [this] { enter(LinkState::inactive); });
+  await_ack(MessageType::aspac, [this] {
+    if (point().settings.registration) {
+      request_registration();  // the peer may have dropped our routing key
+    } else {
+      enter(LinkState::inactive);
+    }
+  });
   set_state(LinkState::activating);
 }
 
@@ -217,8 +220,8 @@ Link::Verdict Asp::on_aspac_ack(const Message& message) {
   }
   if (state() == LinkState::activating) {
     enter(LinkState::active);
-  } else if (state() == LinkState::inactive) {
-    // The answer came after T(ack), and another link has been chosen since.
+  } else if (state() == LinkState::inactive || state() == LinkState::registering) {
+    // The answer came after T(ack), and another link may have been chosen since.
     send({.type = MessageType::aspia, .routing_contexts = routing_contexts()});
   }
   return {};
@@ -226,14 +229,11 @@ Link::Verdict Asp::on_aspac_ack(const Message& message) {
 
 // RFC 4666 4.3.4.3, 4.3.4.5
 void Asp::on_notify(NotifyStatus status) {
-  const bool needs_an_asp = status == NotifyStatus::as_pending ||
-                            status == NotifyStatus::as_inactive ||
-                            status == NotifyStatus::insufficient_asp_resources;
   if (status == NotifyStatus::alternate_asp_active && state() == LinkState::active) {
     note_problem("another ASP has taken over");
     overridden_ = true;
     enter(LinkState::inactive);
-  } else if (needs_an_asp && overridden_) {
+  } else if (calls_for_an_asp(status) && overridden_) {
     overridden_ = false;
     on_change_();
   }

@@ -14,7 +14,8 @@ class Asp final : public Link {
   Asp(SignallingPoint& point, LinkSettings settings, std::function<void()> on_change);
   ~Asp() override;
 
-  /// In the state `inactive`: sends ASPAC. Without an answer in T(ack) the link is inactive again.
+  /// In the state `inactive`: sends ASPAC. Without an answer in T(ack) the link is inactive again,
+  /// once it has renewed any registration.
   void activate();
   /// Whether another ASP took over from this one and still has the traffic.
   bool is_overridden() const { return overridden_; }
@@ -25,7 +26,7 @@ class Asp final : public Link {
   void on_lost(std::string_view cause) override;
   void request_up();
   void request_registration();
-  void audit(bool is_first);
+  void audit(bool is_of_all);
   void schedule_audit();
   void await_ack(MessageType request, TimerWheel::Action on_expiry);
   void enter(LinkState state);

@@ -86,7 +86,11 @@ Link::Verdict RemoteAsp::handle(const Message& message) {
 
 // RFC 4666 4.3.4.1
 Link::Verdict RemoteAsp::on_aspup(const Message& message) {
-  Verdict verdict = is_active() ? Verdict(unexpected(message)) : std::nullopt;
+  Verdict verdict;
+  if (is_active()) {
+    verdict = unexpected(message);
+    registered_.reset();
+  }
   identifier_ = message.asp_identifier;
   send({.type = MessageType::aspup_ack});
   enter(LinkState::inactive);

@@ -30,7 +30,7 @@ RouteState Router::state_of(PointCode remote) const {
 }
 
 bool Router::is_awaited(PointCode remote) const {
-  return is_recovering_() && users_.is_resumed(remote);
+  return is_recovering_(remote) && users_.is_resumed(remote);
 }
 
 Link* Router::choose(const ProtocolData& data) const {

@@ -17,8 +17,8 @@ class Link;
 /// it stays in order (Q.704 5.6.2, 6.4). Meanwhile its messages are held.
 class Router {
  public:
-  /// Whether a link is expected to take over from one that was lost.
-  using Recovery = std::function<bool()>;
+  /// Whether a link to that destination is expected to take over from one that was lost.
+  using Recovery = std::function<bool(PointCode)>;
 
   static constexpr std::size_t max_held = 20'000;
 

@@ -55,4 +55,9 @@ void Routes::assign(PointCodeRange range, RouteState state) {
   }
 }
 
+bool calls_for_an_asp(NotifyStatus status) {
+  return status == NotifyStatus::as_pending || status == NotifyStatus::as_inactive ||
+         status == NotifyStatus::insufficient_asp_resources;
+}
+
 }  // namespace sipigw::m3ua

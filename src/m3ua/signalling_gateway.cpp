@@ -7,7 +7,7 @@ namespace sipigw::m3ua {
 class SignallingGateway::Asps {
  public:
   Asps(NetworkSettings settings, TimerWheel& timers, Log& log)
-      : point(std::move(settings), timers, log, [this] { return server.is_pending(); }),
+      : point(std::move(settings), timers, log, [this](PointCode) { return server.is_pending(); }),
         refused(log, timers.clock(), "refused M3UA association") {}
 
   SignallingPoint point;

@@ -94,6 +94,77 @@ TEST_F(Ipsp, when_the_client_returns_within_t_r_then_it_gets_what_was_held) {
   EXPECT_EQ(user.take(), Lines{"resume"});
 }
 
+TEST_F(Ipsp, when_two_peers_have_their_own_destinations_then_each_has_its_own_as_state) {
+  const PointCode other{303};
+  RecordingUser other_user;
+  server.emplace(settings,
+                 std::vector<LinkSettings>{
+                     {.name = "one", .role = LinkRole::ipsp_server, .destinations = {theirs}},
+                     {.name = "two", .role = LinkRole::ipsp_server, .destinations = {other}}},
+                 time.timers(), log);
+  server->attach(isup, theirs, user);
+  server->attach(isup, other, other_user);
+  come_up();
+  first.send(aspac);
+  server->accept(1, second.associate());
+  second.send(aspup);
+  EXPECT_EQ(decode(second.received.back().octets)->status, NotifyStatus::as_inactive);
+  second.send(aspac);
+  second.send(aspia);
+  EXPECT_EQ(decode(second.received.back().octets)->status, NotifyStatus::as_pending);
+  time.advance(1s);
+  first.drop();
+  EXPECT_TRUE(server->is_reachable(other));
+  time.advance(1500ms);
+  EXPECT_EQ(other_user.take(), (Lines{"resume", "pause"}));
+  EXPECT_EQ(user.take(), Lines{"resume"});
+  server.reset();
+}
+
+TEST_F(Ipsp, when_a_client_gets_duna_then_it_audits_until_dava) {
+  server.emplace(settings,
+                 std::vector<LinkSettings>{{.name = "out",
+                                            .connect = [&] { return first.associate(); },
+                                            .role = LinkRole::ipsp_client}},
+                 time.timers(), log);
+  server->attach(isup, theirs, user);
+  time.advance(1ms);
+  bring_up(first);
+  first.send(aspac_ack);
+  first.send(about(duna, {theirs}));
+  EXPECT_EQ(first.take(), (Lines{"ASPUP", "ASPAC loadshare rc=7"}));
+  time.advance(30s);
+  first.send(about(dava, {theirs}));
+  time.advance(60s);
+  EXPECT_EQ(first.take(), Lines{"DAUD rc=7 pc=202"});
+  EXPECT_EQ(user.take(), (Lines{"resume", "pause", "resume"}));
+}
+
+TEST_F(Registration, when_aspac_is_not_acknowledged_then_the_key_is_registered_again) {
+  settings.registration = true;
+  start({&first});
+  bring_up(first);
+  for (const std::uint32_t context : {42U, 43U}) {
+    first.send(
+        {.type = reg_rsp,
+         .registration_results = {{1, RegistrationStatus::registered, RoutingContext{context}}}});
+    time.advance(2s);
+  }
+  EXPECT_EQ(first.take(), (Lines{"ASPUP", "REG REQ", "ASPAC loadshare rc=42", "REG REQ",
+                                 "ASPAC loadshare rc=43", "REG REQ"}));
+}
+
+TEST_F(Registration, when_an_active_client_sends_aspup_then_its_key_is_deregistered) {
+  settings.registration = true;
+  start_server();
+  register_key(key_for(theirs));
+  first.send(aspup);
+  EXPECT_EQ(register_key(key_for(theirs)), RegistrationStatus::already_registered);
+  first.send(aspac);
+  first.send(aspup);
+  EXPECT_EQ(deregister(7), DeregistrationStatus::not_registered);
+}
+
 TEST_F(Registration, when_the_gateway_gives_a_routing_context_then_it_is_used_and_given_back) {
   settings.registration = true;
   start({&first});

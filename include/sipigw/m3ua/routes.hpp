@@ -56,4 +56,7 @@ std::optional<std::size_t> choose_link(std::size_t links, std::uint8_t sls, Stat
   return chosen;
 }
 
+/// Whether a NTFY asks an ASP that stands by to become active (RFC 4666 4.3.4.5).
+bool calls_for_an_asp(NotifyStatus status);
+
 }  // namespace sipigw::m3ua
