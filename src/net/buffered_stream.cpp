@@ -58,6 +58,19 @@ void BufferedStream::close_after_sending() {
   begin_closing(fmt::format("the connection with {} was closed at this end", peer_name_));
 }
 
+void BufferedStream::abort() {
+  shared_->abandoned = true;
+  stop();
+  const linger reset{.l_onoff = 1, .l_linger = 0};
+  setsockopt(socket_.number(), SOL_SOCKET, SO_LINGER, &reset, sizeof reset);
+}
+
+void BufferedStream::stop() {
+  phase_ = Phase::closed;
+  watch_.on_readable(nullptr);
+  watch_.on_writable(nullptr);
+}
+
 void BufferedStream::begin_closing(std::string cause) {
   closing_cause_ = std::move(cause);
   watch_.on_readable(nullptr);
@@ -151,9 +164,7 @@ void BufferedStream::flush() {
 }
 
 void BufferedStream::close(const std::string& cause) {
-  phase_ = Phase::closed;
-  watch_.on_readable(nullptr);
-  watch_.on_writable(nullptr);
+  stop();
   shutdown(socket_.number(), SHUT_RDWR);
   if (const auto shared = shared_; shared->handlers.on_closed) {
     shared->handlers.on_closed(cause);

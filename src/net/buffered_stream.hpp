@@ -15,6 +15,7 @@ class BufferedStream final : public StreamConnection {
   void start(StreamHandlers handlers, StreamLimits limits) override;
   bool send(ByteView data) override;
   void close_after_sending() override;
+  void abort() override;
   const std::string& peer_name() const override { return peer_name_; }
   ByteView unsent() const override { return ByteView(output_).subspan(written_); }
 
@@ -32,6 +33,7 @@ class BufferedStream final : public StreamConnection {
   void flush();
   /// Returns an errno value, or 0.
   int write_some();
+  void stop();
   void begin_closing(std::string cause);
   void close(const std::string& cause);
 

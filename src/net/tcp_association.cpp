@@ -30,16 +30,10 @@ class TcpAssociation final : public m3ua::Association {
   }
 
   std::vector<Bytes> take_unsent() override {
-    std::vector<Bytes> messages;
     if (stream_) {
-      forget_sent();
-      ByteView rest = stream_->unsent().last(std::exchange(total_size_, 0));
-      for (const std::size_t size : std::exchange(sizes_, {})) {
-        ByteWriter(messages.emplace_back()).append(rest.first(size));
-        rest = rest.subspan(size);
-      }
+      give_up();
     }
-    return messages;
+    return std::exchange(unsent_, {});
   }
 
   std::optional<Endpoint> peer_address() const override {
@@ -51,6 +45,18 @@ class TcpAssociation final : public m3ua::Association {
   std::string peer_name() const override { return peer_name_; }
 
  private:
+  /// Nothing may arrive later, when newer messages have gone over another link.
+  void give_up() {
+    forget_sent();
+    ByteView rest = stream_->unsent().last(total_size_);
+    for (const std::size_t size : sizes_) {
+      ByteWriter(unsent_.emplace_back()).append(rest.first(size));
+      rest = rest.subspan(size);
+    }
+    stream_->abort();
+    stream_.reset();
+  }
+
   void forget_sent() {
     for (; total_size_ > stream_->unsent().size(); sizes_.pop_front()) {
       total_size_ -= sizes_.front();
@@ -60,7 +66,7 @@ class TcpAssociation final : public m3ua::Association {
   std::size_t take_message(ByteView input, m3ua::AssociationUser& user) {
     const auto frame = m3ua::next_frame(input);
     if (!frame) {
-      stream_.reset();
+      give_up();
       user.on_closed(frame.error().message);
       return 0;
     }
@@ -75,6 +81,7 @@ class TcpAssociation final : public m3ua::Association {
   /// Of the last messages, of which the kernel may have taken nothing yet.
   std::deque<std::size_t> sizes_;
   std::size_t total_size_ = 0;
+  std::vector<Bytes> unsent_;
 };
 
 class TcpListener final : public M3uaListener {

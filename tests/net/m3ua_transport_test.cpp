@@ -198,6 +198,28 @@ INSTANTIATE_TEST_SUITE_P(Tcp, Transport, testing::Values(M3uaTransport::tcp));
 INSTANTIATE_TEST_SUITE_P(SctpOverUdp, Transport, testing::Values(M3uaTransport::sctp_udp));
 INSTANTIATE_TEST_SUITE_P(KernelSctp, Transport, testing::Values(M3uaTransport::sctp));
 
+TEST(TcpLink, when_it_is_given_up_then_it_is_reset_and_what_was_taken_back_is_not_sent) {
+  EventLoop loop;
+  BareUser near;
+  BareUser far;
+  std::unique_ptr<m3ua::Association> accepted;
+  const auto listener = *listen_m3ua(loop, {M3uaTransport::tcp, loopback()}, [&](auto association) {
+    accepted = std::move(association);
+    far.association = accepted.get();
+    accepted->start(far);
+  });
+  auto association = *m3ua_connector(loop, {M3uaTransport::tcp, listener->bound().local})();
+  association->start(near);
+  ASSERT_TRUE(run_until(loop, [&] { return near.connected && accepted; }));
+  const Bytes message = encode(m3ua::Message{.type = m3ua::MessageType::beat});
+  association->send(0, message);
+  EXPECT_EQ(association->take_unsent(), std::vector<Bytes>{message});
+  association.reset();
+  ASSERT_TRUE(run_until(loop, [&] { return !far.closed.empty(); }));
+  EXPECT_TRUE(far.messages.empty());
+  EXPECT_PRED2(says, far.closed, "reset");
+}
+
 TEST(NoKernelSctp, when_a_link_needs_it_then_its_status_gives_the_remedy) {
   if (check_available(M3uaTransport::sctp)) {
     GTEST_SKIP() << "this kernel has SCTP";

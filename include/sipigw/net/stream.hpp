@@ -56,6 +56,9 @@ class StreamConnection {
   virtual bool send(ByteView data) = 0;
   /// Stops reading, and calls on_closed once the queue has been written.
   virtual void close_after_sending() = 0;
+  /// Calls no more handlers and writes no more. Destroying it then resets the connection, so that
+  /// the kernel too drops what it has not delivered.
+  virtual void abort() = 0;
 
   virtual const std::string& peer_name() const = 0;
   /// The end of the queued output, which the kernel has not taken.
