@@ -145,6 +145,14 @@ void check_link(Section& keys, const Link& link, const Ss7Network& network) {
   }
 }
 
+/// Whether two servers cannot have a socket each. usrsctp has one set of ports for all addresses.
+bool contend(const Endpoint& one, const Endpoint& other, M3uaTransport transport) {
+  const bool one_covers_both = one.address.is_v6() == other.address.is_v6() &&
+                               (one.address.is_unspecified() || other.address.is_unspecified());
+  return one.port == other.port &&
+         (one == other || one_covers_both || transport == M3uaTransport::sctp_udp);
+}
+
 /// Servers may share a socket, if they agree on it and a peer's address tells its network.
 void check_shared_port(Section& keys, const Link& link, const Config& config) {
   const net::M3uaConnectSettings& ours = link.connection;
@@ -152,15 +160,16 @@ void check_shared_port(Section& keys, const Link& link, const Config& config) {
     for (const Link& other : network.links) {
       const net::M3uaConnectSettings& theirs = other.connection;
       if (other.role != LinkRole::ipsp_server || theirs.transport != ours.transport ||
-          theirs.local != ours.local) {
+          !theirs.local || !ours.local || !contend(*theirs.local, *ours.local, ours.transport)) {
         continue;
       }
       const bool same_socket = listen_settings(theirs) == listen_settings(ours);
       if (!same_socket || (&network != &config.networks.back() && theirs.remote == ours.remote)) {
-        keys.error("local", fmt::format("link {} of {} listens there too, {}; use another port",
-                                        other.name, network.settings.name,
-                                        same_socket ? "for the same peer"
-                                                    : "with other addresses or timers"));
+        keys.error(
+            "local",
+            fmt::format("link {} of {} listens on that port too, {}; use another port", other.name,
+                        network.settings.name,
+                        same_socket ? "for the same peer" : "with other addresses or timers"));
         return;
       }
     }
@@ -220,7 +229,7 @@ void declare_link(Section& keys, Draft& draft) {
   keys.section("sctp", Section::Need::optional, "The timers of SCTP.",
                [&](Section& timers) { declare_sctp(timers, connection); });
   check_link(keys, link, network);
-  if (link.role == LinkRole::ipsp_server && connection.local) {
+  if (link.role == LinkRole::ipsp_server) {
     check_shared_port(keys, link, draft.config);
   }
   network.links.push_back(std::move(link));

@@ -49,7 +49,16 @@ TEST(Links, when_a_server_lacks_a_port_or_a_peer_then_it_is_refused) {
                  "name the peer's own");
   expect_refused(R"(role: ipsp-server, remote: 127.0.0.1, local: "127.0.0.1:1"}
       - {role: ipsp-server, remote: 127.0.0.2, local: "127.0.0.1:1", sctp: {heartbeat: 1s})",
-                 "listens there too");
+                 "listens on that port too");
+}
+
+TEST(Links, when_two_servers_cannot_both_have_their_port_then_the_second_is_refused) {
+  expect_refused(R"(role: ipsp-server, transport: sctp-udp, remote: 127.0.0.1, local: "127.0.0.1:1"}
+      - {role: ipsp-server, transport: sctp-udp, remote: 127.0.0.2, local: "127.0.0.3:1")",
+                 "use another port");
+  expect_refused(R"(role: ipsp-server, remote: 127.0.0.1, local: "0.0.0.0:1"}
+      - {role: ipsp-server, remote: 127.0.0.2, local: "127.0.0.3:1")",
+                 "use another port");
 }
 
 TEST(Links, when_the_osmocom_stack_cannot_honour_a_key_then_that_is_an_error) {
