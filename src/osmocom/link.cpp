@@ -53,6 +53,7 @@ Link::Link(Context& context, osmo_ss7_as& server, const LinkSettings& settings,
               .since = context.loop.clock().now(),
               .routing_context = context.settings.routing_context},
       routes_(context.settings, context.users, context.loop.clock()),
+      handed_over_(*rate_ctr_get_by_name(asp_->ctrg, "tx:packets:total")),
       poller_(std::move(poller)),
       watch_(context.loop, poller_.number()) {
   watch_.on_readable([this] { serve(); });
@@ -82,6 +83,11 @@ void Link::look() {
     restart();
   }
   follow_state();
+  if (is_demoted_ && !is_overridden_) {
+    restart();
+    follow_state();
+    status_.last_problem = status_.problem = "the peer took the ASP down or made it inactive";
+  }
   follow_socket();
 }
 
@@ -99,7 +105,11 @@ void Link::follow_state() {
     return;
   }
   status_.since = context_.loop.clock().now();
-  routes_.clear();
+  is_demoted_ = before == LinkState::active && state == LinkState::connected;
+  is_overridden_ = is_overridden_ && is_demoted_;
+  if (state != LinkState::active) {
+    routes_.clear();  // RFC 4666 4.5.1: what came ahead of ASPAC ACK holds
+  }
   if (state < before && state < LinkState::connected) {
     ++status_.counters.failures;
     is_skipping_ = false;
@@ -120,11 +130,21 @@ void Link::follow_socket() {
   const osmo_fd& socket = *osmo_stream_cli_get_ofd(asp_->client);
   const bool has_output = (socket.when & OSMO_FD_WRITE) != 0;
   if (!has_output) {
-    queued_ = 0;
+    written_ = handed_over_.current;
   }
   epoll_event interest{.events = EPOLLIN | (has_output ? EPOLLOUT : 0U)};
   if (socket.fd >= 0 && epoll_ctl(poller_.number(), EPOLL_CTL_MOD, socket.fd, &interest) != 0) {
     epoll_ctl(poller_.number(), EPOLL_CTL_ADD, socket.fd, &interest);
+  }
+}
+
+// RFC 4666 4.3.4.3, 4.3.4.5
+void Link::follow_notification(m3ua::NotifyStatus status) {
+  if (status == m3ua::NotifyStatus::alternate_asp_active) {
+    is_overridden_ = true;
+    status_.last_problem = status_.problem = "another ASP has taken over";
+  } else if (m3ua::calls_for_an_asp(status)) {
+    is_overridden_ = false;
   }
 }
 
@@ -134,8 +154,7 @@ m3ua::RouteState Link::route_to(m3ua::PointCode remote) const {
 }
 
 bool Link::admit(ByteView payload) {
-  const bool fits = payload.size() <= max_payload_size && queued_ < max_queued;
-  queued_ += fits ? 1 : 0;
+  const bool fits = payload.size() <= max_payload_size && queued() < max_queued;
   ++(fits ? status_.counters.data_sent : status_.counters.data_discarded);
   return fits;
 }
@@ -152,7 +171,7 @@ void Link::serve() {
         socket.cb(&socket, OSMO_FD_READ);
       }
       if ((event.events & EPOLLOUT) != 0 && osmo_stream_cli_is_connected(asp_->client)) {
-        queued_ -= queued_ > 0 ? 1 : 0;
+        written_ += queued() > 0 ? 1U : 0U;
         socket.cb(&socket, OSMO_FD_WRITE);
       }
     }
@@ -181,11 +200,20 @@ bool Link::screen(int socket) {
       refuse(octets, {m3ua::ErrorCode::protocol_error,
                       fmt::format("the stack osmocom takes no message of more than {} octets",
                                   max_message_size)});
-    } else if (is_for_library(octets)) {
+    } else if (is_for_library(octets) && has_room_for_answer()) {
       return true;
     }
   }
   recv(socket, buffer.data(), octets.size(), MSG_DONTWAIT);
+  return false;
+}
+
+bool Link::has_room_for_answer() {
+  if (queued() < max_queued + max_answers) {
+    return true;
+  }
+  ++status_.counters.bad_messages;
+  context_.bad_messages.report(status_.name, "discarded, as the peer does not read our answers");
   return false;
 }
 
@@ -220,6 +248,8 @@ bool Link::is_for_library(ByteView octets) {
       }
       return true;
     case MessageType::ntfy:
+      follow_notification(*message->status);
+      return true;
     case MessageType::beat:
     case MessageType::beat_ack:
     case MessageType::aspup_ack:
@@ -238,14 +268,13 @@ void Link::refuse(ByteView octets, const m3ua::Fault& fault) {
   ++status_.counters.bad_messages;
   context_.bad_messages.report(status_.name, fault.cause);
   const auto error = m3ua::refusal_of(octets, fault.code, {});
-  if (!error || queued_ >= max_queued) {
+  if (!error || queued() >= max_queued) {
     return;
   }
   const Bytes encoded = encode(*error);
   msgb* const buffer = msgb_alloc(max_message_size, "ERR");
   std::ranges::copy(encoded, msgb_put(buffer, static_cast<unsigned>(encoded.size())));
   msgb_sctp_ppid(buffer) = m3ua_protocol_id;
-  ++queued_;
   osmo_ss7_asp_send(asp_, buffer);
 }
 

@@ -28,6 +28,8 @@ class Link {
 
   /// The library's own send queue has no limit.
   static constexpr std::size_t max_queued = 20'000;
+  /// The room beyond that for what the library answers by itself, such as BEAT ACK and ERR.
+  static constexpr std::size_t max_answers = 1'000;
 
   Link(Context& context, osmo_ss7_as& server, const LinkSettings& settings, net::Descriptor poller);
   Link(const Link&) = delete;
@@ -47,6 +49,9 @@ class Link {
   m3ua::LinkState state_in_library() const;
   void follow_state();
   void follow_socket();
+  void follow_notification(m3ua::NotifyStatus status);
+  std::uint64_t queued() const { return handed_over_.current - written_; }
+  bool has_room_for_answer();
   void serve();
   bool screen(int socket);
   bool is_for_library(ByteView octets);
@@ -56,7 +61,13 @@ class Link {
   osmo_ss7_asp* asp_;
   m3ua::LinkStatus status_;
   m3ua::Routes routes_;
-  std::size_t queued_ = 0;
+  /// The library's count of all that it has queued, and how many of those have left the queue.
+  const rate_ctr& handed_over_;
+  std::uint64_t written_ = 0;
+  /// The peer has ended the active state, and the library will not ask for it again.
+  bool is_demoted_ = false;
+  /// Another ASP has the traffic, and taking it back would start an endless contest.
+  bool is_overridden_ = false;
   /// Within a message that is too long.
   bool is_skipping_ = false;
   /// The library closes and replaces its socket unannounced, which an epoll set of ours survives.

@@ -28,6 +28,7 @@ struct ScriptedGateway : AssociationUser {
   std::unique_ptr<Association> association;
   std::unique_ptr<net::M3uaListener> listener;
   Lines received;
+  std::vector<Message> before_aspac_ack;
 
   explicit ScriptedGateway(net::EventLoop& loop)
       : listener(*net::listen_m3ua(loop, {net::M3uaTransport::sctp, net::loopback()},
@@ -48,6 +49,9 @@ struct ScriptedGateway : AssociationUser {
       send({.type = aspup_ack});
       send({.type = ntfy, .status = NotifyStatus::as_inactive});
     } else if (message.type == aspac) {
+      for (const Message& early : before_aspac_ack) {
+        send(early);
+      }
       send({.type = aspac_ack});
     } else {
       received.push_back(summary(message));
@@ -165,6 +169,45 @@ TEST_F(KernelSctpOsmocom, when_the_association_ends_then_the_user_pauses_until_i
   EXPECT_TRUE(network->transfer(isup, theirs, 1, as_octets("ACM")));
   EXPECT_EQ(await(gateway.received, 1),
             Lines{"DATA rc=7 opc=101 dpc=202 si=5 ni=2 sls=1 length=3"});
+}
+
+TEST_F(KernelSctpOsmocom, when_the_gateway_ends_the_active_state_then_the_link_starts_again) {
+  const ScriptedGateway& gateway = start();
+  for (const MessageType unasked : {aspdn_ack, aspia_ack}) {
+    gateway.send({.type = unasked});
+    EXPECT_EQ(await(user.events, 2), (Lines{"pause", "resume"}));
+    EXPECT_PRED2(net::says, network->status().links.at(0).last_problem, "took the ASP down");
+  }
+}
+
+TEST_F(KernelSctpOsmocom, when_another_asp_took_over_then_the_link_waits_until_it_is_needed) {
+  ScriptedGateway& gateway = start();
+  gateway.send({.type = ntfy, .status = NotifyStatus::alternate_asp_active});
+  gateway.send({.type = aspia_ack});
+  gateway.send({.type = beat});
+  EXPECT_EQ(await(gateway.received, 1), Lines{"BEAT ACK"});
+  EXPECT_EQ(user.take(), Lines{"pause"});
+  EXPECT_EQ(network->status().links.at(0).counters.failures, 0U);
+  gateway.send({.type = ntfy, .status = NotifyStatus::as_pending});
+  EXPECT_EQ(await(user.events, 1), Lines{"resume"});
+}
+
+TEST_F(KernelSctpOsmocom, when_duna_comes_ahead_of_aspac_ack_then_it_holds) {
+  ScriptedGateway& gateway = start();
+  gateway.before_aspac_ack = {{.type = duna, .affected_point_codes = {{theirs}}}};
+  gateway.send({.type = aspdn_ack});
+  EXPECT_EQ(await(user.events, 1), Lines{"pause"});
+  ASSERT_TRUE(run_until(loop, [&] { return all_are_active(); }));
+  EXPECT_FALSE(network->is_reachable(theirs));
+}
+
+TEST_F(KernelSctpOsmocom, when_the_queue_of_the_library_is_full_then_transfers_are_refused) {
+  start();
+  int accepted = 0;
+  while (accepted <= 20'000 && network->transfer(isup, theirs, 0, as_octets("ACM"))) {
+    ++accepted;
+  }
+  EXPECT_EQ(accepted, 20'000);
 }
 
 TEST_F(KernelSctpOsmocom, when_nothing_listens_then_the_link_is_down_and_says_why) {
