@@ -52,14 +52,15 @@ function(sipigw_program name)
   add_dependencies(programs ${name})
 endfunction()
 
-# sipigw_tests(MODULE SOURCES file... [USES module...] [LIBRARIES library...])
+# sipigw_tests(MODULE SOURCES file... [USES module...] [LIBRARIES library...] [FILTER pattern])
+# FILTER is a GoogleTest filter for the cases that ctest is to list.
 function(sipigw_tests name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES;LIBRARIES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "FILTER" "SOURCES;USES;LIBRARIES")
   list(TRANSFORM arg_USES PREPEND sipigw_)
   add_executable(${name}_tests ${arg_SOURCES})
   target_link_libraries(${name}_tests PRIVATE sipigw_${name} ${arg_USES} ${arg_LIBRARIES} test_support)
   set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   gtest_discover_tests(${name}_tests
     TEST_PREFIX ${name}/ DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
-    PROPERTIES LABELS unit)
+    TEST_FILTER "${arg_FILTER}" PROPERTIES LABELS unit)
 endfunction()

@@ -2,7 +2,8 @@ sipigw_tests(net SOURCES
   event_loop_test.cpp
   m3ua_transport_test.cpp
   osmo_stp_test.cpp
-  sockets_test.cpp)
+  sockets_test.cpp
+  FILTER -KernelSctp*)
 
 # AddressSanitizer cannot map its shadow memory in User-Mode Linux.
 string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
@@ -11,7 +12,7 @@ if(NOT "${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_type}}" MATCHES "-fsanitize
 endif()
 set(SIPIGW_KERNEL_SCTP ${SIPIGW_KERNEL_SCTP} PARENT_SCOPE)
 
-# Tests named KernelSctp* skip themselves on a kernel without SCTP; this runs them on one that has it.
+# Tests named KernelSctp* are left out of ctest's list; this runs them on a kernel that has SCTP.
 function(sipigw_kernel_sctp_tests module)
   if(SIPIGW_KERNEL_SCTP)
     add_test(NAME ${module}/kernel_sctp

@@ -1,2 +1,2 @@
-sipigw_tests(osmocom SOURCES network_test.cpp)
+sipigw_tests(osmocom SOURCES network_test.cpp FILTER -KernelSctp*)
 sipigw_kernel_sctp_tests(osmocom)
