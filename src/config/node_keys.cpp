@@ -52,7 +52,7 @@ Outcome check_listener(const sipmsg::TransportAddress& added,
 }  // namespace
 
 void declare_node(Section& keys, Draft& draft) {
-  Node& node = draft.config.node;
+  NodeSettings& node = draft.config.node;
   keys.optional("name", name(), node.name, "The name of this gateway in logs and status.");
   keys.required("country_code", country_code(), draft.config.calls.country_code,
                 "The E.164 code of the country whose national numbers the trunks carry.");

@@ -25,7 +25,7 @@ Outcome prepare_folder(const std::filesystem::path& folder, std::string_view key
 
 }  // namespace
 
-Outcome prepare_folders(const config::Node& node) {
+Outcome prepare_folders(const config::NodeSettings& node) {
   const auto parent = std::filesystem::path(node.control_socket).parent_path();
   const Outcome prepared = prepare_folder(parent.empty() ? "." : parent, "node.control_socket");
   return prepared ? prepare_folder(node.state_dir, "node.state_dir") : prepared;

@@ -164,7 +164,8 @@ TEST_F(NodeTest, when_stopped_without_calls_then_it_is_finished_at_once) {
 
 TEST(Folders, when_they_are_missing_then_they_are_made_or_the_key_to_change_is_named) {
   const test::ScratchFolder folder;
-  config::Node node{.control_socket = folder.path("run/gw/sock"), .state_dir = folder.path("a/b")};
+  config::NodeSettings node{.control_socket = folder.path("run/gw/sock"),
+                            .state_dir = folder.path("a/b")};
   EXPECT_TRUE(prepare_folders(node));
   EXPECT_EQ(access(folder.path("run/gw").c_str(), W_OK), 0);
   EXPECT_EQ(access(folder.path("a/b").c_str(), W_OK), 0);

@@ -15,7 +15,7 @@
 
 namespace sipigw::config {
 
-struct Node {
+struct NodeSettings {
   std::string name = "sipigw";
   std::string control_socket{default_control_socket};
   std::string state_dir = "/var/lib/sipigw";
@@ -58,7 +58,7 @@ struct MediaGateway {
 
 /// A configuration that has passed every check.
 struct Config {
-  Node node;
+  NodeSettings node;
   sip::Settings sip;
   std::vector<Ss7Network> networks;
   std::vector<MediaGateway> gateways;

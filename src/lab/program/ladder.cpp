@@ -1,6 +1,6 @@
-#include <algorithm>
 #include <fstream>
 #include <iostream>
+#include <map>
 
 #include "process.hpp"
 
@@ -24,21 +24,22 @@ Outcome read_trace(std::istream& input, std::string_view name,
 }  // namespace
 
 Result<int> run_ladder(const std::vector<std::string>& files) {
-  std::vector<TraceLine> lines;
+  // Lines of the same time stay in their order.
+  std::multimap<decltype(TraceLine::time), TraceLine> lines;
   for (const std::string& file : files) {
     std::ifstream input(file);
     const Outcome read =
-        read_trace(input, file, [&](TraceLine line) { lines.push_back(std::move(line)); });
+        read_trace(input, file, [&](const TraceLine& line) { lines.emplace(line.time, line); });
     if (!read) {
       return read.error();
     }
   }
-  std::ranges::stable_sort(lines, {}, &TraceLine::time);
-
   Ladder ladder;
   const auto draw = [&](const TraceLine& line) { say(ladder.row(line)); };
   say(Ladder::heading());
-  std::ranges::for_each(lines, draw);
+  for (const auto& [time, line] : lines) {
+    draw(line);
+  }
   const Outcome read = files.empty() ? read_trace(std::cin, "standard input", draw) : Done{};
   return read ? Result<int>(0) : read.error();
 }
