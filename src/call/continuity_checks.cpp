@@ -26,7 +26,7 @@ void ContinuityChecks::attach(trunk::GroupId group, isup::Cic cic, trunk::Contin
                       std::uint64_t{group.value} << bits_of_cic | cic.value);
 }
 
-void ContinuityChecks::on_result(std::uint64_t token, bool passed) {
+void ContinuityChecks::on_result(std::uint64_t token, bool passed) const {
   const trunk::GroupId group(static_cast<std::uint32_t>(token >> bits_of_cic));
   core_.interconnects.trunks().at(group).relation->on_continuity_result(
       isup::Cic(static_cast<std::uint32_t>(token)), passed);

@@ -10,7 +10,7 @@ class ContinuityChecks final : public trunk::ContinuityEquipment {
   explicit ContinuityChecks(Core& core) : core_(core) {}
 
   void attach(trunk::GroupId group, isup::Cic cic, trunk::ContinuityDevice device) override;
-  void on_result(std::uint64_t token, bool passed);
+  void on_result(std::uint64_t token, bool passed) const;
 
  private:
   Core& core_;

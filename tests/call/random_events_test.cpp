@@ -79,7 +79,7 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
   void respond_to_any(int status) {
     if (!open_.empty()) {
       const auto chosen = open_.begin() + below(open_.size());
-      const ScriptedSip::Request request = *chosen;
+      const ScriptedSip::Request request = status >= 200 ? std::move(*chosen) : *chosen;
       if (status >= 200) {
         open_.erase(chosen);
       }
