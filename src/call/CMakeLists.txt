@@ -5,12 +5,17 @@ sipigw_module(call USES dialog mapping media trunk SOURCES
   circuit_side.cpp
   continuity_checks.cpp
   core.cpp
+  early_dialogs.cpp
   incoming_call.cpp
   interconnects.cpp
+  invitation.cpp
   mid_call.cpp
   outgoing_call.cpp
+  provisional_responses.cpp
   release.cpp
   router.cpp
+  session_changes.cpp
+  session_timer.cpp
   sip_events.cpp
   sip_messages.cpp
   sip_side.cpp

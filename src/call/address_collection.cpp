@@ -89,7 +89,7 @@ void AddressCollection::on_expiry(TimerName timer) {
 
 void AddressCollection::start(TimerName timer) {
   core_.start_timer(
-      call_, circuit_.trunk().settings.options.timers[timer],
+      call_, call_.timer, circuit_.trunk().settings.options.timers[timer],
       [timer](Core& core, Call& call) { AddressCollection(core, call).on_expiry(timer); });
 }
 

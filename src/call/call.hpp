@@ -41,6 +41,29 @@ enum class SipState : std::uint8_t {
   closing,
 };
 
+/// The 200 to an offer, while it waits for the media gateway.
+struct PendingAnswer {
+  sipmsg::ServerTransactionId request;
+  sipmsg::Message response;
+};
+
+/// A re-INVITE or UPDATE of ours that has no final response yet.
+struct SentChange {
+  sipmsg::ClientTransactionId id;
+  bool has_offer = false;
+};
+
+/// RFC 4028.
+struct SessionRefresh {
+  /// Zero for a session that does not expire.
+  Duration interval{0};
+  /// The peer has refused a shorter one.
+  bool is_least = false;
+  bool is_ours = false;
+  bool by_update = false;
+  bool peer_knows_timers = false;
+};
+
 struct SipLeg {
   std::optional<InterconnectId> interconnect;
   SipState state = SipState::none;
@@ -50,12 +73,19 @@ struct SipLeg {
   dialog::MediaSession session;
   /// The peer's INVITE or re-INVITE, until it is refused or acknowledged.
   sipmsg::ServerTransactionId received_invite;
-  /// The re-INVITE or UPDATE whose answer waits for the media gateway.
-  sipmsg::ServerTransactionId pending_offer;
+  std::unique_ptr<PendingAnswer> pending_answer;
   /// Our INVITE or BYE.
   sipmsg::ClientTransactionId sent_request;
-  /// Our 2xx carries the offer.
-  bool answer_is_due_in_ack = false;
+  SentChange sent_change;
+  /// Our response carries the offer, so its PRACK or ACK owes the answer.
+  bool answer_is_due = false;
+  /// A reliable provisional response has carried SDP, so the 200 needs none (RFC 3262 5).
+  bool early_offers_allowed = false;
+  /// The peer has refused ISUP in this call.
+  bool without_isup = false;
+  SessionRefresh refresh;
+  /// Repeats a reliable provisional response.
+  TimerId timer;
   /// For a BYE that must wait for an ACK, or for a 2xx that crosses our CANCEL.
   std::optional<isup::Message> held_rel;
 };
@@ -71,9 +101,28 @@ struct BearerLeg {
   GatewayId gateway;
   std::optional<media::BearerId> id;
   bool reserved = false;
+  /// What the media gateway has been told.
+  media::RemoteMedia remote;
   std::uint8_t pending_configurations = 0;
   /// More than one after a repeat attempt.
   std::uint8_t pending_releases = 0;
+};
+
+/// RFC 3262.
+struct ReliableResponses {
+  bool in_use = false;
+  std::uint32_t last_rseq = 0;
+  /// The first has been sent, and waits for its PRACK.
+  std::vector<sipmsg::Message> queue;
+};
+
+/// An early dialog of our INVITE, with those members of the call that belong to it.
+struct Fork {
+  dialog::Dialog dialog;
+  dialog::MediaSession session;
+  bool early_offers_allowed = false;
+  SentChange sent_change;
+  std::optional<std::uint32_t> received_rseq;
 };
 
 /// What a call needs only until it is answered.
@@ -91,8 +140,22 @@ struct Setup {
   /// The ANM or CON that waits for through-connection.
   isup::Message answer;
 
-  // The rest is the O-IWU's.
+  /// A COT is to come from the exchange, or to go to it.
   bool awaits_continuity = false;
+  ReliableResponses reliable;
+  /// The caller knows where our media are, so the call can no longer move to another bearer.
+  bool sdp_has_left = false;
+
+  // The rest is the O-IWU's.
+  std::uint32_t invite_cseq = 0;
+  /// The Request-URI from a 3xx.
+  std::string redirected_to;
+  /// The session as the INVITE left it, from which each fork's starts.
+  dialog::MediaSession offer;
+  std::optional<std::uint32_t> received_rseq;
+  std::vector<Fork> parked_forks;
+  /// For the exchange, once its COT has come.
+  std::vector<isup::Message> held_backward;
   bool awaits_information = false;
   /// Only a timer has ended the called number.
   bool early_acm_is_due = false;

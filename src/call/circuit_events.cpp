@@ -6,6 +6,7 @@
 #include "incoming_call.hpp"
 #include "mid_call.hpp"
 #include "outgoing_call.hpp"
+#include "session_changes.hpp"
 
 namespace sipigw::call {
 
@@ -103,9 +104,11 @@ void CircuitEvents::on_configured(media::Owner owner) {
     if (--call.bearer.pending_configurations != 0) {
       return;
     }
+    SessionChanges(core_, call).on_bearer_configured();
     if (call.phase != Phase::connecting) {
-      MidCall(core_, call).on_bearer_configured();
-    } else if (call.is_from_sip()) {
+      return;
+    }
+    if (call.is_from_sip()) {
       IncomingCall(core_, call).complete_answer();
     } else {
       OutgoingCall(core_, call).complete_answer();

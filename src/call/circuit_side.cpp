@@ -35,6 +35,7 @@ void CircuitSide::complete_release() {
 void CircuitSide::reserve_bearer(media::Reservation reservation) {
   reservation.circuit = trunk().termination_of(call_.circuit.cic);
   reservation.echo_cancelling = call_.circuit.cancels_echo;
+  call_.bearer.remote = reservation.remote.value_or(media::RemoteMedia{});
   call_.bearer.gateway = trunk().gateway_of(call_.circuit.cic);
   call_.bearer.id = gateway().reserve(call_.id.value, std::move(reservation));
 }
@@ -42,6 +43,17 @@ void CircuitSide::reserve_bearer(media::Reservation reservation) {
 void CircuitSide::configure_bearer(media::Configuration configuration) {
   ++call_.bearer.pending_configurations;
   gateway().configure(*call_.bearer.id, std::move(configuration));
+}
+
+void CircuitSide::update_bearer(media::Configuration configuration) {
+  const dialog::MediaSession& session = call_.sip.session;
+  if (session.knows_remote() && session.remote != call_.bearer.remote) {
+    configuration.remote = call_.bearer.remote = session.remote;
+  }
+  if (configuration.local || configuration.remote || configuration.through_connection ||
+      configuration.ring_tone) {
+    configure_bearer(std::move(configuration));
+  }
 }
 
 void CircuitSide::release_bearer() {

@@ -21,6 +21,9 @@ class CircuitSide {
   /// Fills in the circuit's termination and echo control.
   void reserve_bearer(media::Reservation reservation);
   void configure_bearer(media::Configuration configuration);
+  /// As configure_bearer(), adding the session's remote media if they have changed. It does nothing
+  /// if there is nothing to do.
+  void update_bearer(media::Configuration configuration);
   void release_bearer();
 
  private:

@@ -12,6 +12,7 @@ Core::Core(const Settings& settings, const Ports& ports, CircuitPorts circuit_po
       timers(timer_wheel),
       log(core_log),
       country_code(settings.country_code),
+      sip_t1(settings.sip_t1),
       calls_at_congestion_level_1(settings.calls_at_congestion_level_1.value_or(UINT32_MAX)),
       calls_at_congestion_level_2(settings.calls_at_congestion_level_2.value_or(UINT32_MAX)),
       interconnects(settings, ports, circuit_ports, timers, log),
@@ -45,6 +46,11 @@ void Core::note_answer(Call& call) {
   call.answered = timers.now();
   call.setup.reset();
   log.debug("call {}: answered", call.id.value);
+}
+
+void Core::stop_timers(const Call& call) {
+  timers.stop(call.timer);
+  timers.stop(call.sip.timer);
 }
 
 void Core::settle(Call& call) {

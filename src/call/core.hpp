@@ -18,6 +18,7 @@ struct Core {
   std::vector<InterconnectId> route_of(InterconnectId trunk, const isup::Message& iam) const;
   Call& begin_call(CallId id, Direction direction);
   void note_answer(Call& call);
+  void stop_timers(const Call& call);
   /// Ends each event: a call that is over is forgotten.
   void settle(Call& call);
 
@@ -30,11 +31,11 @@ struct Core {
     }
   }
 
-  /// Replaces the call's one timer. On expiry it calls `expire(core, call)`.
+  /// Replaces one of the call's timers. On expiry it calls `expire(core, call)`.
   template <typename Handler>
-  void start_timer(Call& call, Duration delay, Handler expire) {
-    timers.stop(call.timer);
-    call.timer = timers.start(delay, [this, id = call.id, expire] {
+  void start_timer(const Call& call, TimerId& timer, Duration delay, Handler expire) {
+    timers.stop(timer);
+    timer = timers.start(delay, [this, id = call.id, expire] {
       with_call(id, [&](Call& expired) { expire(*this, expired); });
     });
   }
@@ -43,6 +44,7 @@ struct Core {
   TimerWheel& timers;
   Log& log;
   std::string country_code;
+  Duration sip_t1;
   std::size_t calls_at_congestion_level_1;
   std::size_t calls_at_congestion_level_2;
   Interconnects interconnects;

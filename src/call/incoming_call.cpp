@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "session_changes.hpp"
+#include "sip_messages.hpp"
 #include "sipigw/isup/indicators.hpp"
 #include "sipigw/isup/network.hpp"
 #include "sipigw/mapping/bearer.hpp"
@@ -46,6 +48,7 @@ void IncomingCall::on_invite(const Message& invite) {
   }
   call_.setup->invite = invite;
   call_.setup->called = *called;
+  SessionTimer(core_, call_).on_request(invite);
   attempt();
 }
 
@@ -89,6 +92,19 @@ Result<media::Reservation, Refusal> IncomingCall::prepare() {
     }
     session.remote = std::move(choice->remote);
     session.layout = std::move(choice->layout);
+    if (knows(setup.invite, "precondition")) {
+      session.preconditions.emplace();
+      session.note_preconditions(*content.sdp);
+    }
+  }
+  const bool needs_reliability = !session.peer_is_ready();
+  setup.reliable.in_use = setup.invite.headers.lists("Require", "100rel") ||
+                          (knows(setup.invite, "100rel") &&
+                           (needs_reliability || !content.sdp ||
+                            sip_.interconnect().prefers_reliable_responses));
+  if (needs_reliability && !setup.reliable.in_use) {
+    return Refusal{Status::extension_required, Cause::interworking,
+                   "preconditions need reliable provisional responses"};
   }
 
   const sdp::Codec& codec = content.sdp ? session.remote.codecs.front() : acceptable.front();
@@ -101,8 +117,8 @@ Result<media::Reservation, Refusal> IncomingCall::prepare() {
   call_.caller = mapping::caller_of(setup.iam, trunk);
   call_.circuit.cancels_echo = call_.circuit.audio_call = mapping::is_audio_call(setup.iam);
 
-  // 6.1.1: without an offer in the INVITE, ours goes in the 200.
-  call_.sip.answer_is_due_in_ack = !content.sdp;
+  // 6.1.1: without an offer in the INVITE, ours goes in a reliable 183, or else in the 200.
+  call_.sip.answer_is_due = !content.sdp;
   return media::Reservation{
       .local = {content.sdp ? session.remote.codecs
                             : mapping::codecs_to_offer(setup.iam, trunk.law),
@@ -116,16 +132,70 @@ Result<media::Reservation, Refusal> IncomingCall::prepare() {
 void IncomingCall::on_repeat_attempt() {
   core_.log.debug("call {}: repeat attempt, leaving CIC {}", call_.id.value,
                   call_.circuit.cic.value);
+  if (call_.setup->sdp_has_left) {
+    return refuse_for_congestion("the call lost its circuit after its media were agreed");
+  }
   circuit_.release_bearer();
   attempt();
 }
 
+// 6.1.1 and 6.1.2: where the IAM depends on the caller's next word, our SDP goes first.
 void IncomingCall::on_bearer_reserved() {
-  if (const Outcome sent = circuit_.send(call_.setup->iam); !sent) {
-    return release_.by_gateway({sip_.policy().rules.own_release.other, Cause::temporary_failure,
-                                "the IAM could not be sent: " + sent.error().message});
+  const bool offers_early = call_.sip.answer_is_due && call_.setup->reliable.in_use;
+  if (offers_early || !call_.sip.session.peer_is_ready()) {
+    provisionals_.send(Message::response(Status::session_progress), nullptr);
+    core_.start_timer(call_, call_.timer, sip_.interconnect().preconditions_timer,
+                      [](Core& core, Call& call) {
+                        Release(core, call)
+                            .by_gateway({Status::precondition_failure, Cause::resource_unavailable,
+                                         "the caller's preconditions were not met in time"});
+                      });
   }
-  call_.phase = Phase::calling;
+  proceed();
+}
+
+void IncomingCall::proceed() {
+  Setup& setup = *call_.setup;
+  const bool awaits_answer = call_.sip.answer_is_due && setup.reliable.in_use;
+  if (!call_.bearer.reserved || call_.phase == Phase::releasing || awaits_answer) {
+    return;
+  }
+  const bool is_ready = call_.sip.session.peer_is_ready();
+  if (is_ready) {
+    core_.timers.stop(call_.timer);
+  }
+  if (call_.phase == Phase::preparing && (is_ready || circuit_.trunk().settings.iam_before_preconditions)) {
+    call_.phase = Phase::calling;
+    setup.awaits_continuity = !is_ready;
+    send_forward(is_ready ? setup.iam : mapping::announcing_cot(setup.iam));
+  } else if (is_ready && std::exchange(setup.awaits_continuity, false)) {
+    send_forward(isup::Message(MessageType::cot).set(isup::ContinuityIndicators{true}));  // 6.3
+  } else if (call_.phase == Phase::connecting && call_.bearer.pending_configurations == 0) {
+    complete_answer();
+  }
+}
+
+void IncomingCall::send_forward(const isup::Message& message) {
+  if (const Outcome sent = circuit_.send(message); !sent) {
+    release_.by_gateway(
+        {sip_.policy().rules.own_release.other, Cause::temporary_failure,
+         fmt::format("the {} could not be sent: {}", name(message.type()), sent.error().message)});
+  }
+}
+
+void IncomingCall::on_prack(sipmsg::ServerTransactionId id, const Message& prack) {
+  if (!provisionals_.on_prack(prack)) {
+    return sip_.refuse(id, Status::call_does_not_exist, "no response waits for this PRACK");
+  }
+  if (std::exchange(call_.sip.answer_is_due, false)) {
+    core_.sip.respond(id, Message::response(Status::ok));
+    SessionChanges(core_, call_).take_answer(prack);
+  } else {
+    SessionChanges(core_, call_).on_request(id, prack);
+  }
+  if (call_.phase != Phase::releasing) {
+    provisionals_.send_next();
+  }
 }
 
 void IncomingCall::on_isup(const isup::Message& message) {
@@ -139,7 +209,7 @@ void IncomingCall::on_isup(const isup::Message& message) {
     }
   } else if (sip_.policy().encapsulates() &&
              mapping::is_transparent(message.type(), *circuit_.trunk().traits.variant)) {
-    sip_.respond_to_invite(Message::response(Status::session_progress), {}, message);  // 5.4.3.2
+    provisionals_.send(Message::response(Status::session_progress), &message);  // 5.4.3.2
   }
 }
 
@@ -177,8 +247,7 @@ void IncomingCall::on_progress(const isup::Message& message) {
   if (gates_early_media && call_.circuit.audio_call) {
     response.headers.add("P-Early-Media", both_ways ? "sendrecv" : "sendonly");
   }
-  std::string sdp = call_.sip.answer_is_due_in_ack ? "" : call_.sip.session.write_answer();
-  sip_.respond_to_invite(std::move(response), std::move(sdp), message);
+  provisionals_.send(std::move(response), &message);
 }
 
 // 6.4 and 6.7
@@ -189,12 +258,22 @@ void IncomingCall::on_answer(const isup::Message& answer) {
 }
 
 void IncomingCall::complete_answer() {
-  dialog::MediaSession& session = call_.sip.session;
-  sip_.respond_to_invite(
-      Message::response(Status::ok),
-      call_.sip.answer_is_due_in_ack ? session.write_offer() : session.write_answer(),
-      call_.setup->answer);
+  if (!provisionals_.is_idle()) {
+    return;  // RFC 3262 3, and the order of the ISUP messages that they hold.
+  }
+  SipLeg& leg = call_.sip;
+  std::string sdp;
+  if (!leg.early_offers_allowed) {
+    sdp = leg.answer_is_due ? leg.session.write_offer() : leg.session.write_answer();
+  }
+  Message response = Message::response(Status::ok);
+  SessionTimer session_timer(core_, call_);
+  session_timer.add_to_response(response);
+  sip_.complete_response(response, std::move(sdp), &call_.setup->answer);
+  core_.sip.respond(leg.received_invite, std::move(response));
+  leg.state = SipState::awaiting_ack;
   core_.note_answer(call_);
+  session_timer.start();
 }
 
 // Table 6-52

@@ -2,6 +2,7 @@
 
 #include "circuit_side.hpp"
 #include "core.hpp"
+#include "provisional_responses.hpp"
 #include "release.hpp"
 #include "sip_side.hpp"
 
@@ -10,7 +11,8 @@ namespace sipigw::call {
 /// The I-IWU: a call from SIP, until it is answered (Q.1912.5 6, TS 29.163 9.2.2.3).
 ///
 ///   phase        waits for              then sends   guarded by
-///   preparing    the bearer             IAM          the H.248 transaction
+///   preparing    the bearer, any SDP    IAM          the H.248 transaction, the
+///                answer, preconditions               preconditions timer
 ///   calling      ACM, CON               18x          T7
 ///   proceeding   CPG, ANM               18x          T9
 ///   connecting   through-connection     200          the H.248 transaction
@@ -21,6 +23,9 @@ class IncomingCall {
   void on_invite(const sipmsg::Message& invite);
   void on_repeat_attempt();
   void on_bearer_reserved();
+  void on_prack(sipmsg::ServerTransactionId id, const sipmsg::Message& prack);
+  /// Sends whatever has waited for the caller: the IAM, the COT or the 200.
+  void proceed();
   void on_isup(const isup::Message& message);
   /// Passes on the answer: the media are connected, or the called side has more to say.
   void complete_answer();
@@ -31,6 +36,7 @@ class IncomingCall {
   isup::Message with_echo_control_decided(isup::Message message);
   void on_progress(const isup::Message& message);
   void on_answer(const isup::Message& answer);
+  void send_forward(const isup::Message& message);
   void refuse_for_congestion(std::string explanation);
 
   Core& core_;
@@ -38,6 +44,7 @@ class IncomingCall {
   SipSide sip_{core_, call_};
   CircuitSide circuit_{core_, call_};
   Release release_{core_, call_};
+  ProvisionalResponses provisionals_{core_, call_};
 };
 
 }  // namespace sipigw::call

@@ -48,6 +48,7 @@ InterconnectId Interconnects::add_name(const std::string& name) {
 void Interconnects::add_sip(const SipInterconnect& settings) {
   const InterconnectId id = add_name(settings.name);
   sip_.emplace(id, settings);
+  plain_policies_.emplace(id, settings.policy).first->second.profile = mapping::Profile::sip;
   for (const sipmsg::TransportAddress& peer : settings.peers) {
     by_endpoint_.emplace(peer.endpoint, id);
     if (auto& holder = by_address_.emplace(peer.endpoint.address, id).first->second; holder != id) {

@@ -51,6 +51,8 @@ class Interconnects {
   std::optional<InterconnectId> of_source(const Endpoint& source) const;
 
   const SipInterconnect& sip(InterconnectId id) const { return sip_.at(id); }
+  /// Its policy, for a call in which it has refused ISUP.
+  const mapping::Policy& plain_policy(InterconnectId id) const { return plain_policies_.at(id); }
   const std::map<InterconnectId, Trunk>& trunks() const { return trunks_; }
   media::Gateway& gateway(GatewayId id) const { return *gateways_.at(id.value); }
 
@@ -65,6 +67,7 @@ class Interconnects {
 
   std::map<std::string, InterconnectId, std::less<>> ids_;
   std::map<InterconnectId, SipInterconnect> sip_;
+  std::map<InterconnectId, mapping::Policy> plain_policies_;
   std::map<InterconnectId, Trunk> trunks_;
   std::unordered_map<Endpoint, InterconnectId> by_endpoint_;
   /// Nothing for an address that several share.

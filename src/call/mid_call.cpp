@@ -2,8 +2,9 @@
 
 #include <utility>
 
+#include "incoming_call.hpp"
+#include "session_changes.hpp"
 #include "sip_messages.hpp"
-#include "sipigw/mapping/bearer.hpp"
 
 namespace sipigw::call {
 namespace {
@@ -18,19 +19,23 @@ using sipmsg::Status;
 
 void MidCall::on_request(ServerTransactionId id, const Message& request) {
   if (!leg_.dialog.accept_cseq(request)) {
-    refuse(id, Status::server_internal_error, "the CSeq is out of order");
+    sip_.refuse(id, Status::server_internal_error, "the CSeq is out of order");
   } else if (request.method() == Method::bye) {
     on_bye(id, request);
   } else if (call_.phase == Phase::releasing) {
-    refuse(id, Status::call_does_not_exist, "the call is being released");
+    sip_.refuse(id, Status::call_does_not_exist, "the call is being released");
   } else if (request.method() == Method::info) {
     on_info(id, request);
   } else if (request.method() == Method::options) {
     Message response = Message::response(Status::ok);
     add_capabilities(response, sip_.policy());
     core_.sip.respond(id, std::move(response));
+  } else if (request.method() != Method::prack) {
+    SessionChanges(core_, call_).on_request(id, request);
+  } else if (leg_.state == SipState::invited) {
+    IncomingCall(core_, call_).on_prack(id, request);
   } else {
-    on_session_change(id, request);
+    sip_.refuse(id, Status::call_does_not_exist, "no response waits for this PRACK");
   }
 }
 
@@ -52,12 +57,12 @@ void MidCall::on_bye(ServerTransactionId id, const Message& bye) {
 void MidCall::on_info(ServerTransactionId id, const Message& info) {
   const mapping::Content content = sip_.content_of(info);
   if (content.fault) {
-    return refuse(id, content.fault->status, content.fault->explanation);
+    return sip_.refuse(id, content.fault->status, content.fault->explanation);
   }
   if (content.isup &&
       mapping::is_transparent(content.isup->type(), *circuit_.trunk().traits.variant)) {
     if (const Outcome sent = circuit_.send(*content.isup); !sent) {
-      return refuse(id, Status::server_internal_error, sent.error().message);
+      return sip_.refuse(id, Status::server_internal_error, sent.error().message);
     }
   }
   core_.sip.respond(id, Message::response(Status::ok));
@@ -69,96 +74,10 @@ void MidCall::on_isup(const isup::Message& message) {
   }
 }
 
-// A re-INVITE or an UPDATE (RFC 3261 14.2, RFC 3311 5.2).
-void MidCall::on_session_change(ServerTransactionId id, const Message& request) {
-  const bool is_invite = request.method() == Method::invite;
-  const mapping::Content content = sip_.content_of(request);
-  if (content.fault) {
-    return refuse(id, content.fault->status, content.fault->explanation);
-  }
-  if (auto busy = response_if_busy(is_invite, content.sdp.has_value())) {
-    return core_.sip.respond(id, std::move(*busy));
-  }
-  if (content.sdp) {
-    if (const Outcome taken = take_offer(*content.sdp); !taken) {
-      return refuse(id, Status::not_acceptable_here, taken.error().message);
-    }
-  }
-  leg_.dialog.refresh_target(request);
-  if (is_invite) {
-    core_.calls.set_received_invite(call_, id);
-    leg_.answer_is_due_in_ack = !content.sdp;
-  }
-  if (!content.sdp) {
-    return accept(id, is_invite ? leg_.session.write_offer() : "");
-  }
-  leg_.pending_offer = id;
-  if (call_.bearer.pending_configurations == 0) {
-    on_bearer_configured();
-  }
-}
-
-std::optional<Message> MidCall::response_if_busy(bool is_invite, bool has_offer) const {
-  if (!is_invite && !has_offer) {
-    return std::nullopt;
-  }
-  if (leg_.state == SipState::invited || leg_.pending_offer != ServerTransactionId{}) {
-    Message response = refusing_response(Status::server_internal_error,
-                                         "an earlier offer has no answer yet", sip_.policy());
-    response.headers.add("Retry-After", std::to_string(core_.calls.random() % 10));
-    return response;
-  }
-  const bool awaits_ack = leg_.received_invite != ServerTransactionId{};
-  if (leg_.state == SipState::inviting || leg_.answer_is_due_in_ack || (is_invite && awaits_ack)) {
-    return Message::response(Status::request_pending);
-  }
-  return std::nullopt;
-}
-
-Outcome MidCall::take_offer(const sdp::Session& offer) {
-  dialog::MediaSession& session = leg_.session;
-  auto choice = dialog::choose(
-      offer, mapping::codecs_to_accept(call_.circuit.audio_call, circuit_.trunk().traits.law));
-  if (!choice) {
-    return choice.error();
-  }
-  const IpAddress& address = choice->remote.endpoint.address;
-  if (!address.is_unspecified() && address.is_v6() != session.local.endpoint.address.is_v6()) {
-    return Error{"the IP version of the media cannot change during a call"};
-  }
-  media::Configuration configuration;
-  if (choice->remote.codecs != session.local.codecs) {
-    session.local.codecs = choice->remote.codecs;
-    configuration.local = {session.local.codecs, session.local.ptime};
-  }
-  if (choice->remote != session.remote) {
-    configuration.remote = session.remote = std::move(choice->remote);
-  }
-  session.layout = std::move(choice->layout);
-  if (configuration.local || configuration.remote) {
-    circuit_.configure_bearer(std::move(configuration));
-  }
-  return Done{};
-}
-
-void MidCall::on_bearer_configured() {
-  if (const auto id = std::exchange(leg_.pending_offer, {}); id != ServerTransactionId{}) {
-    accept(id, leg_.session.write_answer());
-  }
-}
-
 void MidCall::on_ack(const Message& ack) {
   sip_.stop_awaiting_ack();
-  if (!std::exchange(leg_.answer_is_due_in_ack, false) || call_.phase == Phase::releasing) {
-    return;
-  }
-  const auto answer = sip_.content_of(ack).sdp;
-  auto remote = answer ? leg_.session.read_answer(*answer) : Error{"the ACK has no SDP answer"};
-  if (!remote) {
-    release_.by_gateway({.cause = Cause::interworking, .explanation = remote.error().message});
-  } else if (*remote != leg_.session.remote) {
-    leg_.session.remote = std::move(*remote);
-    circuit_.configure_bearer({.remote = leg_.session.remote});
+  if (std::exchange(leg_.answer_is_due, false) && call_.phase != Phase::releasing) {
+    SessionChanges(core_, call_).take_answer(ack);
   }
 }
 
@@ -168,7 +87,11 @@ void MidCall::on_ack_timeout() {
   release_.by_gateway({.cause = Cause::interworking, .explanation = "our 200 had no ACK"});
 }
 
-void MidCall::on_response(const Message& response) {
+void MidCall::on_response(sipmsg::ClientTransactionId id, const Message& response) {
+  if (id == leg_.sent_change.id) {
+    SessionChanges(core_, call_).on_response(response);
+    return;
+  }
   if (response.method() == Method::bye) {
     leg_.state = SipState::none;
     return;
@@ -180,17 +103,6 @@ void MidCall::on_response(const Message& response) {
     release_.by_gateway(
         {.cause = Cause::interworking, .explanation = "the peer has lost the call"});
   }
-}
-
-void MidCall::accept(ServerTransactionId id, std::string sdp) {
-  Message response = Message::response(Status::ok);
-  add_contact(response, leg_.local);
-  sip_.set_content(response, std::move(sdp), nullptr);
-  core_.sip.respond(id, std::move(response));
-}
-
-void MidCall::refuse(ServerTransactionId id, Status status, std::string_view explanation) {
-  core_.sip.respond(id, refusing_response(status, explanation, sip_.policy()));
 }
 
 }  // namespace sipigw::call

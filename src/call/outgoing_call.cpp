@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "sip_messages.hpp"
+#include "session_timer.hpp"
 #include "sipigw/isup/indicators.hpp"
 #include "sipigw/mapping/bearer.hpp"
 #include "sipigw/mapping/setup.hpp"
@@ -65,8 +65,7 @@ void OutgoingCall::decide_echo_control() {
 void OutgoingCall::on_isup(const isup::Message& message) {
   Setup& setup = *call_.setup;
   if (message.type() == MessageType::cot) {
-    setup.awaits_continuity = false;
-    invite_when_ready();
+    on_continuity();
   } else if (mapping::is_transparent(message.type(), *circuit_.trunk().traits.variant)) {
     // 5.4.3.2: an INFO needs a dialog.
     if (!call_.sip.dialog.remote_tag.empty()) {
@@ -77,14 +76,29 @@ void OutgoingCall::on_isup(const isup::Message& message) {
   }
 }
 
-// 7.1 A
+void OutgoingCall::on_continuity() {
+  call_.setup->awaits_continuity = false;
+  if (call_.sip.state == SipState::none) {
+    return invite_when_ready();
+  }
+  dialogs_.confirm_preconditions();
+  for (const isup::Message& message : std::exchange(call_.setup->held_backward, {})) {
+    send_backward(message);
+  }
+  if (call_.phase == Phase::connecting && call_.bearer.pending_configurations == 0) {
+    complete_answer();
+  }
+}
+
+// 7.1 A and B
 void OutgoingCall::invite_when_ready() {
-  if (!call_.bearer.reserved || call_.setup->awaits_continuity) {
+  if (!call_.bearer.reserved ||
+      (call_.setup->awaits_continuity && !sip_.interconnect().offers_preconditions)) {
     return;
   }
   call_.phase = Phase::calling;
   start_timer(sip_.interconnect().t_oiw2);
-  if (!invite_next_peer()) {
+  if (!invitation_.send_to_next_peer()) {
     release_.by_gateway({.cause = Cause::network_out_of_order,
                          .explanation = "no SIP listener can reach any peer of the route"});
   } else if (call_.setup->early_acm_is_due && call_.phase == Phase::calling) {
@@ -92,49 +106,12 @@ void OutgoingCall::invite_when_ready() {
   }
 }
 
-/// False if the route has no further peer.
-bool OutgoingCall::invite_next_peer() {
-  Setup& setup = *call_.setup;
-  SipLeg& leg = call_.sip;
-  std::optional<sipmsg::TransportAddress> local;
-  while (!local && setup.target < setup.targets.size()) {
-    leg.interconnect = setup.targets[setup.target];
-    const auto& peers = sip_.interconnect().peers;
-    leg.peer = peers[setup.peer];
-    local = core_.sip.local_address(leg.peer);
-    if (++setup.peer == peers.size()) {
-      setup.peer = 0;
-      ++setup.target;
-    }
-  }
-  if (!local) {
-    return false;
-  }
-  leg.local = *local;
-  leg.dialog = {.call_id = core_.calls.make_sip_call_id()};
-  auto invite = mapping::invite_for(setup.iam,
-                                    {leg.local, leg.peer, leg.dialog.call_id,
-                                     core_.calls.make_tag(call_.id), leg.session.write_offer()},
-                                    sip_.policy(), circuit_.trunk().traits);
-  if (!invite) {
-    release_.by_gateway(invite.error());
-    return true;
-  }
-  add_contact(*invite, leg.local);
-  add_capabilities(*invite, sip_.policy());
-  setup.invite = Message::request(sipmsg::Method::invite, invite->request_uri);
-  setup.invite.headers = invite->headers;
-  leg.state = SipState::inviting;
-  leg.sent_request = core_.sip.send_request(std::move(*invite), leg.peer, call_.id.value);
-  return true;
-}
-
 void OutgoingCall::on_response(const Message& response, ResponseOrigin origin) {
   if (is_success(response.status)) {
     on_success(response);
   } else if (is_final(response.status)) {
     on_failure(response, origin);
-  } else if (response.status != Status::trying && call_.phase != Phase::releasing) {
+  } else if (response.status != Status::trying ) {
     on_provisional(response);
   }
 }
@@ -142,16 +119,19 @@ void OutgoingCall::on_response(const Message& response, ResponseOrigin origin) {
 // 7.3
 void OutgoingCall::on_provisional(const Message& response) {
   Setup& setup = *call_.setup;
+  dialogs_.join(response);
+  if (!dialogs_.acknowledge(response) || call_.phase == Phase::releasing) {
+    return;
+  }
   setup.peer_has_responded = true;
-  join_dialog(response);
   mapping::Content content = sip_.content_of(response);
   if (content.isup && content.isup == std::exchange(setup.last_encapsulated, content.isup)) {
     content.isup.reset();
   }
-
-  media::Configuration configuration;
-  if (!take_sdp_answer(content, configuration)) {
-    content.sdp.reset();  // Only the final response's answer binds us.
+  if (!take_sdp_answer(content)) {
+    content.sdp.reset();  // The final response may yet bring one that we can use.
+  } else if (content.sdp && response.headers.lists("Require", "100rel")) {
+    call_.sip.early_offers_allowed = true;
   }
   if (content.isup && content.isup->type() != MessageType::cpg &&
       mapping::is_transparent(content.isup->type(), *circuit_.trunk().traits.variant)) {
@@ -161,50 +141,56 @@ void OutgoingCall::on_provisional(const Message& response) {
        mapping::messages_for(response, content, sip_.policy(), setup.progress)) {
     send_backward(message);
   }
+  if (call_.phase == Phase::releasing) {
+    return;
+  }
+  media::Configuration configuration;
   if (setup.ring_tone != setup.progress.needs_ring_tone()) {
     configuration.ring_tone = setup.ring_tone = setup.progress.needs_ring_tone();
   }
-  if (call_.phase != Phase::releasing && (configuration.remote || configuration.ring_tone)) {
-    circuit_.configure_bearer(std::move(configuration));
-  }
+  circuit_.update_bearer(std::move(configuration));
 }
 
 // 7.5
 void OutgoingCall::on_success(const Message& response) {
-  join_dialog(response);
-  sip_.acknowledge(response);
+  dialogs_.join(response);
+  call_.sip.state = SipState::confirmed;
+  sip_.send_ack(response);
   if (call_.phase == Phase::releasing) {
     return sip_.send_held_bye();  // 7.7.1: it crossed our CANCEL.
   }
   Setup& setup = *call_.setup;
+  setup.parked_forks.clear();
   const mapping::Content content = sip_.content_of(response);
-  media::Configuration configuration{.through_connection = media::ThroughConnection::both};
-  if (const Outcome taken = take_sdp_answer(content, configuration); !taken) {
+  if (const Outcome taken = take_sdp_answer(content); !taken) {
     return release_.by_gateway(
         {.cause = Cause::incompatible_destination, .explanation = taken.error().message});
   }
-  if (setup.ring_tone) {
-    configuration.ring_tone = false;
-  }
+  SessionTimer(core_, call_).on_success(response);
   core_.timers.stop(call_.timer);
   call_.phase = Phase::connecting;
   setup.answer = mapping::answer_for(content.isup, setup.progress);
-  circuit_.configure_bearer(std::move(configuration));
+  circuit_.update_bearer({.through_connection = media::ThroughConnection::both,
+                          .ring_tone = setup.ring_tone ? std::optional(false) : std::nullopt});
 }
 
 void OutgoingCall::complete_answer() {
+  if (call_.setup->awaits_continuity) {
+    return;
+  }
   if (const Outcome sent = circuit_.send(call_.setup->answer); !sent) {
     return release_.by_gateway(
         {.cause = Cause::temporary_failure,
          .explanation = "the answer could not be sent: " + sent.error().message});
   }
   core_.note_answer(call_);
+  SessionTimer(core_, call_).start();
 }
 
 // 7.7.6
 void OutgoingCall::on_failure(const Message& response, ResponseOrigin origin) {
   call_.sip.state = SipState::none;
-  if (call_.phase == Phase::releasing) {
+  if (call_.phase == Phase::releasing || invitation_.retry_after(response)) {
     return;
   }
   if (origin != ResponseOrigin::peer) {
@@ -218,54 +204,36 @@ void OutgoingCall::on_failure(const Message& response, ResponseOrigin origin) {
   // RFC 3263 4.3: these say nothing of the called party, so another peer may succeed.
   const bool peer_has_failed =
       origin != ResponseOrigin::peer || response.status == Status::service_unavailable;
-  if (!peer_has_failed || call_.setup->peer_has_responded || !invite_next_peer()) {
+  if (!peer_has_failed || call_.setup->peer_has_responded || !invitation_.send_to_next_peer()) {
     release_.by_peer(rel);
   }
 }
 
 // 7.4
 void OutgoingCall::on_timer_expiry() {
-  if (call_.phase == Phase::calling) {
-    send_backward(mapping::early_acm(call_.setup->progress));
-  } else {
+  if (call_.phase != Phase::calling) {
     release_.by_gateway({.cause = Cause::no_answer, .explanation = "no answer from SIP"});
+  } else if (!call_.setup->progress.acm_sent) {
+    send_backward(mapping::early_acm(call_.setup->progress));
   }
 }
 
-/// The latest fork to respond has the call, until one answers.
-void OutgoingCall::join_dialog(const Message& response) {
-  dialog::Dialog& dialog = call_.sip.dialog;
-  if (!dialog.remote_tag.empty() && dialog.remote_tag == response.to_tag()) {
-    if (is_success(response.status)) {
-      dialog.confirm(response);
-    }
-  } else if (is_success(response.status) || !response.to_tag().empty()) {
-    dialog = *dialog::Dialog::as_uac(call_.setup->invite, response);
-    for (const isup::Message& held : std::exchange(call_.setup->held_messages, {})) {
-      sip_.send_info(held);
-    }
-  }
-}
-
-/// A response without SDP leaves an earlier answer in force.
-Outcome OutgoingCall::take_sdp_answer(const mapping::Content& content,
-                                      media::Configuration& configuration) {
+/// Only the first answer of a dialog counts, unless it came unreliably (RFC 6337 3.1).
+Outcome OutgoingCall::take_sdp_answer(const mapping::Content& content) {
   dialog::MediaSession& session = call_.sip.session;
-  if (!content.sdp) {
-    return session.knows_remote() ? Outcome(Done{}) : Error{"the response has no SDP answer"};
+  if (content.sdp && !call_.sip.early_offers_allowed) {
+    return session.take_answer(*content.sdp);
   }
-  auto remote = session.read_answer(*content.sdp);
-  if (!remote) {
-    return remote.error();
-  }
-  if (*remote != session.remote) {
-    configuration.remote = session.remote = std::move(*remote);
-  }
-  return Done{};
+  return session.knows_remote() ? Outcome(Done{}) : Error{"the response has no SDP answer"};
 }
 
 void OutgoingCall::send_backward(const isup::Message& message) {
-  if (const Outcome sent = circuit_.send(message); !sent) {
+  // 7.4: nothing goes back before the COT.
+  if (auto& held = call_.setup->held_backward; call_.setup->awaits_continuity) {
+    if (held.size() < max_held_messages || message.type() == MessageType::acm) {
+      held.push_back(message);
+    }
+  } else if (const Outcome sent = circuit_.send(message); !sent) {
     std::string explanation =
         fmt::format("{} could not be sent: {}", name(message.type()), sent.error().message);
     if (message.type() == MessageType::acm) {
@@ -274,14 +242,14 @@ void OutgoingCall::send_backward(const isup::Message& message) {
     } else {
       core_.log.debug("call {}: {}", call_.id.value, explanation);
     }
-  } else if (message.type() == MessageType::acm) {
+  } else if (message.type() == MessageType::acm && call_.phase == Phase::calling) {
     call_.phase = Phase::proceeding;
     start_timer(sip_.interconnect().no_answer);
   }
 }
 
 void OutgoingCall::start_timer(Duration delay) {
-  core_.start_timer(call_, delay,
+  core_.start_timer(call_, call_.timer, delay,
                     [](Core& core, Call& call) { OutgoingCall(core, call).on_timer_expiry(); });
 }
 

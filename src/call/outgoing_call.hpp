@@ -2,6 +2,8 @@
 
 #include "circuit_side.hpp"
 #include "core.hpp"
+#include "early_dialogs.hpp"
+#include "invitation.hpp"
 #include "release.hpp"
 #include "sip_side.hpp"
 
@@ -29,15 +31,14 @@ class OutgoingCall {
 
  private:
   void invite_when_ready();
-  bool invite_next_peer();
+  void on_continuity();
   void on_provisional(const sipmsg::Message& response);
   void on_success(const sipmsg::Message& response);
   void on_failure(const sipmsg::Message& response, sipmsg::ResponseOrigin origin);
   void on_timer_expiry();
   void decide_echo_control();
 
-  void join_dialog(const sipmsg::Message& response);
-  Outcome take_sdp_answer(const mapping::Content& content, media::Configuration& configuration);
+  Outcome take_sdp_answer(const mapping::Content& content);
   void send_backward(const isup::Message& message);
   void start_timer(Duration delay);
 
@@ -46,6 +47,8 @@ class OutgoingCall {
   SipSide sip_{core_, call_};
   CircuitSide circuit_{core_, call_};
   Release release_{core_, call_};
+  Invitation invitation_{core_, call_};
+  EarlyDialogs dialogs_{core_, call_};
 };
 
 }  // namespace sipigw::call

@@ -79,7 +79,7 @@ void Release::begin(const isup::Message& rel, const mapping::Refusal& refusal) {
   }
   core_.log.debug("call {}: releasing, {}", call_.id.value, name(mapping::cause_of(rel).cause));
   call_.phase = Phase::releasing;
-  core_.timers.stop(call_.timer);
+  core_.stop_timers(call_);
   circuit_.release_bearer();
   sip_.hang_up(rel, refusal);
 }

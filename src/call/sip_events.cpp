@@ -2,9 +2,11 @@
 
 #include <utility>
 
+#include "early_dialogs.hpp"
 #include "incoming_call.hpp"
 #include "mid_call.hpp"
 #include "outgoing_call.hpp"
+#include "session_timer.hpp"
 #include "sip_messages.hpp"
 
 namespace sipigw::call {
@@ -23,7 +25,11 @@ void SipEvents::on_request(ServerTransactionId id, const Message& request,
     return core_.sip.respond(id, Message::response(Status::forbidden));
   }
   const mapping::Policy& policy = core_.interconnects.sip(*from).policy;
-  if (auto response = response_if_unsupported(request, policy)) {
+  auto response = response_if_unsupported(request, policy);
+  if (!response && request.method() == Method::invite && request.to_tag().empty()) {
+    response = SessionTimer::response_if_too_short(request);
+  }
+  if (response) {
     core_.sip.respond(id, std::move(*response));
   } else if (request.method() == Method::invite && request.to_tag().empty()) {
     Call& call = core_.begin_call(core_.calls.next_id(), Direction::sip_to_isup);
@@ -46,6 +52,9 @@ void SipEvents::on_request(ServerTransactionId id, const Message& request,
 void SipEvents::on_request_in_dialog(ServerTransactionId id, const Message& request,
                                      InterconnectId from) {
   Call* const call = core_.calls.find_by_tag(request.to_tag());
+  if (call != nullptr && call->sip.interconnect == from && call->sip.state == SipState::inviting) {
+    EarlyDialogs(core_, *call).select(request.from_tag());
+  }
   if (call == nullptr || call->sip.interconnect != from || call->sip.state == SipState::none ||
       !call->sip.dialog.matches(request)) {
     return core_.sip.respond(id, Message::response(Status::call_does_not_exist));
@@ -54,6 +63,9 @@ void SipEvents::on_request_in_dialog(ServerTransactionId id, const Message& requ
     OutgoingCall(core_, *call).complete_answer();
   }
   MidCall(core_, *call).on_request(id, request);
+  if (call->sip.state == SipState::invited) {
+    IncomingCall(core_, *call).proceed();
+  }
   core_.settle(*call);
 }
 
@@ -75,6 +87,18 @@ void SipEvents::on_cancel(ServerTransactionId id, const Message& cancel) {
   });
 }
 
+void SipEvents::on_response_in_dialog(Call& call, sipmsg::ClientTransactionId id,
+                                      const Message& response) {
+  if (call.sip.state == SipState::inviting) {
+    EarlyDialogs(core_, call).select(response.to_tag());
+  }
+  MidCall(core_, call).on_response(id, response);
+  // An UPDATE must not overtake the PRACK that completes the first offer and answer.
+  if (call.sip.state == SipState::inviting && response.method() == Method::prack) {
+    EarlyDialogs(core_, call).confirm_preconditions();
+  }
+}
+
 void SipEvents::on_response(sipmsg::ClientTransactionId id, sipmsg::Owner owner,
                             const Message& response, sipmsg::ResponseOrigin origin) {
   Call* const call = core_.calls.find(CallId(owner));
@@ -84,11 +108,12 @@ void SipEvents::on_response(sipmsg::ClientTransactionId id, sipmsg::Owner owner,
       (call->sip.state == SipState::inviting || call->sip.state == SipState::cancelling);
   if (is_awaited) {
     OutgoingCall(core_, *call).on_response(response, origin);
-  } else if (is_for_invite && is_success(response.status)) {
+  } else if (is_for_invite && is_success(response.status) &&
+             (call == nullptr || call->sip.sent_change.id != id)) {
     end_unwanted_dialog(core_, response,
                         call != nullptr ? std::optional(call->sip.peer) : std::nullopt);
-  } else if (call != nullptr && !is_for_invite && is_final(response.status)) {
-    MidCall(core_, *call).on_response(response);
+  } else if (call != nullptr && is_final(response.status)) {
+    on_response_in_dialog(*call, id, response);
   }
   if (call != nullptr) {
     core_.settle(*call);

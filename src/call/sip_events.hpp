@@ -21,6 +21,8 @@ class SipEvents final : public sipmsg::TransactionUser {
  private:
   void on_request_in_dialog(sipmsg::ServerTransactionId id, const sipmsg::Message& request,
                             InterconnectId from);
+  void on_response_in_dialog(Call& call, sipmsg::ClientTransactionId id,
+                             const sipmsg::Message& response);
 
   Core& core_;
 };

@@ -12,7 +12,8 @@ using sipmsg::Message;
 using sipmsg::Method;
 using sipmsg::Status;
 
-constexpr std::string_view allowed_methods = "INVITE, ACK, BYE, CANCEL, OPTIONS, INFO, UPDATE";
+constexpr std::string_view allowed_methods = "INVITE, ACK, BYE, CANCEL, OPTIONS, INFO, UPDATE, PRACK";
+constexpr std::string_view extensions = "100rel, timer, precondition";
 
 // RFC 3261 20.43
 std::string warning(std::string_view explanation) {
@@ -25,6 +26,10 @@ std::string warning(std::string_view explanation) {
 
 }  // namespace
 
+bool knows(const Message& request, std::string_view extension) {
+  return request.headers.lists("Supported", extension) || request.headers.lists("Require", extension);
+}
+
 void add_contact(Message& message, const sipmsg::TransportAddress& local) {
   message.headers.add("Contact", sipmsg::NameAddress{.uri = local.to_uri()}.to_string());
   message.headers.add("Allow", allowed_methods);
@@ -33,6 +38,7 @@ void add_contact(Message& message, const sipmsg::TransportAddress& local) {
 void add_capabilities(Message& message, const mapping::Policy& policy) {
   message.headers.set("Allow", allowed_methods);
   message.headers.set("Accept", mapping::accepted_types(policy));
+  message.headers.set("Supported", extensions);
 }
 
 Message refusing_response(Status status, std::string_view explanation,
@@ -43,6 +49,8 @@ Message refusing_response(Status status, std::string_view explanation,
   }
   if (status == Status::method_not_allowed || status == Status::unsupported_media_type) {
     add_capabilities(response, policy);
+  } else if (status == Status::extension_required) {
+    response.headers.add("Require", "100rel");
   }
   return response;
 }
@@ -54,6 +62,7 @@ std::optional<Message> response_if_unsupported(const Message& request,
     case Method::bye:
     case Method::options:
     case Method::info:
+    case Method::prack:
     case Method::update:
       break;
     case Method::refer:  // Q.1912.5 6.11.6
@@ -63,7 +72,10 @@ std::optional<Message> response_if_unsupported(const Message& request,
     default:
       return refusing_response(Status::method_not_allowed, {}, policy);
   }
-  const auto required = request.headers.get_list("Require");
+  auto required = request.headers.get_list("Require");
+  std::erase_if(required, [](std::string_view extension) {
+    return sipmsg::Headers{{"Supported", std::string(extensions)}}.lists("Supported", extension);
+  });
   if (required.empty()) {
     return std::nullopt;
   }

@@ -12,9 +12,15 @@
 
 namespace sipigw::call {
 
+/// For Supported, where preconditions are not on offer.
+inline constexpr std::string_view extensions_without_preconditions = "100rel, timer";
+
+/// Whether the request lists the extension in Supported or Require.
+bool knows(const sipmsg::Message& request, std::string_view extension);
+
 /// Contact and Allow, for a message that makes or refreshes a dialog.
 void add_contact(sipmsg::Message& message, const sipmsg::TransportAddress& local);
-/// Allow and Accept.
+/// Allow, Accept and Supported.
 void add_capabilities(sipmsg::Message& message, const mapping::Policy& policy);
 
 /// A final response that explains itself in a Warning, with the headers that its status calls for.

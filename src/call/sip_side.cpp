@@ -47,14 +47,18 @@ void SipSide::set_content(Message& message, std::string sdp, const isup::Message
   mapping::set_content(message, std::move(sdp), isup, policy(), variant());
 }
 
-void SipSide::respond_to_invite(Message response, std::string sdp, const isup::Message& isup) {
-  if (is_success(response.status)) {
-    leg_.state = SipState::awaiting_ack;
-  }
+void SipSide::complete_response(Message& response, std::string sdp, const isup::Message* isup) const {
   response.set_to_tag(leg_.dialog.local_tag);
   add_contact(response, leg_.local);
-  set_content(response, std::move(sdp), &isup);
-  core_.sip.respond(leg_.received_invite, std::move(response));
+  set_content(response, std::move(sdp), isup);
+}
+
+void SipSide::refuse(sipmsg::ServerTransactionId id, Status status, std::string_view explanation) {
+  core_.sip.respond(id, refusing_response(status, explanation, policy()));
+}
+
+sipmsg::ClientTransactionId SipSide::send_in_dialog(Message request) {
+  return core_.sip.send_request(std::move(request), next_hop(), call_.id.value);
 }
 
 void SipSide::send_info(const isup::Message& isup) {
@@ -64,12 +68,11 @@ void SipSide::send_info(const isup::Message& isup) {
   Message info = leg_.dialog.make_request(Method::info);
   set_content(info, {}, &isup);
   if (!info.body.empty()) {
-    core_.sip.send_request(std::move(info), next_hop(), call_.id.value);
+    send_in_dialog(std::move(info));
   }
 }
 
-void SipSide::acknowledge(const Message& response) {
-  leg_.state = SipState::confirmed;
+void SipSide::send_ack(const Message& response) {
   core_.sip.send_ack(leg_.dialog.make_ack(response.cseq()->number), next_hop());
 }
 
@@ -87,6 +90,7 @@ void SipSide::hang_up(const isup::Message& rel, const mapping::Refusal& refusal)
       refuse_invite(rel, refusal);
       break;
     case SipState::inviting:  // Q.1912.5 7.7.1
+      terminate_pending_offer();
       core_.sip.cancel(leg_.sent_request, {{"Reason", reason_header(rel)}});
       leg_.state = SipState::cancelling;
       leg_.held_rel = rel;
@@ -97,7 +101,9 @@ void SipSide::hang_up(const isup::Message& rel, const mapping::Refusal& refusal)
     case SipState::confirmed:
       send_bye(rel);
       break;
-    case SipState::none:
+    case SipState::none:  // The INVITE has failed, and its early dialogs have gone with it.
+      terminate_pending_offer();
+      break;
     case SipState::cancelling:
     case SipState::closing:
       break;
@@ -106,6 +112,7 @@ void SipSide::hang_up(const isup::Message& rel, const mapping::Refusal& refusal)
 
 // Q.1912.5 6.11.2 and 6.11.3
 void SipSide::refuse_invite(const isup::Message& rel, const mapping::Refusal& refusal) {
+  terminate_pending_offer();
   const Status status = refusal.status != Status::none
                             ? refusal.status
                             : mapping::status_for(mapping::cause_of(rel), policy().rules);
@@ -133,7 +140,7 @@ void SipSide::send_bye(const isup::Message& rel) {
   Message bye = leg_.dialog.make_request(Method::bye);
   bye.headers.add("Reason", reason_header(rel));
   set_content(bye, {}, &rel);
-  leg_.sent_request = core_.sip.send_request(std::move(bye), next_hop(), call_.id.value);
+  leg_.sent_request = send_in_dialog(std::move(bye));
   leg_.state = SipState::closing;
 }
 
@@ -147,8 +154,8 @@ void SipSide::on_dialog_ended() {
 
 // RFC 3261 15.1.2
 void SipSide::terminate_pending_offer() {
-  if (const auto id = std::exchange(leg_.pending_offer, {}); id != sipmsg::ServerTransactionId{}) {
-    core_.sip.respond(id, Message::response(Status::request_terminated));
+  if (const auto answer = std::move(leg_.pending_answer)) {
+    core_.sip.respond(answer->request, Message::response(Status::request_terminated));
   }
 }
 

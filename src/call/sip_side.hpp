@@ -15,17 +15,21 @@ class SipSide {
   const SipInterconnect& interconnect() const {
     return core_.interconnects.sip(*leg_.interconnect);
   }
-  const mapping::Policy& policy() const { return interconnect().policy; }
+  const mapping::Policy& policy() const {
+    return leg_.without_isup ? core_.interconnects.plain_policy(*leg_.interconnect)
+                             : interconnect().policy;
+  }
 
   /// Logs and counts a fault in the body.
   mapping::Content content_of(const sipmsg::Message& message) const;
   void set_content(sipmsg::Message& message, std::string sdp, const isup::Message* isup) const;
 
-  /// A provisional or successful response to the caller's INVITE.
-  void respond_to_invite(sipmsg::Message response, std::string sdp, const isup::Message& isup);
+  /// Makes a provisional or successful response to the caller's INVITE ready to leave.
+  void complete_response(sipmsg::Message& response, std::string sdp, const isup::Message* isup) const;
+  void refuse(sipmsg::ServerTransactionId id, sipmsg::Status status, std::string_view explanation);
+  sipmsg::ClientTransactionId send_in_dialog(sipmsg::Message request);
   void send_info(const isup::Message& isup);
-  /// Confirms the dialog of our INVITE.
-  void acknowledge(const sipmsg::Message& response);
+  void send_ack(const sipmsg::Message& response);
 
   /// The ACK of our 2xx has come, or never will.
   void stop_awaiting_ack();

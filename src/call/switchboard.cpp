@@ -56,7 +56,7 @@ Switchboard::Switchboard(const Settings& settings, const Ports& ports, TimerWhee
 Switchboard::~Switchboard() {
   Core& core = dispatcher_->core;
   for (const CallId id : core.calls.ids(SIZE_MAX)) {
-    core.timers.stop(core.calls.find(id)->timer);
+    core.stop_timers(*core.calls.find(id));
   }
 }
 

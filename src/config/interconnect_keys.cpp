@@ -48,6 +48,24 @@ Outcome claim_peer(const sipmsg::TransportAddress& peer, const call::SipIntercon
   return Done{};
 }
 
+void declare_sip_extensions(Section& keys, call::SipInterconnect& sip) {
+  keys.optional("reliable_responses",
+                choice<bool>({{"when-needed", false}, {"when-supported", true}}),
+                sip.prefers_reliable_responses,
+                "When our provisional responses to it ask for PRACK (RFC 3262).");
+  sip.offers_preconditions = sip.policy.profile == mapping::Profile::ims;
+  keys.optional("preconditions", boolean(), sip.offers_preconditions, "`true` for `ims`, else `false`",
+                "Whether our INVITE has preconditions, and so need not wait for a COT.");
+  keys.optional("session_expires", duration(90s), sip.session_expires, "none",
+                "The session interval that we ask for (RFC 4028); its own is honoured in any case.");
+  keys.optional("redirection", choice<bool>({{"release", false}, {"follow", true}}),
+                sip.follows_redirection, "What a 300, 301 or 302 from it leads to.");
+  sip.retries_without_isup = !sip.policy.rules.isup_handling_required;
+  keys.optional("retry_without_isup", boolean(), sip.retries_without_isup,
+                "`true` for `rfc3398`, else `false`",
+                "Whether a SIP-I call that it refuses with 415 is offered again as plain SIP.");
+}
+
 void declare_sip_interconnect(Section& keys, Draft& draft, mapping::Profile profile) {
   call::SipInterconnect& sip = draft.config.calls.sip.emplace_back();
   sip.name = keys.name();
@@ -72,13 +90,16 @@ void declare_sip_interconnect(Section& keys, Draft& draft, mapping::Profile prof
                 "The Max-Forwards that stand for one ISUP hop.");
   keys.optional("propagation_delay", duration(0ms, 65535ms), policy.propagation_delay,
                 "What the IP network adds to an IAM's propagation delay counter.");
+  declare_sip_extensions(keys, sip);
   keys.section(
-      "timers", Section::Need::optional, "The timers of calls to it.", [&](Section& timers) {
+      "timers", Section::Need::optional, "The timers of its calls.", [&](Section& timers) {
         declare_timer(timers, "t_oiw2", sip.t_oiw2, 4s, 20s,
                       "an INVITE without progress causes an early ACM");
         timers.optional(
             "no_answer", duration(), sip.no_answer,
             "After this, a call that still rings is released, should the exchange not end it.");
+        timers.optional("preconditions", duration(), sip.preconditions_timer,
+                        "After this, a caller whose preconditions are not met is refused.");
       });
 }
 

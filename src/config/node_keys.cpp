@@ -85,6 +85,7 @@ void declare_sip(Section& keys, Draft& draft) {
       "t2", duration(), sip.t2,
       "The longest pause between repeats of a response, or of a request other than INVITE.");
   keys.optional("t4", duration(), sip.t4, "The longest that a message stays in the network.");
+  draft.config.calls.sip_t1 = sip.t1;
   if (sip.t2 < sip.t1) {
     keys.error(keys.has("t2") ? "t2" : "t1", "t1 is longer than t2; lower t1 or raise t2");
   }

@@ -55,6 +55,9 @@ void declare_connection(Section& keys, call::TrunkInterconnect& trunk) {
   keys.optional("continuity_check_percent", number<std::uint8_t>(0, 100),
                 trunk.options.continuity_check_percent,
                 "The share of calls to the exchange that get a continuity check.");
+  keys.optional("preconditions", choice<bool>({{"delay-iam", false}, {"send-cot", true}}),
+                trunk.iam_before_preconditions,
+                "Whether the IAM waits for a caller's preconditions, or leaves and a COT follows.");
   keys.optional("echo_control", choice<bool>({{"always", false}, {"as-needed", true}}),
                 trunk.echo_control_as_needed,
                 "Whether we cancel the circuits' echo always, or only if no exchange does.");

@@ -1,3 +1,4 @@
 sipigw_module(dialog USES media sdp sipmsg SOURCES
   dialog.cpp
-  media_session.cpp)
+  media_session.cpp
+  preconditions.cpp)

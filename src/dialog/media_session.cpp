@@ -106,6 +106,9 @@ std::string describe(MediaSession& state, sdp::Direction direction) {
   sdp::Media audio =
       sdp::audio_media(state.local.endpoint.port, state.local.codecs, state.local.ptime);
   audio.bandwidths.push_back(bandwidth_of(state.local));
+  if (state.preconditions) {
+    state.preconditions->write(audio);
+  }
   sdp::set_direction(audio, direction);
   session.media.insert(session.media.begin() + static_cast<std::ptrdiff_t>(state.layout.position),
                        std::move(audio));
@@ -135,6 +138,23 @@ Result<Choice> choose(const sdp::Session& offer, std::span<const sdp::Codec> acc
     lack = remote.error();
   }
   return lack;
+}
+
+void MediaSession::note_preconditions(const sdp::Session& description) {
+  if (preconditions) {
+    preconditions =
+        Preconditions::of_peer(description.media.at(layout.position), preconditions->local_met);
+  }
+}
+
+Outcome MediaSession::take_answer(const sdp::Session& answer) {
+  auto answered = read_answer(answer);
+  if (!answered) {
+    return answered.error();
+  }
+  remote = std::move(*answered);
+  note_preconditions(answer);
+  return Done{};
 }
 
 std::string MediaSession::write_offer() {

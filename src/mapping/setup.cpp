@@ -197,6 +197,13 @@ Result<isup::Message, Refusal> iam_for(const ReceivedInvite& invite, const Polic
   return iam;
 }
 
+isup::Message announcing_cot(isup::Message iam) {
+  auto connection = without_continuity_check(iam);
+  connection.continuity_check = isup::ContinuityCheck::performed_on_previous_circuit;
+  iam.set(connection);
+  return iam;
+}
+
 Result<sipmsg::Message, Refusal> invite_for(const isup::Message& iam, InviteEnvelope envelope,
                                             const Policy& policy, const TrunkTraits& trunk) {
   const auto called = called_number(iam, trunk);

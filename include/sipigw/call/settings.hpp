@@ -26,6 +26,19 @@ struct SipInterconnect {
   Duration t_oiw2{4000};
   /// From ACM to our own release of a call that rings on, should the exchange's T9 never end it.
   Duration no_answer{300'000};
+  /// How long a caller may take to meet its preconditions.
+  Duration preconditions_timer{30'000};
+
+  /// Whether our provisional responses are reliable whenever the caller can take that, or only
+  /// when it or the call needs it.
+  bool prefers_reliable_responses = false;
+  /// Whether our INVITE has preconditions, and so need not wait for a COT (Q.1912.5 7.1 B).
+  bool offers_preconditions = false;
+  /// The session interval that we ask for. The peer's is honoured in any case.
+  std::optional<Duration> session_expires;
+  bool follows_redirection = false;
+  /// After a 415 to a SIP-I INVITE.
+  bool retries_without_isup = false;
 };
 
 struct Circuits {
@@ -51,6 +64,8 @@ struct TrunkInterconnect {
   bool requests_calling_number = false;
   /// Whether our echo canceller is left out where an exchange has included one (Q.764 2.7.2).
   bool echo_control_as_needed = false;
+  /// Whether the IAM leaves at once and a COT follows the caller's preconditions (Q.1912.5 6.1.2).
+  bool iam_before_preconditions = false;
   bool adds_hop_counter = true;
   Duration propagation_delay{0};
 };
@@ -68,6 +83,8 @@ struct Settings {
   std::vector<SipInterconnect> sip;
   std::vector<TrunkInterconnect> trunks;
   std::vector<Route> routes;
+  /// RFC 3261's, for reliable provisional responses.
+  Duration sip_t1{500};
   /// The active calls from which our RELs report congestion (Q.764 2.11).
   std::optional<std::uint32_t> calls_at_congestion_level_1;
   std::optional<std::uint32_t> calls_at_congestion_level_2;

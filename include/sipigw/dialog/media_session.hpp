@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "sipigw/base/result.hpp"
+#include "sipigw/dialog/preconditions.hpp"
 #include "sipigw/media/bearer.hpp"
 #include "sipigw/sdp/session.hpp"
 #include "sipigw/sdp/stream.hpp"
@@ -53,13 +54,21 @@ struct MediaSession {
   /// Has no codec until the peer's first description.
   media::RemoteMedia remote;
 
+  /// Nothing unless both sides use them.
+  std::optional<Preconditions> preconditions;
+
   bool knows_remote() const { return !remote.codecs.empty(); }
+  bool peer_is_ready() const { return !preconditions || preconditions->peer_is_ready(); }
+  /// Takes the peer's status from a description of its that has our layout.
+  void note_preconditions(const sdp::Session& description);
 
   std::string write_offer();
   /// To the offer that `remote` and `layout` come from.
   std::string write_answer();
   /// Reads the answer to our offer.
   Result<media::RemoteMedia> read_answer(const sdp::Session& answer) const;
+  /// And makes it the session's.
+  Outcome take_answer(const sdp::Session& answer);
 
   bool operator==(const MediaSession&) const = default;
 };

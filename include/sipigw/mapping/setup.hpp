@@ -32,6 +32,9 @@ struct ReceivedInvite {
 Result<isup::Message, Refusal> iam_for(const ReceivedInvite& invite, const Policy& policy,
                                        const TrunkTraits& trunk);
 
+/// For an IAM that leaves before the caller's preconditions are met (6.1.2).
+isup::Message announcing_cot(isup::Message iam);
+
 /// What makes an INVITE ours, and the next hop's.
 struct InviteEnvelope {
   sipmsg::TransportAddress local;

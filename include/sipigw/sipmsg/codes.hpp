@@ -50,6 +50,8 @@ enum class Status : std::uint16_t {
   unsupported_media_type = 415,
   unsupported_uri_scheme = 416,
   bad_extension = 420,
+  extension_required = 421,
+  session_interval_too_small = 422,
   temporarily_unavailable = 480,
   call_does_not_exist = 481,
   loop_detected = 482,
@@ -66,6 +68,7 @@ enum class Status : std::uint16_t {
   server_timeout = 504,
   version_not_supported = 505,
   message_too_large = 513,
+  precondition_failure = 580,
   busy_everywhere = 600,
   decline = 603,
 };

@@ -1,0 +1,127 @@
+#include "invitation.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "session_timer.hpp"
+#include "sip_messages.hpp"
+#include "sipigw/mapping/setup.hpp"
+
+namespace sipigw::call {
+
+using sipmsg::Message;
+using sipmsg::Status;
+
+bool Invitation::send_to_next_peer() {
+  Setup& setup = *call_.setup;
+  SipLeg& leg = call_.sip;
+  std::optional<sipmsg::TransportAddress> local;
+  while (!local && setup.target < setup.targets.size()) {
+    leg.interconnect = setup.targets[setup.target];
+    const auto& peers = sip_.interconnect().peers;
+    leg.peer = peers[setup.peer];
+    local = core_.sip.local_address(leg.peer);
+    if (++setup.peer == peers.size()) {
+      setup.peer = 0;
+      ++setup.target;
+    }
+  }
+  if (!local) {
+    return false;
+  }
+  leg.local = *local;
+  leg.without_isup = false;
+  leg.refresh.interval = sip_.interconnect().session_expires.value_or(Duration::zero());
+  leg.dialog = {.call_id = core_.calls.make_sip_call_id(),
+                .local_tag = core_.calls.make_tag(call_.id)};
+  setup.invite_cseq = 0;
+  setup.redirected_to.clear();
+  send();
+  return true;
+}
+
+bool Invitation::retry_after(const Message& failure) {
+  constexpr std::uint32_t max_invites_to_one_peer = 5;
+  SipLeg& leg = call_.sip;
+  if (call_.setup->attempts >= max_invites_to_one_peer) {
+    return false;
+  }
+  if (failure.status == Status::unsupported_media_type && sip_.policy().encapsulates() &&
+      sip_.interconnect().retries_without_isup) {
+    leg.without_isup = true;
+  } else if (!SessionTimer(core_, call_).lengthen_for(failure) && !follow(failure)) {
+    return false;
+  }
+  send();
+  return true;
+}
+
+// Q.1912.5 7.7.6.3. The call stays within the interconnect, whose trust its identity was made for.
+bool Invitation::follow(const Message& redirection) {
+  if (code(redirection.status) > code(Status::moved_temporarily) ||
+      !sip_.interconnect().follows_redirection) {
+    return false;
+  }
+  for (const std::string_view value : redirection.headers.get_list("Contact")) {
+    auto contact = sipmsg::NameAddress::parse(value);
+    if (!contact || contact->uri.scheme == sipmsg::Scheme::other) {
+      continue;
+    }
+    const auto& peers = sip_.interconnect().peers;
+    const auto hop = sipmsg::TransportAddress::of(contact->uri);
+    if (const auto local = hop ? core_.sip.local_address(*hop) : std::nullopt;
+        local && std::ranges::find(peers, *hop) != peers.end()) {
+      call_.sip.peer = *hop;
+      call_.sip.local = *local;
+    }
+    contact->uri.headers.clear();
+    call_.setup->redirected_to = contact->uri.to_string();
+    return true;
+  }
+  return false;
+}
+
+void Invitation::send() {
+  Setup& setup = *call_.setup;
+  SipLeg& leg = call_.sip;
+  // An earlier INVITE's dialogs have ended with it, but their PRACKs have used up numbers.
+  setup.attempts = setup.invite_cseq == 0 ? 1 : setup.attempts + 1;
+  setup.invite_cseq = std::max(setup.invite_cseq, leg.dialog.local_cseq) + 1;
+  setup.parked_forks.clear();
+  setup.received_rseq.reset();
+  leg.dialog = {.call_id = leg.dialog.call_id, .local_tag = leg.dialog.local_tag};
+  leg.early_offers_allowed = false;
+  leg.sent_change = {};
+  leg.session.remote = {};
+  leg.session.preconditions.reset();
+  if (sip_.interconnect().offers_preconditions) {
+    leg.session.preconditions = dialog::Preconditions{.local_met = !setup.awaits_continuity};
+  }
+
+  auto invite = mapping::invite_for(
+      setup.iam,
+      {leg.local, leg.peer, leg.dialog.call_id, leg.dialog.local_tag, leg.session.write_offer()},
+      sip_.policy(), circuit_.trunk().traits);
+  if (!invite) {
+    Release(core_, call_).by_gateway(invite.error());
+    return;
+  }
+  if (!setup.redirected_to.empty()) {
+    invite->request_uri = setup.redirected_to;
+  }
+  invite->headers.set("CSeq", fmt::format("{} INVITE", setup.invite_cseq));
+  add_contact(*invite, leg.local);
+  add_capabilities(*invite, sip_.policy());
+  if (!leg.session.preconditions) {
+    invite->headers.set("Supported", extensions_without_preconditions);
+  }
+  SessionTimer(core_, call_).add_to_request(*invite);
+
+  setup.offer = leg.session;
+  setup.invite = Message::request(sipmsg::Method::invite, invite->request_uri);
+  setup.invite.headers = invite->headers;
+  leg.state = SipState::inviting;
+  leg.sent_request = core_.sip.send_request(std::move(*invite), leg.peer, call_.id.value);
+}
+
+}  // namespace sipigw::call

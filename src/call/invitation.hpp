@@ -1,0 +1,31 @@
+#pragma once
+
+#include "circuit_side.hpp"
+#include "core.hpp"
+#include "release.hpp"
+#include "sip_side.hpp"
+
+namespace sipigw::call {
+
+/// Our INVITE: to whom it goes, and what is tried when it fails.
+class Invitation {
+ public:
+  Invitation(Core& core, Call& call) : core_(core), call_(call) {}
+
+  /// False if the route has no further peer.
+  bool send_to_next_peer();
+  /// Sends it anew, mended as the response asks (RFC 3261 8.1.3.4, 8.1.3.5). False if that would
+  /// not help.
+  bool retry_after(const sipmsg::Message& failure);
+
+ private:
+  bool follow(const sipmsg::Message& redirection);
+  void send();
+
+  Core& core_;
+  Call& call_;
+  SipSide sip_{core_, call_};
+  CircuitSide circuit_{core_, call_};
+};
+
+}  // namespace sipigw::call

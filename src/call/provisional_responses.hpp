@@ -1,0 +1,30 @@
+#pragma once
+
+#include "core.hpp"
+#include "sip_side.hpp"
+
+namespace sipigw::call {
+
+/// Our provisional responses to a caller: reliable ones, one at a time, where those are in use
+/// (RFC 3262 3).
+class ProvisionalResponses {
+ public:
+  ProvisionalResponses(Core& core, Call& call) : core_(core), call_(call) {}
+
+  /// Adds our SDP, for as long as that is in order.
+  void send(sipmsg::Message response, const isup::Message* isup);
+  /// False if the PRACK acknowledges nothing that waits for one.
+  bool on_prack(const sipmsg::Message& prack);
+  /// After on_prack().
+  void send_next();
+  bool is_idle() const { return call_.setup->reliable.queue.empty(); }
+
+ private:
+  void transmit(Duration interval);
+
+  Core& core_;
+  Call& call_;
+  SipSide sip_{core_, call_};
+};
+
+}  // namespace sipigw::call

@@ -1,0 +1,190 @@
+#include "session_changes.hpp"
+
+#include <utility>
+
+#include "sip_messages.hpp"
+#include "sipigw/mapping/bearer.hpp"
+
+namespace sipigw::call {
+
+using isup::Cause;
+using sipmsg::Message;
+using sipmsg::Method;
+using sipmsg::ServerTransactionId;
+using sipmsg::Status;
+
+void SessionChanges::on_request(ServerTransactionId id, const Message& request) {
+  const bool is_invite = request.method() == Method::invite;
+  const mapping::Content content = sip_.content_of(request);
+  if (content.fault) {
+    return sip_.refuse(id, content.fault->status, content.fault->explanation);
+  }
+  auto refusal = response_if_busy(is_invite, content.sdp.has_value());
+  if (refusal || (refusal = SessionTimer::response_if_too_short(request))) {
+    return core_.sip.respond(id, std::move(*refusal));
+  }
+  if (content.sdp) {
+    if (const Outcome taken = take_offer(*content.sdp); !taken) {
+      return sip_.refuse(id, Status::not_acceptable_here, taken.error().message);
+    }
+  }
+
+  Message response = Message::response(Status::ok);
+  if (request.method() != Method::prack) {
+    leg_.dialog.refresh_target(request);
+    add_contact(response, leg_.local);
+  }
+  if (call_.phase == Phase::answered) {
+    session_timer_.on_request(request);
+    session_timer_.add_to_response(response);
+    session_timer_.start();
+  }
+  if (is_invite) {
+    core_.calls.set_received_invite(call_, id);
+    leg_.answer_is_due = !content.sdp;
+  }
+  if (!content.sdp) {
+    sip_.set_content(response, is_invite ? leg_.session.write_offer() : "", nullptr);
+    return core_.sip.respond(id, std::move(response));
+  }
+  sip_.set_content(response, leg_.session.write_answer(), nullptr);
+  leg_.pending_answer = std::make_unique<PendingAnswer>(PendingAnswer{id, std::move(response)});
+  if (call_.bearer.pending_configurations == 0) {
+    on_bearer_configured();
+  }
+}
+
+void SessionChanges::on_bearer_configured() {
+  if (const auto answer = std::move(leg_.pending_answer)) {
+    core_.sip.respond(answer->request, std::move(answer->response));
+  }
+}
+
+// RFC 3261 14.2, RFC 3311 5.2
+std::optional<Message> SessionChanges::response_if_busy(bool is_invite, bool has_offer) const {
+  if (!is_invite && !has_offer) {
+    return std::nullopt;
+  }
+  const bool is_too_early = is_invite || !leg_.early_offers_allowed;
+  if (leg_.pending_answer || (leg_.state == SipState::invited && is_too_early)) {
+    Message response = refusing_response(Status::server_internal_error,
+                                         "an earlier offer has no answer yet", sip_.policy());
+    response.headers.add("Retry-After", std::to_string(core_.calls.random() % 10));
+    return response;
+  }
+  const bool awaits_ack = leg_.received_invite != ServerTransactionId{};
+  if ((leg_.state == SipState::inviting && is_too_early) || leg_.answer_is_due ||
+      leg_.sent_change.has_offer || (is_invite && awaits_ack)) {
+    return Message::response(Status::request_pending);
+  }
+  return std::nullopt;
+}
+
+Outcome SessionChanges::take_offer(const sdp::Session& offer) {
+  dialog::MediaSession& session = leg_.session;
+  auto choice = dialog::choose(
+      offer, mapping::codecs_to_accept(call_.circuit.audio_call, circuit_.trunk().traits.law));
+  if (!choice) {
+    return choice.error();
+  }
+  const IpAddress& address = choice->remote.endpoint.address;
+  if (!address.is_unspecified() && address.is_v6() != session.local.endpoint.address.is_v6()) {
+    return Error{"the IP version of the media cannot change during a call"};
+  }
+  media::Configuration configuration;
+  if (choice->remote.codecs != session.local.codecs) {
+    session.local.codecs = choice->remote.codecs;
+    configuration.local = {session.local.codecs, session.local.ptime};
+  }
+  session.remote = std::move(choice->remote);
+  session.layout = std::move(choice->layout);
+  session.note_preconditions(offer);
+  circuit_.update_bearer(std::move(configuration));
+  return Done{};
+}
+
+void SessionChanges::take_answer(const Message& message) {
+  const auto answer = sip_.content_of(message).sdp;
+  const Outcome taken = answer ? leg_.session.take_answer(*answer) : Error{"our offer has no answer"};
+  if (taken) {
+    circuit_.update_bearer({});
+  } else {
+    release_.by_gateway({Status::not_acceptable_here, Cause::interworking, taken.error().message});
+  }
+}
+
+void SessionChanges::send_refresh() {
+  if (leg_.received_invite != ServerTransactionId{} || leg_.pending_answer ||
+      leg_.sent_change.id != sipmsg::ClientTransactionId{}) {
+    session_timer_.retry_soon();
+  } else {
+    send(leg_.refresh.by_update ? Method::update : Method::invite, !leg_.refresh.by_update);
+  }
+}
+
+void SessionChanges::send_offer_in_update() {
+  send(Method::update, true);
+}
+
+void SessionChanges::send(Method method, bool with_offer) {
+  Message request = leg_.dialog.make_request(method);
+  add_contact(request, leg_.local);
+  request.headers.add("Supported", extensions_without_preconditions);
+  if (with_offer && leg_.session.preconditions) {
+    request.headers.add("Require", "precondition");
+  }
+  if (call_.phase == Phase::answered) {
+    session_timer_.add_to_request(request);
+  }
+  // Each refresh repeats our last description, so that it ends no hold (RFC 4028 7.4).
+  const bool is_refresh = method == Method::invite;
+  if (with_offer) {
+    sip_.set_content(request, is_refresh ? leg_.session.write_answer() : leg_.session.write_offer(),
+                     nullptr);
+  }
+  leg_.sent_change = {sip_.send_in_dialog(std::move(request)), with_offer};
+}
+
+void SessionChanges::on_response(const Message& response) {
+  const bool had_offer = std::exchange(leg_.sent_change, {}).has_offer;
+  if (is_success(response.status)) {
+    leg_.dialog.refresh_target(response);
+    if (response.method() == Method::invite) {
+      sip_.send_ack(response);
+    }
+  }
+  if (call_.phase == Phase::releasing) {
+    return;
+  }
+  if (!is_success(response.status)) {
+    return on_refusal(response);
+  }
+  if (call_.phase == Phase::answered) {
+    session_timer_.on_success(response);
+    session_timer_.start();
+  }
+  if (had_offer) {
+    take_answer(response);
+  }
+}
+
+void SessionChanges::on_refusal(const Message& response) {
+  // RFC 3261 12.2.1.2, and Q.1912.5 7.7.6.2.2 for an early dialog.
+  const bool dialog_is_gone =
+      response.status == Status::call_does_not_exist || response.status == Status::request_timeout;
+  if (call_.phase != Phase::answered) {
+    if (response.status == Status::precondition_failure) {
+      release_.by_gateway({.explanation = "the peer's preconditions have failed"});
+    }
+  } else if (dialog_is_gone) {
+    release_.by_gateway({.explanation = "the peer has lost the call"});
+  } else if (response.status == Status::request_pending || session_timer_.lengthen_for(response)) {
+    session_timer_.retry_soon();
+  } else if (response.method() == Method::update && std::exchange(leg_.refresh.by_update, false)) {
+    send_refresh();
+  } else {
+    session_timer_.start();  // The peer is alive, which is all that we wanted to know.
+  }
+}
+
+}  // namespace sipigw::call

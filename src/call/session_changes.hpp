@@ -1,0 +1,42 @@
+#pragma once
+
+#include "circuit_side.hpp"
+#include "core.hpp"
+#include "release.hpp"
+#include "session_timer.hpp"
+#include "sip_side.hpp"
+
+namespace sipigw::call {
+
+/// Offers, answers and refreshes after the INVITE's own, from either side (RFC 3261 14, RFC 3311).
+class SessionChanges {
+ public:
+  SessionChanges(Core& core, Call& call) : core_(core), call_(call), leg_(call.sip) {}
+
+  /// A re-INVITE, an UPDATE, or a PRACK that owes us no answer.
+  void on_request(sipmsg::ServerTransactionId id, const sipmsg::Message& request);
+  void on_bearer_configured();
+  /// Takes the answer to our offer from an ACK, a PRACK or a 2xx, or else releases the call.
+  void take_answer(const sipmsg::Message& message);
+
+  void send_refresh();
+  void send_offer_in_update();
+  /// The final response to either.
+  void on_response(const sipmsg::Message& response);
+
+ private:
+  std::optional<sipmsg::Message> response_if_busy(bool is_invite, bool has_offer) const;
+  Outcome take_offer(const sdp::Session& offer);
+  void send(sipmsg::Method method, bool with_offer);
+  void on_refusal(const sipmsg::Message& response);
+
+  Core& core_;
+  Call& call_;
+  SipLeg& leg_;
+  SipSide sip_{core_, call_};
+  CircuitSide circuit_{core_, call_};
+  Release release_{core_, call_};
+  SessionTimer session_timer_{core_, call_};
+};
+
+}  // namespace sipigw::call

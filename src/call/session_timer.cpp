@@ -1,0 +1,144 @@
+#include "session_timer.hpp"
+
+#include <algorithm>
+
+#include "release.hpp"
+#include "session_changes.hpp"
+#include "sip_messages.hpp"
+#include "sipigw/base/text.hpp"
+
+namespace sipigw::call {
+namespace {
+
+using sipmsg::Message;
+using std::chrono::seconds;
+
+constexpr Duration shortest_session = seconds(90);
+
+struct Interval {
+  Duration length{0};
+  /// "uac", "uas" or empty.
+  std::string refresher;
+};
+
+/// Of length 0 if the header is absent or malformed.
+Interval interval_in(const Message& message, std::string_view header) {
+  const auto value = sipmsg::TokenValue::parse(message.headers.get(header).value_or(""));
+  if (!value) {
+    return {};
+  }
+  return {seconds(parse_number<std::uint32_t>(value->token).value_or(0)),
+          to_lower(value->parameters.get("refresher").value_or(""))};
+}
+
+std::string in_seconds(Duration length) {
+  return std::to_string(std::chrono::duration_cast<seconds>(length).count());
+}
+
+
+
+}  // namespace
+
+std::optional<Message> SessionTimer::response_if_too_short(const Message& request) {
+  const Duration asked = interval_in(request, "Session-Expires").length;
+  if (asked == Duration::zero() || asked >= shortest_session || !knows(request, "timer")) {
+    return std::nullopt;
+  }
+  Message response = Message::response(sipmsg::Status::session_interval_too_small);
+  response.headers.add("Min-SE", in_seconds(shortest_session));
+  return response;
+}
+
+// RFC 4028 9
+void SessionTimer::on_request(const Message& request) {
+  const Interval asked = interval_in(request, "Session-Expires");
+  const auto ours = SipSide(core_, call_).interconnect().session_expires;
+  Duration length = asked.length;
+  if (ours && (length == Duration::zero() || *ours < length)) {
+    length = *ours;
+  }
+  if (length != Duration::zero()) {
+    length = std::max({length, interval_in(request, "Min-SE").length, shortest_session});
+  }
+  refresh_.interval = length;
+  refresh_.peer_knows_timers = knows(request, "timer");
+  refresh_.is_ours = !refresh_.peer_knows_timers || asked.refresher == "uas";
+  refresh_.by_update = refresh_.by_update || request.headers.lists("Allow", "UPDATE");
+}
+
+void SessionTimer::add_to_response(Message& response) const {
+  if (refresh_.interval == Duration::zero()) {
+    return;
+  }
+  response.headers.add("Session-Expires", in_seconds(refresh_.interval) +
+                                              (refresh_.is_ours ? ";refresher=uas" : ";refresher=uac"));
+  if (refresh_.peer_knows_timers) {
+    response.headers.add("Require", "timer");
+  }
+}
+
+void SessionTimer::add_to_request(Message& request) const {
+  if (refresh_.interval == Duration::zero()) {
+    return;
+  }
+  const bool is_refresh = call_.phase == Phase::answered;
+  request.headers.add("Session-Expires",
+                      in_seconds(refresh_.interval) + (is_refresh ? ";refresher=uac" : ""));
+  if (refresh_.is_least) {
+    request.headers.add("Min-SE", in_seconds(refresh_.interval));
+  }
+}
+
+bool SessionTimer::lengthen_for(const Message& failure) {
+  const Duration least = interval_in(failure, "Min-SE").length;
+  if (failure.status != sipmsg::Status::session_interval_too_small || least <= refresh_.interval) {
+    return false;
+  }
+  refresh_.interval = std::max(least, shortest_session);
+  refresh_.is_least = true;
+  return true;
+}
+
+// RFC 4028 7.2. If the peer names no interval, we keep only one that is configured.
+void SessionTimer::on_success(const Message& response) {
+  const Interval agreed = interval_in(response, "Session-Expires");
+  if (agreed.length != Duration::zero()) {
+    refresh_.interval = std::max(agreed.length, shortest_session);
+  } else if (!SipSide(core_, call_).interconnect().session_expires) {
+    refresh_.interval = Duration::zero();
+  }
+  refresh_.is_ours = agreed.refresher != "uas";
+  refresh_.by_update = refresh_.by_update || response.headers.lists("Allow", "UPDATE");
+}
+
+// RFC 4028 10
+void SessionTimer::start() {
+  core_.timers.stop(call_.timer);
+  if (refresh_.interval == Duration::zero()) {
+    return;
+  }
+  if (refresh_.is_ours) {
+    refresh_after(refresh_.interval / 2);
+    return;
+  }
+  const Duration margin = std::min<Duration>(seconds(32), refresh_.interval / 3);
+  core_.start_timer(call_, call_.timer, refresh_.interval - margin, [](Core& core, Call& call) {
+    // Q.1912.5 Tables 6-52 and 7-36
+    Release(core, call).by_gateway({.cause = call.is_from_sip() ? isup::Cause::interworking
+                                                                : isup::Cause::recovery_on_timer_expiry,
+                                    .explanation = "the peer has not refreshed the session"});
+  });
+}
+
+void SessionTimer::retry_soon() {
+  // Whoever made the Call-ID waits longer.
+  const auto steps = static_cast<Duration::rep>(core_.calls.random() % 190);
+  refresh_after(Duration(call_.is_from_sip() ? 10 : 2100) + Duration(10 * steps));
+}
+
+void SessionTimer::refresh_after(Duration delay) {
+  core_.start_timer(call_, call_.timer, delay,
+                    [](Core& core, Call& call) { SessionChanges(core, call).send_refresh(); });
+}
+
+}  // namespace sipigw::call
