@@ -1,5 +1,6 @@
 sipigw_module(call USES dialog mapping media trunk SOURCES
   address_collection.cpp
+  admission.cpp
   call_table.cpp
   circuit_events.cpp
   circuit_side.cpp

@@ -16,9 +16,7 @@ void AddressCollection::on_iam(const isup::Message& iam) {
   call_.caller = mapping::caller_of(iam, circuit_.trunk().traits);
   call_.setup->iam = iam;
   call_.setup->awaits_continuity = trunk::awaits_continuity(iam);
-  if (core_.shutting_down) {
-    release_.for_shutdown();
-  } else {
+  if (release_.unless_admitted(*call_.circuit.trunk)) {
     analyse_digits();
   }
 }
@@ -50,12 +48,16 @@ void AddressCollection::analyse_digits() {
       call_.setup->iam.get<CalledPartyNumber>().value_or(CalledPartyNumber{}).digits;
   if (!trunk.settings.overlap || digits.find(isup::end_of_pulsing) != std::string::npos ||
       digits.size() >= trunk.settings.max_digits) {
-    on_number_complete();
-  } else if (digits.size() >= trunk.settings.min_digits &&
-             !core_.route_of(*call_.circuit.trunk, call_.setup->iam).empty()) {
+    return on_number_complete();
+  }
+  const Routing routing = core_.route_of(*call_.circuit.trunk, call_.setup->iam);
+  if (digits.size() < trunk.settings.min_digits || routing.targets.empty() ||
+      routing.length == Routing::Length::too_short) {
+    start(TimerName::t35);
+  } else if (routing.length == Routing::Length::may_grow) {
     start(TimerName::t10);
   } else {
-    start(TimerName::t35);
+    on_number_complete();
   }
 }
 

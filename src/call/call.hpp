@@ -66,6 +66,8 @@ struct SessionRefresh {
 
 struct SipLeg {
   std::optional<InterconnectId> interconnect;
+  /// Whose limits the call counts against.
+  std::optional<InterconnectId> counted_in;
   SipState state = SipState::none;
   sipmsg::TransportAddress peer;
   sipmsg::TransportAddress local;
@@ -93,6 +95,7 @@ struct SipLeg {
 struct CircuitLeg {
   std::optional<InterconnectId> trunk;
   isup::Cic cic;
+  std::optional<InterconnectId> counted_in;
   bool audio_call = true;
   bool cancels_echo = true;
 };
@@ -132,6 +135,7 @@ struct Setup {
   std::size_t target = 0;
   std::size_t peer = 0;
   unsigned attempts = 0;
+  std::vector<isup::Cause> reroute_on;
 
   mapping::TelephoneNumber called;
   /// The one received or sent.
@@ -162,6 +166,7 @@ struct Setup {
   bool peer_has_responded = false;
   mapping::BackwardProgress progress;
   bool ring_tone = false;
+  bool is_through_connected = false;
   /// Tells a repeated provisional response from a new one.
   std::optional<isup::Message> last_encapsulated;
   /// For INFO, once there is an early dialog.

@@ -48,6 +48,9 @@ void CircuitEvents::on_release(trunk::Owner owner, const isup::Message& rel,
                                trunk::ReleaseReason reason) {
   core_.with_call(CallId(owner), [&](Call& call) {
     if (reason == trunk::ReleaseReason::received) {
+      if (call.is_from_sip() && IncomingCall(core_, call).reroute_after(rel)) {
+        return;
+      }
       keep_answer_first(call);
     }
     Release(core_, call).by_exchange(rel, reason);
@@ -73,7 +76,7 @@ bool CircuitEvents::can_pass_on(trunk::GroupId group, trunk::Owner owner,
   const bool is_routable_now =
       call == nullptr && !core_.interconnects.trunks().at(group).settings.overlap;
   return std::ranges::all_of(
-      is_routable_now ? core_.route_of(group, message) : core_.router.targets_from(group),
+      is_routable_now ? core_.route_of(group, message).targets : core_.router.targets_from(group),
       takes_it);
 }
 

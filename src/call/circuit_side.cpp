@@ -6,8 +6,12 @@ namespace sipigw::call {
 
 bool CircuitSide::seize(const std::vector<InterconnectId>& trunks) {
   for (const InterconnectId id : trunks) {
+    if (!core_.admission.has_room(call_, id)) {
+      continue;
+    }
     trunk::Relation& relation = *core_.interconnects.trunks().at(id).relation;
     if (const auto seized = relation.seize(id, call_.id.value, core_.interconnects.with_media())) {
+      core_.admission.enter(call_, id);
       call_.circuit.trunk = id;
       call_.circuit.cic = seized->cic;
       return true;

@@ -16,7 +16,8 @@ Core::Core(const Settings& settings, const Ports& ports, CircuitPorts circuit_po
       calls_at_congestion_level_1(settings.calls_at_congestion_level_1.value_or(UINT32_MAX)),
       calls_at_congestion_level_2(settings.calls_at_congestion_level_2.value_or(UINT32_MAX)),
       interconnects(settings, ports, circuit_ports, timers, log),
-      router(settings.routes, interconnects),
+      router(settings, interconnects),
+      admission(settings, interconnects, timers.clock()),
       calls(seed),
       malformed_sip(log, timers.clock(), "malformed SIP message"),
       unknown_sources(log, timers.clock(), "refused SIP request"),
@@ -29,10 +30,9 @@ bool Core::is_ready() const {
   });
 }
 
-std::vector<InterconnectId> Core::route_of(InterconnectId trunk, const isup::Message& iam) const {
+Routing Core::route_of(InterconnectId trunk, const isup::Message& iam) const {
   const auto called = mapping::called_number(iam, interconnects.trunks().at(trunk).traits);
-  return called ? router.find(trunk, routing_form(*called, country_code))
-                : std::vector<InterconnectId>{};
+  return called ? router.analyse(trunk, *called) : Routing{};
 }
 
 Call& Core::begin_call(CallId id, Direction direction) {
@@ -57,6 +57,7 @@ void Core::settle(Call& call) {
   if (call.is_over()) {
     counters.unanswered += call.answered ? 0U : 1U;
     log.debug("call {}: ended", call.id.value);
+    admission.leave(call);
     calls.remove(call);
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "admission.hpp"
 #include "call_table.hpp"
 #include "interconnects.hpp"
 #include "router.hpp"
@@ -14,8 +15,8 @@ struct Core {
 
   /// Whether a call could be carried now.
   bool is_ready() const;
-  /// The interconnects for an IAM from a trunk; empty if it has no route.
-  std::vector<InterconnectId> route_of(InterconnectId trunk, const isup::Message& iam) const;
+  /// Where an IAM from a trunk would go.
+  Routing route_of(InterconnectId trunk, const isup::Message& iam) const;
   Call& begin_call(CallId id, Direction direction);
   void note_answer(Call& call);
   void stop_timers(const Call& call);
@@ -49,6 +50,7 @@ struct Core {
   std::size_t calls_at_congestion_level_2;
   Interconnects interconnects;
   Router router;
+  Admission admission;
   CallTable calls;
   bool shutting_down = false;
 

@@ -1,5 +1,6 @@
 #include "incoming_call.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "session_changes.hpp"
@@ -31,23 +32,22 @@ void IncomingCall::on_invite(const Message& invite) {
         {Status::bad_request, Cause::invalid_message, dialog.error().message});
   }
   call_.sip.dialog = std::move(*dialog);
-  if (core_.shutting_down) {
-    return release_.for_shutdown();
+  if (!release_.unless_admitted(*call_.sip.interconnect)) {
+    return;
   }
   const auto called = mapping::called_number(invite, core_.country_code);
   if (!called) {
     return release_.by_gateway(called.error());
   }
   call_.called = to_string(*called);
-  call_.setup->targets =
-      core_.router.find(*call_.sip.interconnect, routing_form(*called, core_.country_code));
-  if (call_.setup->targets.empty()) {
-    // Not the 604 of Table 6-50, which would stop a proxy from trying another gateway.
-    return release_.by_gateway(
-        {Status::not_found, Cause::no_route_to_destination, "no route fits " + call_.called});
+  Routing routing = core_.router.choose(*call_.sip.interconnect, *called);
+  if (const auto refusal = refusal_for(routing, call_.called)) {
+    return release_.by_gateway(*refusal);
   }
+  call_.setup->targets = std::move(routing.targets);
+  call_.setup->reroute_on = std::move(routing.reroute_on);
   call_.setup->invite = invite;
-  call_.setup->called = *called;
+  call_.setup->called = routing.rewritten.value_or(*called);
   SessionTimer(core_, call_).on_request(invite);
   attempt();
 }
@@ -87,7 +87,7 @@ Result<media::Reservation, Refusal> IncomingCall::prepare() {
   if (content.sdp) {
     auto choice = dialog::choose(*content.sdp, acceptable);
     if (!choice) {
-      return Refusal{Status::not_acceptable_here, Cause::bearer_capability_not_implemented,
+      return Refusal{sip_.policy().rules.unusable_offer, Cause::bearer_capability_not_implemented,
                      choice.error().message};
     }
     session.remote = std::move(choice->remote);
@@ -126,7 +126,9 @@ Result<media::Reservation, Refusal> IncomingCall::prepare() {
       .family =
           family_of((content.sdp ? session.remote.endpoint : call_.sip.peer.endpoint).address),
       .remote = content.sdp ? std::optional(session.remote) : std::nullopt,
-      .through_connection = media::ThroughConnection::towards_ip};
+      .through_connection = sip_.interconnect().through_connects_early
+                                ? media::ThroughConnection::both
+                                : media::ThroughConnection::towards_ip};
 }
 
 void IncomingCall::on_repeat_attempt() {
@@ -137,6 +139,24 @@ void IncomingCall::on_repeat_attempt() {
   }
   circuit_.release_bearer();
   attempt();
+}
+
+bool IncomingCall::reroute_after(const isup::Message& rel) {
+  if (call_.phase != Phase::calling || call_.setup->sdp_has_left) {
+    return false;
+  }
+  Setup& setup = *call_.setup;
+  const auto rest = std::next(std::ranges::find(setup.targets, *call_.circuit.trunk));
+  if (rest == setup.targets.end() ||
+      std::ranges::find(setup.reroute_on, mapping::cause_of(rel).cause) == setup.reroute_on.end()) {
+    return false;
+  }
+  setup.targets.erase(setup.targets.begin(), rest);
+  setup.attempts = 0;
+  circuit_.release_bearer();
+  circuit_.complete_release();
+  attempt();
+  return true;
 }
 
 // 6.1.1 and 6.1.2: where the IAM depends on the caller's next word, our SDP goes first.

@@ -22,6 +22,8 @@ class IncomingCall {
 
   void on_invite(const sipmsg::Message& invite);
   void on_repeat_attempt();
+  /// Whether the call has moved to the route's next trunk, and so outlives the exchange's REL.
+  bool reroute_after(const isup::Message& rel);
   void on_bearer_reserved();
   void on_prack(sipmsg::ServerTransactionId id, const sipmsg::Message& prack);
   /// Sends whatever has waited for the caller: the IAM, the COT or the 200.

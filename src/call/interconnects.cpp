@@ -31,7 +31,8 @@ Interconnects::Interconnects(const Settings& settings, const Ports& ports,
     const m3ua::PointCode remote = trunk_settings.remote_point_code;
     Trunk& trunk = add_trunk(trunk_settings, ports);
     trunk.traits = {settings.country_code, trunk_settings.law, network.variant,
-                    trunk_settings.adds_hop_counter, trunk_settings.propagation_delay};
+                    trunk_settings.adds_hop_counter, trunk_settings.propagation_delay, trunk_settings.portability,
+                    trunk_settings.routing_number_digits, trunk_settings.carrier_selection};
     trunk.relation =
         &relations_
              .try_emplace({trunk_settings.network, remote}, *network.mtp, remote, *network.variant,

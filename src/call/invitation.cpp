@@ -20,7 +20,9 @@ bool Invitation::send_to_next_peer() {
     leg.interconnect = setup.targets[setup.target];
     const auto& peers = sip_.interconnect().peers;
     leg.peer = peers[setup.peer];
-    local = core_.sip.local_address(leg.peer);
+    if (core_.admission.has_room(call_, *leg.interconnect)) {
+      local = core_.sip.local_address(leg.peer);
+    }
     if (++setup.peer == peers.size()) {
       setup.peer = 0;
       ++setup.target;
@@ -29,6 +31,7 @@ bool Invitation::send_to_next_peer() {
   if (!local) {
     return false;
   }
+  core_.admission.enter(call_, *leg.interconnect);
   leg.local = *local;
   leg.without_isup = false;
   leg.refresh.interval = sip_.interconnect().session_expires.value_or(Duration::zero());

@@ -1,5 +1,6 @@
 #include "outgoing_call.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "session_timer.hpp"
@@ -33,11 +34,18 @@ void OutgoingCall::on_address_complete() {
   }
   call_.called = to_string(*called);
 
-  setup.targets = core_.route_of(*call_.circuit.trunk, iam);
-  if (setup.targets.empty()) {
-    return release_.by_gateway(
-        {.cause = Cause::no_route_to_destination, .explanation = "no route fits " + call_.called});
+  Routing routing = core_.router.choose(*call_.circuit.trunk, *called);
+  if (const auto refusal = refusal_for(routing, call_.called)) {
+    return release_.by_gateway(*refusal);
   }
+  if (routing.rewritten) {
+    if (const Outcome set = mapping::set_called_number(setup.iam, *routing.rewritten, trunk); !set) {
+      return release_.by_gateway(
+          {.cause = Cause::invalid_number_format, .explanation = set.error().message});
+    }
+  }
+  setup.targets = std::move(routing.targets);
+  setup.reroute_on = std::move(routing.reroute_on);
   auto codecs = mapping::codecs_to_offer(iam, trunk.law);
   if (codecs.empty()) {
     return release_.by_gateway({.cause = Cause::bearer_capability_not_implemented,
@@ -99,8 +107,8 @@ void OutgoingCall::invite_when_ready() {
   call_.phase = Phase::calling;
   start_timer(sip_.interconnect().t_oiw2);
   if (!invitation_.send_to_next_peer()) {
-    release_.by_gateway({.cause = Cause::network_out_of_order,
-                         .explanation = "no SIP listener can reach any peer of the route"});
+    release_.by_gateway({.cause = Cause::no_circuit_available,
+                         .explanation = "no peer of the route has room, or can be reached"});
   } else if (call_.setup->early_acm_is_due && call_.phase == Phase::calling) {
     on_timer_expiry();
   }
@@ -147,6 +155,10 @@ void OutgoingCall::on_provisional(const Message& response) {
   media::Configuration configuration;
   if (setup.ring_tone != setup.progress.needs_ring_tone()) {
     configuration.ring_tone = setup.ring_tone = setup.progress.needs_ring_tone();
+  }
+  if (sip_.interconnect().through_connects_early && call_.sip.session.knows_remote() &&
+      call_.sip.session.peer_is_ready() && !std::exchange(setup.is_through_connected, true)) {
+    configuration.through_connection = media::ThroughConnection::both;
   }
   circuit_.update_bearer(std::move(configuration));
 }
@@ -204,7 +216,14 @@ void OutgoingCall::on_failure(const Message& response, ResponseOrigin origin) {
   // RFC 3263 4.3: these say nothing of the called party, so another peer may succeed.
   const bool peer_has_failed =
       origin != ResponseOrigin::peer || response.status == Status::service_unavailable;
-  if (!peer_has_failed || call_.setup->peer_has_responded || !invitation_.send_to_next_peer()) {
+  Setup& setup = *call_.setup;
+  const bool reroutes = std::ranges::find(setup.reroute_on, mapping::cause_of(rel).cause) !=
+                        setup.reroute_on.end();
+  if (reroutes && !peer_has_failed && std::exchange(setup.peer, 0) != 0) {
+    ++setup.target;  // The interconnect's other peers would say the same.
+  }
+  if ((!peer_has_failed && !reroutes) || setup.peer_has_responded ||
+      !invitation_.send_to_next_peer()) {
     release_.by_peer(rel);
   }
 }

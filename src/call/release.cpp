@@ -73,6 +73,16 @@ void Release::for_shutdown() {
   by_gateway({Status::service_unavailable, Cause::temporary_failure, "the gateway is stopping"});
 }
 
+bool Release::unless_admitted(InterconnectId from) {
+  if (core_.shutting_down) {
+    for_shutdown();
+  } else if (!core_.admission.try_enter(call_, from)) {
+    by_gateway({Status::service_unavailable, Cause::switching_equipment_congestion,
+                "the interconnect is at its limit on calls or on their rate"});
+  }
+  return call_.phase != Phase::releasing;
+}
+
 void Release::begin(const isup::Message& rel, const mapping::Refusal& refusal) {
   if (call_.phase == Phase::releasing) {
     return;

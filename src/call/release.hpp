@@ -18,6 +18,8 @@ class Release {
   void by_gateway(const mapping::Refusal& refusal);
   void for_media(const media::Failure& failure);
   void for_shutdown();
+  /// Unless the call may come from there now, it is released and the result is false.
+  bool unless_admitted(InterconnectId from);
 
   void on_bearer_released();
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <set>
 #include <string>
 #include <unordered_map>
@@ -9,27 +10,59 @@
 
 namespace sipigw::call {
 
+/// What routing has decided for a called number.
+struct Routing {
+  enum class Length { too_short, may_grow, complete, too_long };
+
+  /// The interconnects to try, in order; empty if no route fits.
+  std::vector<InterconnectId> targets;
+  Length length = Length::may_grow;
+  /// The number to call, if the route changes it.
+  std::optional<mapping::TelephoneNumber> rewritten;
+  std::vector<isup::Cause> reroute_on;
+};
+
 /// Longest-prefix routing, whose cost does not depend on the number of prefixes.
 class Router {
  public:
-  Router(const std::vector<Route>& routes, const Interconnects& interconnects);
+  Router(const Settings& settings, const Interconnects& interconnects);
 
-  /// The interconnects to try, in order; empty if no route fits.
-  std::vector<InterconnectId> find(InterconnectId from, std::string number) const;
+  /// Leaves the targets in their configured order.
+  Routing analyse(InterconnectId from, const mapping::TelephoneNumber& called) const;
+  /// For a call that goes ahead: of weighted targets, the one whose turn it is comes first.
+  Routing choose(InterconnectId from, const mapping::TelephoneNumber& called);
+
   /// Those of all its routes.
   std::vector<InterconnectId> targets_from(InterconnectId from) const;
   /// Whether any route leads from or to the interconnect.
   bool uses(InterconnectId id) const { return used_.contains(id); }
 
  private:
+  struct Entry {
+    std::vector<InterconnectId> targets;
+    RouteOptions options;
+    /// Of each weighted target: how far it is behind its share.
+    std::vector<std::int64_t> credits;
+  };
   struct Table {
-    std::unordered_map<std::string, std::vector<InterconnectId>> by_prefix;
+    std::unordered_map<std::string, Entry*> by_prefix;
     std::set<std::size_t, std::greater<>> prefix_lengths;
     std::set<InterconnectId> targets;
   };
+  struct Match {
+    Entry* entry = nullptr;
+    Routing routing;
+  };
 
+  Match match(InterconnectId from, const mapping::TelephoneNumber& called) const;
+
+  std::string country_code_;
+  std::deque<Entry> entries_;
   std::unordered_map<InterconnectId, Table> tables_;
   std::set<InterconnectId> used_;
 };
+
+/// Why a call with this routing cannot go ahead, if it cannot.
+std::optional<mapping::Refusal> refusal_for(const Routing& routing, const std::string& called);
 
 }  // namespace sipigw::call

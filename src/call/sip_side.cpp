@@ -11,9 +11,7 @@ using sipmsg::Message;
 using sipmsg::Method;
 using sipmsg::Status;
 
-std::string reason_header(const isup::Message& rel) {
-  return mapping::reason_for(mapping::cause_of(rel)).to_string();
-}
+
 
 std::optional<sipmsg::TransportAddress> reachable_hop(const Core& core,
                                                       const dialog::Dialog& dialog) {
@@ -28,6 +26,10 @@ const isup::Variant& SipSide::variant() const {
     return *core_.interconnects.trunks().at(*call_.circuit.trunk).traits.variant;
   }
   return mapping::usual_variant(policy());
+}
+
+std::string SipSide::reason_header(const isup::Message& rel) const {
+  return mapping::reason_for(mapping::cause_of(rel), policy().rules.reason_has_location).to_string();
 }
 
 sipmsg::TransportAddress SipSide::next_hop() const {

@@ -44,6 +44,7 @@ class SipSide {
 
  private:
   const isup::Variant& variant() const;
+  std::string reason_header(const isup::Message& rel) const;
   sipmsg::TransportAddress next_hop() const;
   void refuse_invite(const isup::Message& rel, const mapping::Refusal& refusal);
   void send_bye(const isup::Message& rel);

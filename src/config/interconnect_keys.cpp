@@ -66,6 +66,29 @@ void declare_sip_extensions(Section& keys, call::SipInterconnect& sip) {
                 "Whether a SIP-I call that it refuses with 415 is offered again as plain SIP.");
 }
 
+void declare_causes(Section& keys, mapping::Rules& rules) {
+  const auto declare_pair = [](Section& row, std::uint16_t lowest_status) {
+    std::uint8_t cause = 0;
+    std::uint16_t status = 0;
+    row.required("cause", number<std::uint8_t>(1, 127), cause, "The Q.850 cause value.");
+    row.required("status", number<std::uint16_t>(lowest_status, 699), status, "The SIP status.");
+    return std::pair{isup::Cause{cause}, sipmsg::Status{status}};
+  };
+  keys.optional("reason_location", boolean(), rules.reason_has_location,
+                "Whether Reason carries the cause's location, in both directions (RFC 8606).");
+  keys.each_optional("causes_to_sip", "Statuses for the exchange's causes, instead of the rule set's.",
+                     [&](Section& row) {
+                       const auto [cause, status] = declare_pair(row, 400);
+                       rules.cause_to_status.insert(rules.cause_to_status.begin(), {cause, status});
+                     });
+  keys.each_optional("causes_from_sip",
+                     "Causes for its statuses that come without one, instead of the rule set's.",
+                     [&](Section& row) {
+                       const auto [cause, status] = declare_pair(row, 300);
+                       rules.status_to_cause.insert(rules.status_to_cause.begin(), {status, cause});
+                     });
+}
+
 void declare_sip_interconnect(Section& keys, Draft& draft, mapping::Profile profile) {
   call::SipInterconnect& sip = draft.config.calls.sip.emplace_back();
   sip.name = keys.name();
@@ -90,7 +113,11 @@ void declare_sip_interconnect(Section& keys, Draft& draft, mapping::Profile prof
                 "The Max-Forwards that stand for one ISUP hop.");
   keys.optional("propagation_delay", duration(0ms, 65535ms), policy.propagation_delay,
                 "What the IP network adds to an IAM's propagation delay counter.");
+  keys.optional("through_connect", choice<bool>({{"at-answer", false}, {"early", true}}),
+                sip.through_connects_early, "From when speech passes from the caller too.");
   declare_sip_extensions(keys, sip);
+  declare_causes(keys, policy.rules);
+  declare_limits(keys, sip.limits);
   keys.section(
       "timers", Section::Need::optional, "The timers of its calls.", [&](Section& timers) {
         declare_timer(timers, "t_oiw2", sip.t_oiw2, 4s, 20s,
@@ -117,6 +144,13 @@ void declare_timer(Section& keys, std::string_view key, Duration& target, Durati
                  fmt::format("{} is outside the standard's range ({}); it is used all the same",
                              to_string(target), range));
   }
+}
+
+void declare_limits(Section& keys, call::CallLimits& limits) {
+  keys.optional("max_calls", number<std::uint32_t>(1), limits.calls, "no limit",
+                "The most calls at once, from it and to it together.");
+  keys.optional("max_calls_per_second", number<std::uint32_t>(1, 1'000'000), limits.calls_per_second,
+                "no limit", "The most new calls a second; a second's worth may come at once.");
 }
 
 void declare_interconnect(Section& keys, Draft& draft) {

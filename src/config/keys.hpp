@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -30,6 +31,8 @@ struct Draft {
   std::map<std::string, std::vector<UsedCics>> cics;
   /// The line that uses each "GATEWAY TERMINATION".
   std::map<std::string, int> terminations;
+  /// The source and prefix of each route.
+  std::set<std::pair<std::string, std::string>> route_prefixes;
 };
 
 void declare_node(Section& keys, Draft& draft);
@@ -38,6 +41,7 @@ void declare_network(Section& keys, Draft& draft);
 void declare_gateway(Section& keys, Draft& draft);
 void declare_interconnect(Section& keys, Draft& draft);
 void declare_trunk(Section& keys, Draft& draft);
+void declare_limits(Section& keys, call::CallLimits& limits);
 /// A value outside the standard's range is a warning.
 void declare_timer(Section& keys, std::string_view key, Duration& target, Duration shortest,
                    Duration longest, std::string_view purpose);

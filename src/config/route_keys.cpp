@@ -1,4 +1,6 @@
 #include "keys.hpp"
+#include "sipigw/base/text.hpp"
+#include "sipigw/config/text_file.hpp"
 
 namespace sipigw::config {
 namespace {
@@ -36,6 +38,68 @@ Outcome check_target(const std::string& to, const call::Route& route, const call
   return Done{};
 }
 
+Outcome read_prefixes(const std::string& file, std::vector<std::string>& prefixes) {
+  constexpr std::size_t largest_file = std::size_t{256} * 1024 * 1024;
+  const auto content = read_text_file(file, largest_file);
+  if (!content) {
+    return content.error();
+  }
+  const Type<std::string> prefix = e164(1);
+  std::size_t line_number = 0;
+  for (const std::string_view line : split(*content, '\n')) {
+    ++line_number;
+    const std::string_view written = trim(line.substr(0, line.find('#')));
+    if (written.empty()) {
+      continue;
+    }
+    auto parsed = prefix.parse(written);
+    if (!parsed) {
+      return Error{fmt::format("{}:{}: {}", file, line_number, parsed.error().message)};
+    }
+    prefixes.push_back(std::move(*parsed));
+  }
+  return prefixes.empty() ? Error{file + " lists no prefix; write one on each line, like +4930"}
+                          : Outcome(Done{});
+}
+
+void declare_prefix_file(Section& keys, call::Route& route) {
+  std::string file;
+  if (!keys.optional("prefix_file", path(), file, "none",
+                     "Instead of `prefix`: a file with one on each line, and comments after `#`.")) {
+    return;
+  }
+  if (keys.has("prefix")) {
+    keys.error("prefix_file", "cannot stand beside prefix; put that in the file");
+  } else if (const Outcome read = read_prefixes(file, route.prefixes); !read) {
+    keys.error("prefix_file", read.error().message);
+  }
+}
+
+void declare_options(Section& keys, call::Route& route) {
+  call::RouteOptions& options = route.options;
+  keys.optional_list("weights", number<std::uint32_t>(1), options.weights,
+                     "The shares of calls that the first interconnects of `to` are offered first.");
+  if (options.weights.size() > route.to.size() && !route.to.empty()) {
+    keys.error("weights", "has more entries than 'to'; give at most one for each interconnect");
+  }
+  std::vector<std::uint8_t> causes;
+  keys.optional_list("reroute_on", number<std::uint8_t>(1, 127), causes,
+                     "The causes after which a call without progress tries the next of `to`.");
+  for (const std::uint8_t cause : causes) {
+    options.reroute_on.push_back(isup::Cause{cause});
+  }
+  keys.optional("min_digits", number<std::uint8_t>(1, 32), options.min_digits,
+                "The fewest digits of a called number, with its country code.");
+  keys.optional("max_digits", number<std::uint8_t>(options.min_digits, 32), options.max_digits,
+                "no limit", "The most; with overlap, they complete the number at once.");
+  keys.optional("replace_prefix",
+                checked(e164(0),
+                        [](const std::string& written) {
+                          return written.empty() ? Error{"write '+' and any digits"} : Outcome(Done{});
+                        }),
+                options.replace_prefix, "none", "What the matched prefix is rewritten to.");
+}
+
 }  // namespace
 
 void declare_route(Section& keys, Draft& draft) {
@@ -52,12 +116,12 @@ void declare_route(Section& keys, Draft& draft) {
   keys.list("to", target, route.to,
             "The interconnects to try, in order: trunks for a call from SIP, and the reverse.");
 
+  declare_prefix_file(keys, route);
+  declare_options(keys, route);
   if (!has_from || has_prefix != keys.has("prefix")) {
     return;
   }
-  if (std::ranges::any_of(calls.routes, [&](const call::Route& earlier) {
-        return earlier.from == route.from && earlier.prefix == route.prefix;
-      })) {
+  if (!keys.has("prefix_file") && !draft.route_prefixes.emplace(route.from, route.prefix).second) {
     keys.warning("from",
                  "this route is never taken, as an earlier one has the same from and prefix; "
                  "add its interconnects to that route's 'to'");

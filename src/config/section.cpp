@@ -68,8 +68,17 @@ void Section::section(std::string_view key, Need need, std::string_view descript
 }
 
 void Section::each(std::string_view key, std::string_view description, const Declare& declare) {
+  enter_each(find(key, "list of sections", "", description), key, declare);
+}
+
+void Section::each_optional(std::string_view key, std::string_view description,
+                            const Declare& declare) {
+  enter_each(find(key, "list of sections", "none", description), key, declare);
+}
+
+void Section::enter_each(const Value* given, std::string_view key, const Declare& declare) {
   std::size_t position = 0;
-  for (const Value& item : items_of(find(key, "list of sections", "", description))) {
+  for (const Value& item : items_of(given)) {
     enter(&item, fmt::format("{}[{}]", path_of(key), ++position), declare);
   }
   if (table_ != nullptr) {

@@ -90,6 +90,8 @@ class Section {
                const Declare& declare);
   /// A list of one or more sections.
   void each(std::string_view key, std::string_view description, const Declare& declare);
+  /// As each(), for a key that may be left out.
+  void each_optional(std::string_view key, std::string_view description, const Declare& declare);
   /// One or more sections, each under a name of the user's choice.
   void each_named(std::string_view key, std::string_view description, const Declare& declare);
   /// Keys that only one kind of this section has.
@@ -146,6 +148,7 @@ class Section {
   bool check_scalar(const Value& given, std::string_view key);
   void record(std::string_view key, const std::string& value, std::size_t position);
   void report(const Value& about, std::string_view key, std::string_view message);
+  void enter_each(const Value* given, std::string_view key, const Declare& declare);
   /// `given` is null for a section that the file lacks.
   void enter(const Value* given, std::string path, const Declare& declare);
   void run(const Declare& declare);

@@ -22,14 +22,14 @@ Error unreadable(const std::string& path, int error) {
   return {fmt::format("{}: cannot be read: {}; {}", path, std::strerror(error), remedy)};
 }
 
-Result<std::string> read_octets(const std::string& path) {
+Result<std::string> read_octets(const std::string& path, std::size_t max_size) {
   std::FILE* const file = std::fopen(path.c_str(), "rbe");
   if (file == nullptr) {
     return unreadable(path, errno);
   }
   std::string octets;
   std::array<char, 16384> chunk{};
-  while (std::feof(file) == 0 && std::ferror(file) == 0 && octets.size() <= max_text_file_size) {
+  while (std::feof(file) == 0 && std::ferror(file) == 0 && octets.size() <= max_size) {
     octets.append(chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file));
   }
   const int error = std::ferror(file) != 0 ? errno : 0;
@@ -37,9 +37,9 @@ Result<std::string> read_octets(const std::string& path) {
   if (error != 0) {
     return unreadable(path, error);
   }
-  if (octets.size() > max_text_file_size) {
+  if (octets.size() > max_size) {
     return Error{fmt::format("{}: is larger than {} MiB; check that it is the right file", path,
-                             max_text_file_size >> 20U)};
+                             max_size >> 20U)};
   }
   return octets;
 }
@@ -76,8 +76,8 @@ std::optional<std::string> to_utf8(std::string octets, const char* encoding) {
 
 }  // namespace
 
-Result<std::string> read_text_file(const std::string& path) {
-  auto text = read_octets(path);
+Result<std::string> read_text_file(const std::string& path, std::size_t max_size) {
+  auto text = read_octets(path, max_size);
   if (!text) {
     return text;
   }

@@ -47,6 +47,18 @@ void declare_addressing(Section& keys, call::TrunkInterconnect& trunk) {
   }
   keys.optional("request_calling_number", boolean(), trunk.requests_calling_number,
                 "Whether an IAM without a calling number is answered with INR.");
+  using enum mapping::Portability;
+  keys.optional("number_portability",
+                choice<mapping::Portability>({{"none", none},
+                                              {"separate-directory-number", separate_directory_number},
+                                              {"concatenated", concatenated},
+                                              {"separate-routing-number", separate_routing_number}}),
+                trunk.portability, "Where its IAMs have the routing number that SIP has in `rn`.");
+  keys.optional("routing_number_digits", number<std::uint8_t>(1, most_digits),
+                trunk.routing_number_digits,
+                "With `concatenated`: the digits before the directory number.");
+  keys.optional("carrier_selection", boolean(), trunk.carrier_selection,
+                "Whether the carrier's code in an IAM is mapped to and from `cic`.");
 }
 
 void declare_connection(Section& keys, call::TrunkInterconnect& trunk) {
@@ -119,6 +131,7 @@ void declare_trunk(Section& keys, Draft& draft) {
                 "The G.711 law of the circuits.");
   declare_addressing(keys, trunk);
   declare_connection(keys, trunk);
+  declare_limits(keys, trunk.limits);
   declare_compatibility(keys, trunk.options, network != nullptr ? variant : isup::itu());
   keys.each("circuits", "The circuits, and where each ends in a media gateway.",
             [&](Section& entry) {

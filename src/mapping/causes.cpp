@@ -1,6 +1,7 @@
 #include "sipigw/mapping/causes.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace sipigw::mapping {
 namespace {
@@ -9,6 +10,23 @@ using isup::Cause;
 using sipmsg::Status;
 
 constexpr std::uint8_t highest_cause = 127;
+
+struct LocationName {
+  isup::Location location;
+  std::string_view name;
+};
+
+// TS 29.163 Tables 8c and 9a
+constexpr auto locations = std::to_array<LocationName>({
+    {isup::Location::user, "U"},
+    {isup::Location::local_private_network, "LPN"},
+    {isup::Location::local_public_network, "LN"},
+    {isup::Location::transit_network, "TN"},
+    {isup::Location::remote_public_network, "RLN"},
+    {isup::Location::remote_private_network, "RPN"},
+    {isup::Location::international_network, "INTL"},
+    {isup::Location::beyond_interworking_point, "BI"},
+});
 
 bool holds(CauseCondition condition, const isup::CauseIndicators& cause) {
   constexpr std::uint8_t ccbs_possible = 1;  // Q.850 2.2.7.2
@@ -51,6 +69,19 @@ std::optional<Cause> cause_in_reason(const sipmsg::Message& message) {
     return std::nullopt;
   }
   return Cause{static_cast<std::uint8_t>(*reason->cause)};
+}
+
+isup::Location location_of(const sipmsg::Message& message, const Rules& rules) {
+  if (const auto reason = sipmsg::Reason::find(message.headers, "Q.850");
+      reason && rules.reason_has_location) {
+    for (const LocationName& row : locations) {
+      if (reason->parameters.is("location", row.name)) {
+        return row.location;
+      }
+    }
+  }
+  const bool from_user = rules.global_failure_is_from_user && code(message.status) >= 600;
+  return from_user ? isup::Location::user : isup::Location::beyond_interworking_point;
 }
 
 // Tables 6-47, 7-35 and 7-39
@@ -96,10 +127,15 @@ Cause cause_for(Status status, const Rules& rules) {
       listed_cause(first_of_class, rules).value_or(Cause::interworking));
 }
 
-sipmsg::Reason reason_for(const isup::CauseIndicators& cause) {
-  return {.protocol = "Q.850",
-          .cause = static_cast<std::uint16_t>(cause.cause),
-          .text = std::string(name(cause.cause))};
+sipmsg::Reason reason_for(const isup::CauseIndicators& cause, bool with_location) {
+  sipmsg::Reason reason{.protocol = "Q.850",
+                        .cause = static_cast<std::uint16_t>(cause.cause),
+                        .text = std::string(name(cause.cause))};
+  const auto* const row = std::ranges::find(locations, cause.location, &LocationName::location);
+  if (with_location && row != locations.end()) {
+    reason.parameters.set("location", row->name);
+  }
+  return reason;
 }
 
 isup::Message rel_for(const sipmsg::Message& message,
@@ -107,9 +143,8 @@ isup::Message rel_for(const sipmsg::Message& message,
   if (encapsulated && encapsulated->type() == isup::MessageType::rel) {
     return *encapsulated;
   }
-  const bool from_user = rules.global_failure_is_from_user && code(message.status) >= 600;
   return rel_with(cause_in_reason(message).value_or(implied_cause(message, rules)),
-                  from_user ? isup::Location::user : isup::Location::beyond_interworking_point);
+                  location_of(message, rules));
 }
 
 }  // namespace sipigw::mapping

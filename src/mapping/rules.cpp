@@ -5,6 +5,7 @@
 namespace sipigw::mapping {
 namespace {
 
+using isup::Category;
 using isup::Cause;
 using sipmsg::Status;
 
@@ -36,6 +37,12 @@ void add_statuses(Rules& rules, std::initializer_list<StatusRow> rows) {
   }
 }
 
+// Categories that Q.763 gained after 1999, and one of T1.113.
+constexpr Category ieps{0x0E};
+constexpr Category home_mobile{0x10};
+constexpr Category visiting_mobile{0x11};
+constexpr Category emergency{0xE0};
+
 // clang-format off
 
 Rules q1912_5() {
@@ -64,6 +71,11 @@ Rules q1912_5() {
   rules.own_release = {.congestion = Status::temporarily_unavailable,
                        .no_address_complete = Status::address_incomplete,
                        .other = Status::temporarily_unavailable};
+  // Tables 6-3 and 7-9
+  rules.categories = {
+      {Category::ordinary, "ordinary"}, {Category::test_call, "test"},
+      {Category::payphone, "payphone"}, {Category::unknown, "unknown"},
+      {home_mobile, "mobile-hplmn"}, {visiting_mobile, "mobile-vplmn"}};
   return rules;
 }
 
@@ -75,6 +87,23 @@ Rules ts29_163() {
   add_statuses(rules, {{428, 127}, {433, 24}, {436, 127}, {437, 127}, {438, 127}});
   // Table 12
   rules.withheld_is_anonymous = false;
+  // Annex C
+  rules.categories.push_back({emergency, "emergency"});
+  return rules;
+}
+
+Rules ts29_427() {
+  Rules rules = ts29_163();
+  // Annex ZA
+  rules.categories = {
+      {Category::ordinary, "ordinary"}, {Category::priority, "priority"},
+      {Category::data_call, "data"}, {Category::test_call, "test"},
+      {Category::payphone, "payphone"}, {home_mobile, "cellular"},
+      {visiting_mobile, "cellular-roaming"}, {ieps, "ieps"}};
+  rules.language_in_accept_contact = true;
+  // 7.2.3.1.1 and 7.2.3.1.2.2
+  rules.unusable_offer = Status::server_internal_error;
+  rules.satellites_from_sip = 1;
   return rules;
 }
 
@@ -114,13 +143,15 @@ Rules rfc3398() {
 const Rules& rules_of(RuleSet set) {
   static const Rules itu = q1912_5();
   static const Rules three_gpp = ts29_163();
+  static const Rules etsi = ts29_427();
   static const Rules ietf = rfc3398();
   switch (set) {
     case RuleSet::q1912_5:
       return itu;
     case RuleSet::ts29_163:
-    case RuleSet::etsi:  // TS 29.427 changes none of these.
-      return three_gpp;
+    return three_gpp;
+    case RuleSet::etsi:
+      return etsi;
     case RuleSet::rfc3398:
       break;
   }

@@ -8,8 +8,10 @@
 #include "sipigw/isup/codec.hpp"
 #include "sipigw/isup/indicators.hpp"
 #include "sipigw/mapping/bearer.hpp"
+#include "sipigw/mapping/caller_details.hpp"
 #include "sipigw/mapping/content.hpp"
 #include "sipigw/mapping/identity.hpp"
+#include "sipigw/mapping/routing_data.hpp"
 
 namespace sipigw::mapping {
 namespace {
@@ -41,7 +43,9 @@ isup::Message default_iam(const ReceivedInvite& invite, const Policy& policy,
                                       .isup_preference = isup::IsupPreference::not_required});
   iam.set(isup::CallingPartysCategory{isup::Category::ordinary});
   set_bearer(iam, invite.codec, policy.profile, trunk);
-  iam.set(NatureOfConnectionIndicators{.echo_control_included = is_audio_call(iam)});
+  iam.set(NatureOfConnectionIndicators{.satellites = policy.rules.satellites_from_sip,
+                                       .echo_control_included = is_audio_call(iam)});
+  set_caller_details(iam, invite.message, policy, trunk);
   if (policy.propagation_delay + trunk.propagation_delay > Duration::zero()) {
     iam.set(isup::PropagationDelayCounter{add_delay(0, policy.propagation_delay)});
   }
@@ -54,26 +58,6 @@ NatureOfConnectionIndicators without_continuity_check(const isup::Message& iam) 
       iam.get<NatureOfConnectionIndicators>().value_or(NatureOfConnectionIndicators{});
   connection.continuity_check = isup::ContinuityCheck::not_required;
   return connection;
-}
-
-// Table 6-2; the Request-URI takes precedence over the body (5.4.2.1.1).
-Outcome set_called_number(isup::Message& iam, const TelephoneNumber& called,
-                          const TrunkTraits& trunk) {
-  const auto old = iam.get<isup::CalledPartyNumber>();
-  if (old && is_same_number(called, {old->nature, old->digits}, trunk.country_code)) {
-    return Done{};
-  }
-  Address address = address_of(called, trunk.country_code);
-  if (address.digits.empty()) {
-    return Error{"the called number ends after its country code"};
-  }
-  if (old && old->digits.ends_with(isup::end_of_pulsing)) {
-    address.digits += isup::end_of_pulsing;
-  }
-  iam.set(isup::CalledPartyNumber{.nature = address.nature,
-                                  .internal_number_not_allowed = true,
-                                  .digits = std::move(address.digits)});
-  return Done{};
 }
 
 /// Q.764 2.17. False if no hop is left.
@@ -170,8 +154,7 @@ Result<TelephoneNumber, Refusal> called_number(const sipmsg::Message& invite,
 }
 
 Result<TelephoneNumber, Refusal> called_number(const isup::Message& iam, const TrunkTraits& trunk) {
-  const auto called = iam.get<isup::CalledPartyNumber>().value_or(isup::CalledPartyNumber{});
-  TelephoneNumber number = number_of({called.nature, called.digits}, trunk.country_code);
+  TelephoneNumber number = number_of(directory_number(iam, trunk), trunk.country_code);
   if (number.digits.empty()) {
     return invalid_number("the called party number has no digits");
   }
@@ -181,6 +164,29 @@ Result<TelephoneNumber, Refusal> called_number(const isup::Message& iam, const T
   return number;
 }
 
+// Table 6-2; the Request-URI takes precedence over the body (5.4.2.1.1).
+Outcome set_called_number(isup::Message& iam, const TelephoneNumber& called,
+                          const TrunkTraits& trunk) {
+  const auto old = iam.get<isup::CalledPartyNumber>();
+  if (old && is_same_number(called, directory_number(iam, trunk), trunk.country_code)) {
+    return Done{};
+  }
+  Address address = address_of(called, trunk.country_code);
+  if (address.digits.empty()) {
+    return Error{"the called number ends after its country code"};
+  }
+  if (old && old->digits.ends_with(isup::end_of_pulsing)) {
+    address.digits += isup::end_of_pulsing;
+  }
+  // What was found out about the former number does not hold for this one.
+  iam.remove<isup::CalledDirectoryNumber>().remove<isup::NetworkRoutingNumber>();
+  iam.remove<isup::NumberPortabilityForwardInformation>();
+  iam.set(isup::CalledPartyNumber{.nature = address.nature,
+                                  .internal_number_not_allowed = true,
+                                  .digits = std::move(address.digits)});
+  return Done{};
+}
+
 Result<isup::Message, Refusal> iam_for(const ReceivedInvite& invite, const Policy& policy,
                                        const TrunkTraits& trunk) {
   const bool has_iam = invite.encapsulated && invite.encapsulated->type() == isup::MessageType::iam;
@@ -188,6 +194,11 @@ Result<isup::Message, Refusal> iam_for(const ReceivedInvite& invite, const Polic
   iam.set(without_continuity_check(iam));
   if (const Outcome called = set_called_number(iam, invite.called, trunk); !called) {
     return invalid_number(called.error().message);
+  }
+  // They steer the call past the route's prefix, so they need trust.
+  const auto target = sipmsg::Uri::parse(invite.message.request_uri);
+  if (!has_iam && policy.trusted && target && number_in(*target) == invite.called) {
+    set_routing_data(iam, *target, trunk);
   }
   set_calling_numbers(iam, invite.message, policy, trunk);
   count_delay(iam, trunk.propagation_delay);
@@ -223,6 +234,7 @@ Result<sipmsg::Message, Refusal> invite_for(const isup::Message& iam, InviteEnve
   const sipmsg::Uri next_hop = envelope.peer.to_uri();
   sipmsg::Uri target = uri_of(*called, next_hop.host);
   const std::string to = sipmsg::NameAddress{.uri = target}.to_string();
+  add_routing_data(target, iam, trunk);
   target.port = next_hop.port;
   for (const sipmsg::Parameter& parameter : next_hop.parameters) {
     target.parameters.add(parameter);
@@ -230,9 +242,13 @@ Result<sipmsg::Message, Refusal> invite_for(const isup::Message& iam, InviteEnve
 
   auto invite = sipmsg::Message::request(sipmsg::Method::invite, target.to_string());
   invite.headers.add("Max-Forwards", std::to_string(max_forwards));
-  add_calling_headers(
-      invite, calling_headers(iam, policy, trunk, envelope.local.endpoint.address.to_host()),
-      envelope.from_tag);
+  CallingHeaders calling =
+      calling_headers(iam, policy, trunk, envelope.local.endpoint.address.to_host());
+  if (!policy.encapsulates()) {
+    add_caller_details(invite, calling.asserted_identity ? &calling.asserted_identity->uri : nullptr,
+                       iam, policy);
+  }
+  add_calling_headers(invite, std::move(calling), envelope.from_tag);
   invite.headers.add("To", to);
   invite.headers.add("Call-ID", envelope.call_id);
   invite.headers.add("CSeq", "1 INVITE");

@@ -17,6 +17,12 @@
 
 namespace sipigw::call {
 
+/// Over both directions.
+struct CallLimits {
+  std::optional<std::uint32_t> calls;
+  std::optional<std::uint32_t> calls_per_second;
+};
+
 struct SipInterconnect {
   std::string name;
   mapping::Policy policy;
@@ -39,6 +45,9 @@ struct SipInterconnect {
   bool follows_redirection = false;
   /// After a 415 to a SIP-I INVITE.
   bool retries_without_isup = false;
+  /// Whether speech passes both ways before answer, as in a transit exchange (Q.1912.5 6.8.1, 7.6).
+  bool through_connects_early = false;
+  CallLimits limits;
 };
 
 struct Circuits {
@@ -68,6 +77,22 @@ struct TrunkInterconnect {
   bool iam_before_preconditions = false;
   bool adds_hop_counter = true;
   Duration propagation_delay{0};
+  mapping::Portability portability = mapping::Portability::none;
+  std::uint8_t routing_number_digits = 4;
+  bool carrier_selection = false;
+  CallLimits limits;
+};
+
+struct RouteOptions {
+  /// For the first of the route's interconnects, their shares of the first attempts.
+  std::vector<std::uint32_t> weights;
+  /// The causes after which, unless the call has made progress, the next interconnect is tried.
+  std::vector<isup::Cause> reroute_on;
+  /// Of the called number, with its country code.
+  std::uint8_t min_digits = 1;
+  std::optional<std::uint8_t> max_digits;
+  /// "+" and the digits that take the place of the prefix.
+  std::optional<std::string> replace_prefix;
 };
 
 struct Route {
@@ -75,6 +100,9 @@ struct Route {
   /// Of the called number in +E.164 form; empty for every number.
   std::string prefix;
   std::vector<std::string> to;
+  RouteOptions options;
+  /// If there are any, they stand instead of `prefix`.
+  std::vector<std::string> prefixes;
 };
 
 struct Settings {

@@ -31,7 +31,7 @@ sipmsg::Status status_for(const isup::CauseIndicators& cause, const Rules& rules
 /// Table 7-39.
 isup::Cause cause_for(sipmsg::Status status, const Rules& rules);
 /// Table 6-49.
-sipmsg::Reason reason_for(const isup::CauseIndicators& cause);
+sipmsg::Reason reason_for(const isup::CauseIndicators& cause, bool with_location = false);
 
 /// The REL for a BYE, a CANCEL or a final response: the encapsulated one, or else one with the
 /// cause of the Reason header, or else one with the cause that the message itself stands for.

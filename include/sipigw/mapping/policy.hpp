@@ -36,6 +36,14 @@ struct Policy {
 
 enum class Law : std::uint8_t { a, mu };
 
+/// Where an IAM has the routing number of a ported subscriber (Q.769.1).
+enum class Portability : std::uint8_t {
+  none,
+  separate_directory_number,
+  concatenated,
+  separate_routing_number,
+};
+
 /// What the mapping needs to know of the ISUP side.
 struct TrunkTraits {
   /// Of the network that the gateway and the exchange are in, without "+".
@@ -46,6 +54,11 @@ struct TrunkTraits {
   bool adds_hop_counter = true;
   /// What the circuits add to an IAM's propagation delay counter (Q.764 2.6).
   Duration propagation_delay{0};
+  Portability portability = Portability::none;
+  /// Of a concatenated number.
+  std::uint8_t routing_number_digits = 0;
+  /// Whether the carrier's code is mapped.
+  bool carrier_selection = false;
 };
 
 }  // namespace sipigw::mapping

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "sipigw/isup/cause.hpp"
+#include "sipigw/isup/indicators.hpp"
 #include "sipigw/sipmsg/codes.hpp"
 
 namespace sipigw::mapping {
@@ -25,6 +26,12 @@ struct StatusToCause {
   isup::Cause cause;
 };
 
+struct CategoryName {
+  isup::Category category;
+  /// The value of the URI parameter.
+  std::string_view cpc;
+};
+
 /// The final responses for releases that start in the gateway (Q.1912.5 Tables 6-52 and 6-53).
 /// `none` stands for the status of their cause.
 struct OwnReleaseStatuses {
@@ -42,14 +49,25 @@ struct Rules {
   /// For a status that has no row; nothing stands for the row of its class's x00.
   std::optional<isup::Cause> unlisted_status;
   OwnReleaseStatuses own_release;
+  /// For an INVITE whose offer has no media that we support.
+  sipmsg::Status unusable_offer = sipmsg::Status::not_acceptable_here;
   isup::Cause cancel_cause = isup::Cause::normal_unspecified;
   /// A 6xx gives the cause the location "user".
   bool global_failure_is_from_user = false;
 
+  /// Whether Reason has the cause's location, in both directions (RFC 8606).
+  bool reason_has_location = false;
+
+  /// Besides the operators'.
+  std::vector<CategoryName> categories;
+  /// An operator's language is in Accept-Contact, or else in Accept-Language.
+  bool language_in_accept_contact = false;
   /// From of a withheld number is the anonymous URI, or else the unavailable one.
   bool withheld_is_anonymous = true;
   /// The SIP network counts as a satellite hop in an encapsulated IAM.
   bool counts_as_satellite = true;
+  /// The satellite indicator of an IAM that we make.
+  std::uint8_t satellites_from_sip = 0;
   /// A provisional response with SDP announces early media, as P-Early-Media does.
   bool sdp_announces_early_media = false;
   /// The `handling` of the ISUP bodies that we send is "required", or else "optional".

@@ -20,6 +20,9 @@ Result<TelephoneNumber, Refusal> called_number(const sipmsg::Message& invite,
                                                std::string_view country_code);
 Result<TelephoneNumber, Refusal> called_number(const isup::Message& iam, const TrunkTraits& trunk);
 
+/// Leaves the IAM as it is if it is for that number already.
+Outcome set_called_number(isup::Message& iam, const TelephoneNumber& called, const TrunkTraits& trunk);
+
 /// An INVITE, with what has been read from it.
 struct ReceivedInvite {
   const sipmsg::Message& message;

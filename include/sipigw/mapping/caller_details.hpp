@@ -1,0 +1,20 @@
+#pragma once
+
+#include "sipigw/isup/message.hpp"
+#include "sipigw/mapping/policy.hpp"
+#include "sipigw/sipmsg/uri.hpp"
+#include "sipigw/sipmsg/message.hpp"
+
+// The caller's category, line and location, between headers and an IAM that no body carries.
+
+namespace sipigw::mapping {
+
+/// Q.1912.5 Tables 6-3, 6-19 and 6-20. Only a trusted neighbour is believed.
+void set_caller_details(isup::Message& iam, const sipmsg::Message& invite, const Policy& policy,
+                        const TrunkTraits& trunk);
+
+/// Tables 7-9 and 7-17, and 7.1.4.2. `identity` is the URI for P-Asserted-Identity, or null.
+void add_caller_details(sipmsg::Message& invite, sipmsg::Uri* identity, const isup::Message& iam,
+                        const Policy& policy);
+
+}  // namespace sipigw::mapping
