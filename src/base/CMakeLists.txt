@@ -5,6 +5,7 @@ sipigw_module(base SOURCES
   endpoint.cpp
   fault_log.cpp
   log.cpp
+  subnet.cpp
   text.cpp
   timer_wheel.cpp)
 target_link_libraries(sipigw_base PUBLIC fmt::fmt)

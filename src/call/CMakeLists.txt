@@ -1,6 +1,7 @@
 sipigw_module(call USES dialog mapping media trunk SOURCES
   address_collection.cpp
   admission.cpp
+  authentication.cpp
   call_table.cpp
   circuit_events.cpp
   circuit_side.cpp
@@ -12,6 +13,7 @@ sipigw_module(call USES dialog mapping media trunk SOURCES
   invitation.cpp
   mid_call.cpp
   outgoing_call.cpp
+  peer_probes.cpp
   provisional_responses.cpp
   release.cpp
   router.cpp
@@ -20,6 +22,7 @@ sipigw_module(call USES dialog mapping media trunk SOURCES
   sip_events.cpp
   sip_messages.cpp
   sip_side.cpp
+  sources.cpp
   status.cpp
   switchboard.cpp
   termination_template.cpp)

@@ -15,6 +15,7 @@
 #include "sipigw/mapping/identity.hpp"
 #include "sipigw/mapping/progress.hpp"
 #include "sipigw/media/bearer.hpp"
+#include "sipigw/sipmsg/digest.hpp"
 #include "sipigw/sipmsg/transactions.hpp"
 
 // The state of a call: plain values, which refer to everything else by id.
@@ -64,6 +65,11 @@ struct SessionRefresh {
   bool peer_knows_timers = false;
 };
 
+struct Challenged {
+  sipmsg::Challenge challenge;
+  std::optional<sipmsg::Header> proof_of_invite;
+};
+
 struct SipLeg {
   std::optional<InterconnectId> interconnect;
   /// Whose limits the call counts against.
@@ -86,9 +92,11 @@ struct SipLeg {
   /// The peer has refused ISUP in this call.
   bool without_isup = false;
   SessionRefresh refresh;
+  /// At most a proxy's and the far end's.
+  std::vector<Challenged> challenges;
   /// Repeats a reliable provisional response.
   TimerId timer;
-  /// For a BYE that must wait for an ACK, or for a 2xx that crosses our CANCEL.
+  /// For a BYE that must wait for an ACK or for a 2xx that crosses our CANCEL, or be repeated.
   std::optional<isup::Message> held_rel;
 };
 

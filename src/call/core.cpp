@@ -19,6 +19,7 @@ Core::Core(const Settings& settings, const Ports& ports, CircuitPorts circuit_po
       router(settings, interconnects),
       admission(settings, interconnects, timers.clock()),
       calls(seed),
+      probes(settings, sip, calls, timers, log),
       malformed_sip(log, timers.clock(), "malformed SIP message"),
       unknown_sources(log, timers.clock(), "refused SIP request"),
       failed_calls(log, timers.clock(), "failed call") {}

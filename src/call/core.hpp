@@ -3,6 +3,7 @@
 #include "admission.hpp"
 #include "call_table.hpp"
 #include "interconnects.hpp"
+#include "peer_probes.hpp"
 #include "router.hpp"
 #include "sipigw/base/fault_log.hpp"
 
@@ -52,6 +53,7 @@ struct Core {
   Router router;
   Admission admission;
   CallTable calls;
+  PeerProbes probes;
   bool shutting_down = false;
 
   Counters counters;

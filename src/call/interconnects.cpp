@@ -19,7 +19,8 @@ trunk::GroupSettings group_settings(InterconnectId id, const Trunk& trunk) {
 }  // namespace
 
 Interconnects::Interconnects(const Settings& settings, const Ports& ports,
-                             CircuitPorts circuit_ports, TimerWheel& timers, Log& log) {
+                             CircuitPorts circuit_ports, TimerWheel& timers, Log& log)
+    : sources_(settings.sip) {
   for (const auto& [name, gateway] : ports.gateways) {
     gateways_.push_back(gateway);
   }
@@ -30,9 +31,14 @@ Interconnects::Interconnects(const Settings& settings, const Ports& ports,
     const Ss7Network& network = ports.networks.at(trunk_settings.network);
     const m3ua::PointCode remote = trunk_settings.remote_point_code;
     Trunk& trunk = add_trunk(trunk_settings, ports);
-    trunk.traits = {settings.country_code, trunk_settings.law, network.variant,
-                    trunk_settings.adds_hop_counter, trunk_settings.propagation_delay, trunk_settings.portability,
-                    trunk_settings.routing_number_digits, trunk_settings.carrier_selection};
+    trunk.traits = {settings.country_code,
+                    trunk_settings.law,
+                    network.variant,
+                    trunk_settings.adds_hop_counter,
+                    trunk_settings.propagation_delay,
+                    trunk_settings.portability,
+                    trunk_settings.routing_number_digits,
+                    trunk_settings.carrier_selection};
     trunk.relation =
         &relations_
              .try_emplace({trunk_settings.network, remote}, *network.mtp, remote, *network.variant,
@@ -50,12 +56,6 @@ void Interconnects::add_sip(const SipInterconnect& settings) {
   const InterconnectId id = add_name(settings.name);
   sip_.emplace(id, settings);
   plain_policies_.emplace(id, settings.policy).first->second.profile = mapping::Profile::sip;
-  for (const sipmsg::TransportAddress& peer : settings.peers) {
-    by_endpoint_.emplace(peer.endpoint, id);
-    if (auto& holder = by_address_.emplace(peer.endpoint.address, id).first->second; holder != id) {
-      holder.reset();
-    }
-  }
 }
 
 Trunk& Interconnects::add_trunk(const TrunkInterconnect& settings, const Ports& ports) {
@@ -88,11 +88,10 @@ const std::string& Interconnects::name_of(InterconnectId id) const {
 }
 
 std::optional<InterconnectId> Interconnects::of_source(const Endpoint& source) const {
-  if (const auto exact = by_endpoint_.find(source); exact != by_endpoint_.end()) {
-    return exact->second;
-  }
-  const auto found = by_address_.find(source.address);
-  return found == by_address_.end() ? std::nullopt : found->second;
+  // SIP interconnects are numbered first.
+  const auto position = sources_.interconnect_of(source);
+  return position ? std::optional(InterconnectId(static_cast<std::uint32_t>(*position)))
+                  : std::nullopt;
 }
 
 trunk::Relation::PoolFilter Interconnects::with_media() const {

@@ -3,11 +3,11 @@
 #include <map>
 #include <optional>
 #include <string>
-#include <unordered_map>
 #include <utility>
 #include <vector>
 
 #include "call.hpp"
+#include "sipigw/call/sources.hpp"
 #include "sipigw/call/switchboard.hpp"
 #include "sipigw/trunk/relation.hpp"
 
@@ -47,7 +47,7 @@ class Interconnects {
   std::optional<InterconnectId> named(std::string_view name) const;
   std::optional<InterconnectId> trunk_named(std::string_view name) const;
   const std::string& name_of(InterconnectId id) const;
-  /// The address decides, and where several interconnects share it, the port.
+
   std::optional<InterconnectId> of_source(const Endpoint& source) const;
 
   const SipInterconnect& sip(InterconnectId id) const { return sip_.at(id); }
@@ -69,9 +69,7 @@ class Interconnects {
   std::map<InterconnectId, SipInterconnect> sip_;
   std::map<InterconnectId, mapping::Policy> plain_policies_;
   std::map<InterconnectId, Trunk> trunks_;
-  std::unordered_map<Endpoint, InterconnectId> by_endpoint_;
-  /// Nothing for an address that several share.
-  std::unordered_map<IpAddress, std::optional<InterconnectId>> by_address_;
+  Sources sources_;
   std::vector<media::Gateway*> gateways_;
   std::map<std::pair<std::string, m3ua::PointCode>, trunk::Relation> relations_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "authentication.hpp"
 #include "session_timer.hpp"
 #include "sip_messages.hpp"
 #include "sipigw/mapping/setup.hpp"
@@ -20,7 +21,7 @@ bool Invitation::send_to_next_peer() {
     leg.interconnect = setup.targets[setup.target];
     const auto& peers = sip_.interconnect().peers;
     leg.peer = peers[setup.peer];
-    if (core_.admission.has_room(call_, *leg.interconnect)) {
+    if (core_.admission.has_room(call_, *leg.interconnect) && !core_.probes.is_down(leg.peer)) {
       local = core_.sip.local_address(leg.peer);
     }
     if (++setup.peer == peers.size()) {
@@ -32,9 +33,10 @@ bool Invitation::send_to_next_peer() {
     return false;
   }
   core_.admission.enter(call_, *leg.interconnect);
-  leg.local = *local;
+  leg.local = sip_.interconnect().as_advertised(*local);
   leg.without_isup = false;
-  leg.refresh.interval = sip_.interconnect().session_expires.value_or(Duration::zero());
+  leg.challenges.clear();
+  leg.refresh = {.interval = sip_.interconnect().session_expires.value_or(Duration::zero())};
   leg.dialog = {.call_id = core_.calls.make_sip_call_id(),
                 .local_tag = core_.calls.make_tag(call_.id)};
   setup.invite_cseq = 0;
@@ -52,7 +54,8 @@ bool Invitation::retry_after(const Message& failure) {
   if (failure.status == Status::unsupported_media_type && sip_.policy().encapsulates() &&
       sip_.interconnect().retries_without_isup) {
     leg.without_isup = true;
-  } else if (!SessionTimer(core_, call_).lengthen_for(failure) && !follow(failure)) {
+  } else if (!Authentication(core_, call_).take_challenge(failure) &&
+             !SessionTimer(core_, call_).lengthen_for(failure) && !follow(failure)) {
     return false;
   }
   send();
@@ -75,7 +78,7 @@ bool Invitation::follow(const Message& redirection) {
     if (const auto local = hop ? core_.sip.local_address(*hop) : std::nullopt;
         local && std::ranges::find(peers, *hop) != peers.end()) {
       call_.sip.peer = *hop;
-      call_.sip.local = *local;
+      call_.sip.local = sip_.interconnect().as_advertised(*local);
     }
     contact->uri.headers.clear();
     call_.setup->redirected_to = contact->uri.to_string();
@@ -119,6 +122,8 @@ void Invitation::send() {
     invite->headers.set("Supported", extensions_without_preconditions);
   }
   SessionTimer(core_, call_).add_to_request(*invite);
+
+  Authentication(core_, call_).sign(*invite);
 
   setup.offer = leg.session;
   setup.invite = Message::request(sipmsg::Method::invite, invite->request_uri);

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "authentication.hpp"
 #include "incoming_call.hpp"
 #include "session_changes.hpp"
 #include "sip_messages.hpp"
@@ -94,6 +95,9 @@ void MidCall::on_response(sipmsg::ClientTransactionId id, const Message& respons
   }
   if (response.method() == Method::bye) {
     leg_.state = SipState::none;
+    if (Authentication(core_, call_).take_challenge(response)) {
+      sip_.send_held_bye();
+    }
     return;
   }
   // RFC 3261 12.2.1.2

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "authentication.hpp"
 #include "sip_messages.hpp"
 #include "sipigw/mapping/bearer.hpp"
 
@@ -105,7 +106,8 @@ Outcome SessionChanges::take_offer(const sdp::Session& offer) {
 
 void SessionChanges::take_answer(const Message& message) {
   const auto answer = sip_.content_of(message).sdp;
-  const Outcome taken = answer ? leg_.session.take_answer(*answer) : Error{"our offer has no answer"};
+  const Outcome taken =
+      answer ? leg_.session.take_answer(*answer) : Error{"our offer has no answer"};
   if (taken) {
     circuit_.update_bearer({});
   } else {
@@ -180,7 +182,9 @@ void SessionChanges::on_refusal(const Message& response) {
     release_.by_gateway({.explanation = "the peer has lost the call"});
   } else if (response.status == Status::request_pending || session_timer_.lengthen_for(response)) {
     session_timer_.retry_soon();
-  } else if (response.method() == Method::update && std::exchange(leg_.refresh.by_update, false)) {
+  } else if (Authentication(core_, call_).take_challenge(response) ||
+             (response.method() == Method::update &&
+              std::exchange(leg_.refresh.by_update, false))) {
     send_refresh();
   } else {
     session_timer_.start();  // The peer is alive, which is all that we wanted to know.

@@ -35,7 +35,7 @@ void SipEvents::on_request(ServerTransactionId id, const Message& request,
     Call& call = core_.begin_call(core_.calls.next_id(), Direction::sip_to_isup);
     call.sip.interconnect = from;
     call.sip.peer = source;
-    call.sip.local = local;
+    call.sip.local = core_.interconnects.sip(*from).as_advertised(local);
     core_.calls.set_received_invite(call, id);
     IncomingCall(core_, call).on_invite(request);
     core_.settle(call);
@@ -101,6 +101,9 @@ void SipEvents::on_response_in_dialog(Call& call, sipmsg::ClientTransactionId id
 
 void SipEvents::on_response(sipmsg::ClientTransactionId id, sipmsg::Owner owner,
                             const Message& response, sipmsg::ResponseOrigin origin) {
+  if (owner >= PeerProbes::first_owner) {
+    return core_.probes.on_response(owner, response, origin);
+  }
   Call* const call = core_.calls.find(CallId(owner));
   const bool is_for_invite = response.method() == Method::invite;
   const bool is_awaited =

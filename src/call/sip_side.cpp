@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "authentication.hpp"
 #include "sip_messages.hpp"
 
 namespace sipigw::call {
@@ -10,8 +11,6 @@ namespace {
 using sipmsg::Message;
 using sipmsg::Method;
 using sipmsg::Status;
-
-
 
 std::optional<sipmsg::TransportAddress> reachable_hop(const Core& core,
                                                       const dialog::Dialog& dialog) {
@@ -29,7 +28,8 @@ const isup::Variant& SipSide::variant() const {
 }
 
 std::string SipSide::reason_header(const isup::Message& rel) const {
-  return mapping::reason_for(mapping::cause_of(rel), policy().rules.reason_has_location).to_string();
+  return mapping::reason_for(mapping::cause_of(rel), policy().rules.reason_has_location)
+      .to_string();
 }
 
 sipmsg::TransportAddress SipSide::next_hop() const {
@@ -49,7 +49,8 @@ void SipSide::set_content(Message& message, std::string sdp, const isup::Message
   mapping::set_content(message, std::move(sdp), isup, policy(), variant());
 }
 
-void SipSide::complete_response(Message& response, std::string sdp, const isup::Message* isup) const {
+void SipSide::complete_response(Message& response, std::string sdp,
+                                const isup::Message* isup) const {
   response.set_to_tag(leg_.dialog.local_tag);
   add_contact(response, leg_.local);
   set_content(response, std::move(sdp), isup);
@@ -60,6 +61,7 @@ void SipSide::refuse(sipmsg::ServerTransactionId id, Status status, std::string_
 }
 
 sipmsg::ClientTransactionId SipSide::send_in_dialog(Message request) {
+  Authentication(core_, call_).sign(request);
   return core_.sip.send_request(std::move(request), next_hop(), call_.id.value);
 }
 
@@ -75,7 +77,9 @@ void SipSide::send_info(const isup::Message& isup) {
 }
 
 void SipSide::send_ack(const Message& response) {
-  core_.sip.send_ack(leg_.dialog.make_ack(response.cseq()->number), next_hop());
+  Message ack = leg_.dialog.make_ack(response.cseq()->number);
+  Authentication(core_, call_).sign_ack(ack);
+  core_.sip.send_ack(std::move(ack), next_hop());
 }
 
 void SipSide::stop_awaiting_ack() {
@@ -144,6 +148,7 @@ void SipSide::send_bye(const isup::Message& rel) {
   set_content(bye, {}, &rel);
   leg_.sent_request = send_in_dialog(std::move(bye));
   leg_.state = SipState::closing;
+  leg_.held_rel = rel;
 }
 
 void SipSide::on_dialog_ended() {

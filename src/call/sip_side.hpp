@@ -25,7 +25,8 @@ class SipSide {
   void set_content(sipmsg::Message& message, std::string sdp, const isup::Message* isup) const;
 
   /// Makes a provisional or successful response to the caller's INVITE ready to leave.
-  void complete_response(sipmsg::Message& response, std::string sdp, const isup::Message* isup) const;
+  void complete_response(sipmsg::Message& response, std::string sdp,
+                         const isup::Message* isup) const;
   void refuse(sipmsg::ServerTransactionId id, sipmsg::Status status, std::string_view explanation);
   sipmsg::ClientTransactionId send_in_dialog(sipmsg::Message request);
   void send_info(const isup::Message& isup);
@@ -37,7 +38,7 @@ class SipSide {
   /// Ends the SIP side as its state allows: by final response, CANCEL or BYE, now or when it may.
   /// `refusal` is ours, or empty where the exchange has released the call.
   void hang_up(const isup::Message& rel, const mapping::Refusal& refusal);
-  /// Sends the BYE that hang_up() had to hold back, if there is one.
+  /// Sends the BYE that hang_up() had to hold back, if there is one, or the last one anew.
   void send_held_bye();
   /// The peer's BYE has ended the dialog, and with it any request that still waits.
   void on_dialog_ended();

@@ -26,4 +26,11 @@ std::string_view to_string(Phase phase) {
   return "releasing";
 }
 
+std::string_view to_string(PeerState state) {
+  if (state == PeerState::unknown) {
+    return "unknown";
+  }
+  return state == PeerState::up ? "up" : "down";
+}
+
 }  // namespace sipigw::call

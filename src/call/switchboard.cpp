@@ -67,6 +67,7 @@ sipmsg::TransactionUser& Switchboard::sip_user() {
 void Switchboard::shut_down() {
   Core& core = dispatcher_->core;
   core.shutting_down = true;
+  core.probes.stop();
   for (const CallId id : core.calls.ids(SIZE_MAX)) {
     core.with_call(id, [&](Call& call) { Release(core, call).for_shutdown(); });
   }
@@ -106,6 +107,10 @@ std::vector<CallSummary> Switchboard::calls(std::size_t limit) const {
     summaries.push_back(summary_of(*core.calls.find(id), core.interconnects));
   }
   return summaries;
+}
+
+std::vector<PeerSummary> Switchboard::peers() const {
+  return dispatcher_->core.probes.summaries();
 }
 
 std::vector<TrunkSummary> Switchboard::trunks() const {

@@ -9,6 +9,7 @@ sipigw_module(config
     load.cpp
     network_keys.cpp
     node_keys.cpp
+    peer_keys.cpp
     route_keys.cpp
     section.cpp
     spelling.cpp

@@ -28,36 +28,18 @@ Type<std::string> isup_version() {
   return text("token", is_token, "write it like itu-t92+, etsi356 or ansi00");
 }
 
-Outcome claim_peer(const sipmsg::TransportAddress& peer, const call::SipInterconnect& sip,
-                   Draft& draft) {
-  const std::string& owner = draft.peers.emplace(peer.endpoint, sip.name).first->second;
-  if (owner != sip.name || std::ranges::find(sip.peers, peer) != sip.peers.end()) {
-    return Error{
-        fmt::format("{} is already a peer of '{}'; list each peer once, in one interconnect",
-                    peer.endpoint.to_string(), owner)};
-  }
-  const bool is_v6 = peer.endpoint.address.is_v6();
-  const auto reaches_peer = [&](const sipmsg::TransportAddress& listener) {
-    return listener.transport == peer.transport && listener.endpoint.address.is_v6() == is_v6;
-  };
-  if (draft.listeners_are_known && std::ranges::none_of(draft.config.sip.listen, reaches_peer)) {
-    return Error{fmt::format("no listener can reach {}; add an {} address with {}: to sip.listen",
-                             peer.to_string(), is_v6 ? "IPv6" : "IPv4",
-                             sipmsg::to_string(peer.transport))};
-  }
-  return Done{};
-}
-
 void declare_sip_extensions(Section& keys, call::SipInterconnect& sip) {
   keys.optional("reliable_responses",
                 choice<bool>({{"when-needed", false}, {"when-supported", true}}),
                 sip.prefers_reliable_responses,
                 "When our provisional responses to it ask for PRACK (RFC 3262).");
   sip.offers_preconditions = sip.policy.profile == mapping::Profile::ims;
-  keys.optional("preconditions", boolean(), sip.offers_preconditions, "`true` for `ims`, else `false`",
+  keys.optional("preconditions", boolean(), sip.offers_preconditions,
+                "`true` for `ims`, else `false`",
                 "Whether our INVITE has preconditions, and so need not wait for a COT.");
-  keys.optional("session_expires", duration(90s), sip.session_expires, "none",
-                "The session interval that we ask for (RFC 4028); its own is honoured in any case.");
+  keys.optional(
+      "session_expires", duration(90s), sip.session_expires, "none",
+      "The session interval that we ask for (RFC 4028); its own is honoured in any case.");
   keys.optional("redirection", choice<bool>({{"release", false}, {"follow", true}}),
                 sip.follows_redirection, "What a 300, 301 or 302 from it leads to.");
   sip.retries_without_isup = !sip.policy.rules.isup_handling_required;
@@ -76,7 +58,8 @@ void declare_causes(Section& keys, mapping::Rules& rules) {
   };
   keys.optional("reason_location", boolean(), rules.reason_has_location,
                 "Whether Reason carries the cause's location, in both directions (RFC 8606).");
-  keys.each_optional("causes_to_sip", "Statuses for the exchange's causes, instead of the rule set's.",
+  keys.each_optional("causes_to_sip",
+                     "Statuses for the exchange's causes, instead of the rule set's.",
                      [&](Section& row) {
                        const auto [cause, status] = declare_pair(row, 400);
                        rules.cause_to_status.insert(rules.cause_to_status.begin(), {cause, status});
@@ -94,10 +77,7 @@ void declare_sip_interconnect(Section& keys, Draft& draft, mapping::Profile prof
   sip.name = keys.name();
   mapping::Policy& policy = sip.policy;
   policy.profile = profile;
-  const auto peer = checked(sip_address(Side::remote),
-                            [&](const auto& address) { return claim_peer(address, sip, draft); });
-  keys.list("peers", peer, sip.peers,
-            "Where its requests come from, and where ours go, tried in this order.");
+  declare_peers(keys, draft, sip);
   auto rules = mapping::RuleSet::q1912_5;
   keys.optional(
       "rules", rule_set(), rules,
@@ -118,16 +98,15 @@ void declare_sip_interconnect(Section& keys, Draft& draft, mapping::Profile prof
   declare_sip_extensions(keys, sip);
   declare_causes(keys, policy.rules);
   declare_limits(keys, sip.limits);
-  keys.section(
-      "timers", Section::Need::optional, "The timers of its calls.", [&](Section& timers) {
-        declare_timer(timers, "t_oiw2", sip.t_oiw2, 4s, 20s,
-                      "an INVITE without progress causes an early ACM");
-        timers.optional(
-            "no_answer", duration(), sip.no_answer,
-            "After this, a call that still rings is released, should the exchange not end it.");
-        timers.optional("preconditions", duration(), sip.preconditions_timer,
-                        "After this, a caller whose preconditions are not met is refused.");
-      });
+  keys.section("timers", Section::Need::optional, "The timers of its calls.", [&](Section& timers) {
+    declare_timer(timers, "t_oiw2", sip.t_oiw2, 4s, 20s,
+                  "an INVITE without progress causes an early ACM");
+    timers.optional(
+        "no_answer", duration(), sip.no_answer,
+        "After this, a call that still rings is released, should the exchange not end it.");
+    timers.optional("preconditions", duration(), sip.preconditions_timer,
+                    "After this, a caller whose preconditions are not met is refused.");
+  });
 }
 
 }  // namespace
@@ -149,8 +128,9 @@ void declare_timer(Section& keys, std::string_view key, Duration& target, Durati
 void declare_limits(Section& keys, call::CallLimits& limits) {
   keys.optional("max_calls", number<std::uint32_t>(1), limits.calls, "no limit",
                 "The most calls at once, from it and to it together.");
-  keys.optional("max_calls_per_second", number<std::uint32_t>(1, 1'000'000), limits.calls_per_second,
-                "no limit", "The most new calls a second; a second's worth may come at once.");
+  keys.optional("max_calls_per_second", number<std::uint32_t>(1, 1'000'000),
+                limits.calls_per_second, "no limit",
+                "The most new calls a second; a second's worth may come at once.");
 }
 
 void declare_interconnect(Section& keys, Draft& draft) {

@@ -31,6 +31,11 @@ std::string table_of(const Json& entries, Row heading, Row (*row_of)(const Json&
   return table(rows);
 }
 
+Row peer_row(const Json& peer) {
+  return {cell(peer["address"]), cell(peer["interconnect"]), cell(peer["state"]),
+          cell(peer["problem"])};
+}
+
 Row link_row(const Json& link) {
   return {cell(link["name"]),  cell(link["network"]),          cell(link["remote"]),
           cell(link["state"]), elapsed(link["state_seconds"]), cell(link["problem"])};
@@ -98,7 +103,8 @@ std::string status_view(const Json& status) {
     totals.push_back({"Log", cell(status["dropped_log_lines"]) + " lines dropped"});
   }
   return fmt::format(
-      "{}\n{}\n{}\n{}\n{}", text, table(totals),
+      "{}\n{}\n{}\n{}\n{}\n{}", text, table(totals),
+      table_of(status["peers"], {"SIP PEER", "INTERCONNECT", "STATE", "PROBLEM"}, peer_row),
       table_of(status["links"], {"LINK", "NETWORK", "REMOTE", "STATE", "FOR", "PROBLEM"}, link_row),
       table_of(status["trunks"], {"TRUNK", "NETWORK", "POINT CODE", "STATE", "CIRCUITS"},
                trunk_row),

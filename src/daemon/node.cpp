@@ -1,26 +1,9 @@
 #include "node.hpp"
 
-#include <unordered_set>
-
 #include "random.hpp"
+#include "sipigw/call/sources.hpp"
 
 namespace sipigw::daemon {
-namespace {
-
-/// By address alone: the port of a TCP client is arbitrary, and the switchboard decides the rest.
-sip::SourceFilter only_peers_of(const std::vector<call::SipInterconnect>& interconnects) {
-  std::unordered_set<IpAddress> addresses;
-  for (const call::SipInterconnect& interconnect : interconnects) {
-    for (const sipmsg::TransportAddress& peer : interconnect.peers) {
-      addresses.insert(peer.endpoint.address);
-    }
-  }
-  return [peers = std::move(addresses)](const sipmsg::TransportAddress& source) {
-    return peers.contains(source.endpoint.address);
-  };
-}
-
-}  // namespace
 
 Node::Node(config::Config config, net::EventLoop& loop, Log& log)
     : config_(std::move(config)),
@@ -50,7 +33,10 @@ Result<std::unique_ptr<Node>> Node::start(config::Config config, net::EventLoop&
 
 Outcome Node::open_sip(call::Ports& ports) {
   sip::Settings settings = config_.sip;
-  settings.admits = only_peers_of(config_.calls.sip);
+  settings.admits = [sources =
+                         call::Sources(config_.calls.sip)](const sipmsg::TransportAddress& source) {
+    return sources.interconnect_of(source.endpoint).has_value();
+  };
   auto edge = sip::Edge::start(std::move(settings), log_, loop_.clock());
   if (!edge) {
     return edge.error();
@@ -101,6 +87,7 @@ Snapshot Node::snapshot() const {
                  .calls = switchboard_->counters(),
                  .listeners = sip_->listeners(),
                  .sip = sip_->counters(),
+                 .peers = switchboard_->peers(),
                  .networks = networks_.snapshot(),
                  .trunks = switchboard_->trunks(),
                  .gateways = gateways_.snapshot(),

@@ -26,6 +26,7 @@ struct Snapshot {
   call::Counters calls;
   std::vector<sipmsg::TransportAddress> listeners;
   sip::Counters sip;
+  std::vector<call::PeerSummary> peers;
   std::vector<m3ua::NetworkStatus> networks;
   std::vector<call::TrunkSummary> trunks;
   std::vector<GatewaySnapshot> gateways;

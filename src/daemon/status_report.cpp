@@ -29,6 +29,17 @@ Json sip_report(const Snapshot& state) {
   });
 }
 
+Json peer_reports(const Snapshot& state) {
+  Json reports = Json::array();
+  for (const call::PeerSummary& peer : state.peers) {
+    reports.add(Json::object({{"interconnect", peer.interconnect},
+                              {"address", peer.address.to_string()},
+                              {"state", call::to_string(peer.state)},
+                              {"problem", Json::text_or_null(peer.problem)}}));
+  }
+  return reports;
+}
+
 Json link_reports(const config::Config& config, const Snapshot& state) {
   Json reports = Json::array();
   for (std::size_t index = 0; index < state.networks.size(); ++index) {
@@ -137,6 +148,7 @@ Json status_report(const config::Config& config, const Snapshot& state,
       {"isup", Json::object({{"messages_sent", counters.isup.messages_sent},
                              {"messages_received", counters.isup.messages_received},
                              {"unexpected_messages", counters.isup.unexpected_messages}})},
+      {"peers", peer_reports(state)},
       {"links", link_reports(config, state)},
       {"trunks", trunk_reports(config, state)},
       {"media_gateways", gateway_reports(config, state)},

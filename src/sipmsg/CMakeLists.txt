@@ -1,7 +1,10 @@
+find_package(OpenSSL 3 REQUIRED COMPONENTS Crypto GLOBAL)
+
 sipigw_module(sipmsg
   SOURCES
     body.cpp
     codes.cpp
+    digest.cpp
     headers.cpp
     message.cpp
     parameters.cpp
@@ -9,4 +12,5 @@ sipigw_module(sipmsg
     transport_address.cpp
     uri.cpp
     values.cpp
-  USES base)
+  USES base
+  LIBRARIES OpenSSL::Crypto)

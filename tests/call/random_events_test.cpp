@@ -58,16 +58,29 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
 
   Sip with_any_body(Sip message) {
     if (below(5) > 0) {
-      message.with_sdp(sdp_with(below(8) == 0 ? "4000 RTP/AVP 18"
-                                              : one_of({"4000 RTP/AVP 8", "4002 RTP/AVP 8 0"})));
+      const std::string line =
+          below(8) == 0 ? "4000 RTP/AVP 18" : one_of({"4000 RTP/AVP 8", "4002 RTP/AVP 8 0"});
+      message.with_sdp(sdp_with(line + one_of({"", "", "\r\na=des:qos mandatory local sendrecv"})));
     }
     return below(3) == 0 ? message.with(any_isup()) : message;
+  }
+
+  Sip with_any_extensions(Sip message) {
+    if (below(3) == 0) {
+      message.with("Supported", "100rel, timer, precondition").with("Session-Expires", "90");
+    }
+    if (below(4) == 0) {
+      message.with("Require", "100rel").with("RSeq", one_of({"1", "2"})).with("Min-SE", "100");
+    }
+    return message;
   }
 
   void collect(bool acknowledge) {
     for (ScriptedSip::Request& sent : sip.take()) {
       if (sent.id != sipmsg::ClientTransactionId{}) {
         open_.push_back(std::move(sent));
+      } else if (acknowledge && !sent.header("RSeq").empty()) {
+        sip.send(with_any_body(sip.prack_for(sent)));
       }
     }
     if (acknowledge && sip.owes_ack()) {
@@ -83,7 +96,9 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
       if (status >= 200) {
         open_.erase(chosen);
       }
-      sip.send(request, with_any_body(ScriptedSip::response(request, status)));
+      const char* const fork = one_of({"callee", "callee", "other"});
+      sip.send(request,
+               with_any_extensions(with_any_body(ScriptedSip::response(request, status, fork))));
     }
   }
 
@@ -110,9 +125,10 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
     } else if (choice < 45) {
       exchange.send(1 + below(4), any_isup());
     } else if (choice < 55) {
-      sip.send(with_any_body(bare_invite()));
+      sip.send(with_any_extensions(with_any_body(bare_invite())));
     } else if (choice < 73) {
-      respond_to_any(one_of({100, 180, 183, 200, 200, 200, 481, 486, 503}));
+      respond_to_any(one_of(
+          {100, 180, 183, 183, 200, 200, 200, 200, one_of({302, 415, 422, 491}), 481, 486, 503}));
     } else if (choice < 84) {
       sip.send(with_any_body(
           sip.in_dialog(one_of({Method::bye, Method::invite, Method::update, Method::info}))));
@@ -158,6 +174,10 @@ TEST_P(RandomEvents, when_neighbours_behave_again_then_nothing_is_left) {
   pstn.options.continuity_check_percent = one_of<std::uint8_t>({0, 0, 50});
   policy().profile =
       one_of({mapping::Profile::sip_i, mapping::Profile::sip_i, mapping::Profile::sip});
+  call::SipInterconnect& carrier = settings.sip.front();
+  carrier.offers_preconditions = pstn.iam_before_preconditions = below(2) == 0;
+  carrier.follows_redirection = carrier.retries_without_isup = below(2) == 0;
+  carrier.through_connects_early = below(2) == 0;
   start();
   for (int event = 0; event < 1500; ++event) {
     do_anything();

@@ -1,4 +1,5 @@
 #include "call/rig.hpp"
+#include "sipigw/isup/numbers.hpp"
 
 namespace sipigw::test {
 namespace {
@@ -76,6 +77,115 @@ TEST_F(Routing, when_called_party_is_busy_then_no_other_peer_is_tried) {
   sip.answer(call_from_exchange(), 486);
   complete_our_release(2);
   expect_all_released();
+}
+
+TEST_F(Routing, when_route_has_weights_then_first_attempts_are_shared_evenly_by_them) {
+  settings.routes = {{"pstn", "", {"carrier", "second"}, {.weights = {3, 1}}}};
+  start();
+  std::string order;
+  for (int round = 0; round < 8; ++round) {
+    const auto request = call_from_exchange();
+    order += request.next_hop == sip.source ? "c" : "s";
+    sip.answer(request, 486);
+    complete_our_release(2);
+  }
+  EXPECT_EQ(order, "ccscccsc");
+}
+
+TEST_F(Routing, when_exchange_gives_a_listed_cause_then_the_next_trunk_is_tried_once) {
+  settings.routes = {{"carrier", "+", {"spare", "pstn"}, {.reroute_on = {Cause{34}}}}};
+  start();
+  exchange.send(call_from_sip(), rel(Cause{34}));
+  exchange.expect(9, Type::rlc);
+  exchange.expect(1, Type::iam);
+  sip.expect_nothing();
+  exchange.send(1, rel(Cause{34}));
+  exchange.expect(1, Type::rlc);
+  EXPECT_EQ(sip.expect(503).q850_cause(), 34);
+  expect_all_released();
+}
+
+TEST_F(Routing, when_cause_is_not_listed_or_follows_progress_then_call_ends) {
+  settings.routes = {{"carrier", "+", {"spare", "pstn"}, {.reroute_on = {Cause{34}}}}};
+  start();
+  exchange.send(call_from_sip(), rel(Cause::user_busy));
+  exchange.expect(9, Type::rlc);
+  sip.expect(486);
+  exchange.send(call_from_sip(), acm());
+  sip.expect(180);
+  exchange.send(9, rel(Cause{34}));
+  exchange.expect(9, Type::rlc);
+  sip.expect(503);
+  expect_all_released();
+}
+
+TEST_F(Routing, when_peer_gives_a_listed_cause_then_its_other_peers_are_skipped) {
+  settings.sip.front().peers.push_back(address("udp:127.0.0.1:5071"));
+  settings.routes = {{"pstn", "", {"carrier", "second"}, {.reroute_on = {Cause{1}}}}};
+  start();
+  sip.answer(call_from_exchange(), 404);
+  EXPECT_EQ(sip.expect(Method::invite).next_hop, address("udp:127.0.0.1:5080"));
+}
+
+TEST_F(Routing, when_number_has_the_wrong_length_then_484_says_so) {
+  settings.routes = {{"carrier", "+49", {"pstn"}, {.min_digits = 6, .max_digits = 7}}};
+  start();
+  sip.send(invite("+49301"));
+  EXPECT_NE(sip.expect(484).header("Warning").find("+49301 is too short"), std::string::npos);
+  sip.send(invite("+49301234"));
+  EXPECT_EQ(sip.expect(484).q850_cause(), 28);
+  call_from_sip(invite("+493012"));
+  call_from_sip(invite("+4930123"));
+}
+
+TEST_F(Routing, when_route_knows_the_length_then_overlap_needs_no_timer_to_end) {
+  settings.trunks.front().overlap = true;
+  settings.routes = {{"pstn", "+4930", {"carrier"}, {.min_digits = 7, .max_digits = 7}}};
+  start();
+  exchange.send(2, iam("3012"));
+  expect_silence_for(10s);
+  exchange.send(2, decoded("02 02 00 02 8003"));
+  EXPECT_EQ(sip.expect(Method::invite).header("To"), "<sip:+4930123@127.0.0.1;user=phone>");
+}
+
+TEST_F(Routing, when_route_rewrites_its_prefix_then_headers_and_isup_agree) {
+  settings.routes = {{"carrier", "+4930", {"pstn"}, {.replace_prefix = "+4940"}},
+                     {"pstn", "", {"carrier"}, {.replace_prefix = "+33"}, {"+491", "+4930"}}};
+  start();
+  sip.send(invite().with(iam()));
+  EXPECT_EQ(exchange.expect(Type::iam).message.get<isup::CalledPartyNumber>()->digits, "405550100");
+  const auto request = call_from_exchange();
+  EXPECT_EQ(request.header("To"), "<sip:+335550100@127.0.0.1;user=phone>");
+  EXPECT_EQ(request.isup()->get<isup::CalledPartyNumber>()->digits, "335550100");
+}
+
+TEST_F(Routing, when_interconnect_is_at_its_most_calls_then_neither_direction_adds_one) {
+  settings.sip.front().limits.calls = 1;
+  start();
+  const unsigned cic = call_from_sip();
+  sip.send(invite());
+  EXPECT_EQ(sip.expect(503).q850_cause(), 42);
+  exchange.send(4, iam());
+  EXPECT_EQ(cause_in(complete_our_release(4)), 34);
+
+  exchange.send(cic, rel(Cause::user_busy));
+  exchange.expect(cic, Type::rlc);
+  sip.expect(486);
+  call_from_exchange();
+}
+
+TEST_F(Routing, when_trunk_is_at_its_rate_then_calls_overflow_until_time_has_passed) {
+  settings.trunks.front().limits.calls_per_second = 2;
+  settings.routes = {{"carrier", "+", {"pstn", "spare"}}};
+  start();
+  EXPECT_NE(call_from_sip(), 9U);
+  EXPECT_NE(call_from_sip(), 9U);
+  EXPECT_EQ(call_from_sip(), 9U);
+  advance(499ms);
+  sip.send(invite());
+  sip.expect(480);
+  advance(1ms);
+  call_from_sip();
 }
 
 TEST_F(Routing, when_interconnects_share_an_address_then_the_port_decides) {

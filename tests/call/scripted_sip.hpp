@@ -58,6 +58,9 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
   void let_ack_time_out();
   /// A request in the dialog that was set up last.
   Sip in_dialog(sipmsg::Method method);
+  Sip prack_for(const Sip& response) {
+    return in_dialog(sipmsg::Method::prack).with("RAck", response.header("RSeq") + " 1 INVITE");
+  }
   static Sip response(const Request& request, int status, std::string_view to_tag = "callee");
   void send(const Request& request, const Sip& response,
             sipmsg::ResponseOrigin origin = sipmsg::ResponseOrigin::peer);

@@ -10,8 +10,8 @@ if(SS7_LIBRARY)
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 endif()
 
-foreach(suite IN ITEMS back_to_back bad_input circuit_commands demo independent_peers lab links libss7
-    operation sipp)
+foreach(suite IN ITEMS back_to_back bad_input circuit_commands demo independent_peers kamailio lab links
+    libss7 operation sip_extensions sipp)
   add_test(NAME end_to_end/${suite}
     COMMAND Python3::Interpreter -B -m harness ${suite}_test
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})

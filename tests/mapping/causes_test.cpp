@@ -108,5 +108,29 @@ TEST(Causes, when_cause_becomes_a_reason_then_it_has_the_value_and_its_text) {
             "Q.850;cause=17;text=\"user busy\"");
 }
 
+// TS 29.163 Tables 8c and 9a
+TEST(ReasonLocation, when_it_is_enabled_then_each_location_maps_both_ways) {
+  Rules rules = rules_of(RuleSet::ts29_163);
+  for (const auto& [name, value] :
+       std::initializer_list<std::pair<std::string, std::uint8_t>>{{"U", 0},
+                                                                   {"LPN", 1},
+                                                                   {"LN", 2},
+                                                                   {"TN", 3},
+                                                                   {"RLN", 4},
+                                                                   {"RPN", 5},
+                                                                   {"INTL", 7},
+                                                                   {"BI", 10}}) {
+    const isup::CauseIndicators cause{.cause = isup::Cause{17}, .location = isup::Location{value}};
+    EXPECT_EQ(reason_for(cause, true).parameters.get("location"), name);
+    EXPECT_FALSE(reason_for(cause).parameters.has("location"));
+    auto busy = sipmsg::Message::response(sipmsg::Status{486});
+    busy.headers.add("Reason", "Q.850;cause=17;location=" + name);
+    rules.reason_has_location = true;
+    EXPECT_EQ(cause_of(rel_for(busy, std::nullopt, rules)).location, cause.location);
+    rules.reason_has_location = false;
+    EXPECT_EQ(cause_of(rel_for(busy, std::nullopt, rules)).location, isup::Location{10});
+  }
+}
+
 }  // namespace
 }  // namespace sipigw::mapping

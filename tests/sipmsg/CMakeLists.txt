@@ -2,6 +2,7 @@ sipigw_tests(sipmsg
   SOURCES
     body_test.cpp
     corpus_test.cpp
+    digest_test.cpp
     message_test.cpp
     property_test.cpp
     values_test.cpp

@@ -6,9 +6,11 @@
 #include <vector>
 
 #include "sipigw/base/clock.hpp"
+#include "sipigw/base/subnet.hpp"
 #include "sipigw/call/termination_template.hpp"
 #include "sipigw/m3ua/mtp.hpp"
 #include "sipigw/mapping/policy.hpp"
+#include "sipigw/sipmsg/digest.hpp"
 #include "sipigw/sipmsg/transport_address.hpp"
 #include "sipigw/trunk/settings.hpp"
 
@@ -48,6 +50,17 @@ struct SipInterconnect {
   /// Whether speech passes both ways before answer, as in a transit exchange (Q.1912.5 6.8.1, 7.6).
   bool through_connects_early = false;
   CallLimits limits;
+
+  /// Where its requests may come from, besides its peers.
+  std::vector<Subnet> sources;
+  std::optional<Duration> probe_interval;
+  std::optional<sipmsg::Credentials> credentials;
+  /// Where it reaches us, if an address translator is in between.
+  std::optional<Endpoint> advertised;
+
+  sipmsg::TransportAddress as_advertised(const sipmsg::TransportAddress& listener) const {
+    return {listener.transport, advertised.value_or(listener.endpoint)};
+  }
 };
 
 struct Circuits {

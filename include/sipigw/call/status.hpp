@@ -9,6 +9,7 @@
 #include "sipigw/base/strong_id.hpp"
 #include "sipigw/isup/codes.hpp"
 #include "sipigw/m3ua/mtp.hpp"
+#include "sipigw/sipmsg/transport_address.hpp"
 #include "sipigw/trunk/status.hpp"
 
 namespace sipigw::call {
@@ -37,8 +38,12 @@ enum class Phase : std::uint8_t {
   releasing,
 };
 
+/// What the last probe of a SIP peer has found.
+enum class PeerState : std::uint8_t { unknown, up, down };
+
 std::string_view to_string(Direction direction);
 std::string_view to_string(Phase phase);
+std::string_view to_string(PeerState state);
 
 struct CallSummary {
   CallId id;
@@ -64,6 +69,14 @@ struct TrunkSummary {
   trunk::CircuitCounts circuits;
   /// The share of new calls that it turns away because of congestion.
   unsigned shed_percent = 0;
+};
+
+struct PeerSummary {
+  std::string interconnect;
+  sipmsg::TransportAddress address;
+  PeerState state = PeerState::unknown;
+  /// Why it is down.
+  std::string problem;
 };
 
 struct Counters {

@@ -59,6 +59,7 @@ class Switchboard {
   Counters counters() const;
   /// The oldest calls, at most `limit` of them.
   std::vector<CallSummary> calls(std::size_t limit) const;
+  std::vector<PeerSummary> peers() const;
   std::vector<TrunkSummary> trunks() const;
   /// Empty for a name that is no trunk's.
   std::vector<trunk::CircuitStatus> circuits(std::string_view trunk) const;

@@ -25,9 +25,10 @@ class Scenario:
         self._steps = []
         self._variables = []
 
-    def invite(self, isup):
+    def invite(self, isup, *headers, sdp=SDP):
         self._request("INVITE", self._target, 1, "invite", [
-            f"To: <{self._target}>", CONTACT, f"P-Asserted-Identity: {CALLER}"], SDP, isup)
+            f"To: <{self._target}>", CONTACT, f"P-Asserted-Identity: {CALLER}", *headers],
+            sdp, isup)
         self._steps.append('<recv response="100" optional="true"/>')
 
     def cancel(self, *headers):
@@ -36,13 +37,18 @@ class Scenario:
     def ack_failure(self):
         self._request("ACK", self._target, 1, "invite", ["[last_To:]"])
 
-    def in_dialog(self, method, cseq, isup=None):
-        self._request(method, "[next_url]", cseq, method, ["[last_To:]"], isup=isup)
+    def in_dialog(self, method, cseq, isup=None, sdp="", headers=()):
+        self._request(method, "[next_url]", cseq, f"{method}{cseq}", ["[last_To:]", *headers], sdp,
+                      isup)
 
-    def respond(self, status, *headers, sdp="", isup=None, cseq="[last_CSeq:]", is_tagged=False):
+    def prack(self, cseq, rseq):
+        self.in_dialog("PRACK", cseq, headers=[f"RAck:{rseq} 1 INVITE"])
+
+    def respond(self, status, *headers, sdp="", isup=None, cseq="[last_CSeq:]", via="[last_Via:]",
+                is_tagged=False):
         to = "[last_To:]" if is_tagged else "[last_To:];tag=sipp"
-        self._send([f"SIP/2.0 {status}", "[last_Via:]", "[last_From:]", to, "[last_Call-ID:]", cseq,
-                    CONTACT, *headers], sdp, isup)
+        self._send([f"SIP/2.0 {status}", via, "[last_From:]", to, "[last_Call-ID:]", cseq, CONTACT,
+                    *headers], sdp, isup)
 
     def expect(self, start, *patterns, isup=False):
         """A method or status whose text matches each pattern, as far as the first zero octet."""
@@ -57,6 +63,22 @@ class Scenario:
                         f' assign_to="{self._variables[-1]}"/>')
         kind = "response" if isinstance(start, int) else "request"
         self._steps.append(f'<recv {kind}="{start}" rrs="true"><action>{actions}</action></recv>')
+
+    def expect_reliable(self, status, *patterns):
+        """Returns what stands for its RSeq."""
+        self.expect(status, "Require: 100rel", *patterns)
+        return self._keep("RSeq")
+
+    def keep_transaction(self):
+        """The arguments for a later response to the request that was expected last."""
+        return {"via": "Via:" + self._keep("Via"), "cseq": "CSeq:" + self._keep("CSeq")}
+
+    def _keep(self, header):
+        self._variables.append(f"v{len(self._variables)}")
+        self._steps[-1] = self._steps[-1].replace(
+            "</action>", f'<ereg regexp=".*" search_in="hdr" header="{header}:"'
+                         f' assign_to="{self._variables[-1]}"/></action>')
+        return f"[${self._variables[-1]}]"
 
     def start(self):
         site = self._site

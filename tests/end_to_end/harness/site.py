@@ -2,7 +2,7 @@
 
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .stage import HOST, Process, Stage, wait_until
@@ -25,6 +25,10 @@ def contexts_left(media_gateway: Process) -> int:
     return int(media_gateway.await_output(r"contexts left: (\d+)\n")[1])
 
 
+def lines_of(keys: dict[str, str]) -> str:
+    return "".join(f"    {key}: {value}\n" for key, value in keys.items())
+
+
 @dataclass
 class Site:
     stage: Stage
@@ -34,6 +38,8 @@ class Site:
     link: str = "tcp"
     variant: str = "itu"
     cics: range = range(1, 31)
+    carrier_keys: dict[str, str] = field(default_factory=dict)
+    trunk_keys: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.sip_port = self.stage.free_port()
@@ -76,10 +82,12 @@ interconnects:
     rules: q1912.5
     peers: ["{self._sip(self.peer_port)}"]
     trusted: true
+{lines_of(self.carrier_keys)}\
   pstn:
     protocol: isup
     network: national
     remote_point_code: 202
+{lines_of(self.trunk_keys)}\
     circuits:
       - {{cics: "{self._cic_range()}", gateway: mgw1, termination: "tdm/1/{{cic}}"}}
 routes:
@@ -105,9 +113,11 @@ routes:
             *options)
         return self.exchange
 
-    def start_carrier(self, *options: object) -> Process:
+    def start_carrier(self, *options: object, ports: tuple[int, int] | None = None) -> Process:
+        """`ports` are its own and its next hop's, if they are not the configured ones."""
+        own, next_hop = ports or (self.peer_port, self.sip_port)
         self.carrier = self._start_lab(
-            "carrier", "--listen", self._sip(self.peer_port), "--gateway", self._sip(self.sip_port),
+            "carrier", "--listen", self._sip(own), "--gateway", self._sip(next_hop),
             "--protocol", self.protocol, "--variant", self.variant, *options)
         return self.carrier
 

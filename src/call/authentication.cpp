@@ -1,0 +1,52 @@
+#include "authentication.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace sipigw::call {
+
+bool Authentication::take_challenge(const sipmsg::Message& failure) {
+  auto challenge = sipmsg::Challenge::in(failure);
+  if (!challenge) {
+    return false;
+  }
+  const SipInterconnect& interconnect = core_.interconnects.sip(*leg_.interconnect);
+  const auto earlier =
+      std::ranges::find(leg_.challenges, challenge->from_proxy,
+                        [](const Challenged& each) { return each.challenge.from_proxy; });
+  // A nonce that was fresh cannot be at fault.
+  const bool is_refused = earlier != leg_.challenges.end() && earlier->challenge.uses == 1;
+  if (!interconnect.credentials || is_refused) {
+    core_.failed_calls.report(
+        interconnect.name,
+        fmt::format("SIP peer {} {}", leg_.peer.to_string(),
+                    is_refused ? "refuses our username or password"
+                               : "asks for credentials; set username and password"));
+    return false;
+  }
+  (earlier == leg_.challenges.end() ? leg_.challenges.emplace_back() : *earlier).challenge =
+      std::move(*challenge);
+  return true;
+}
+
+void Authentication::sign(sipmsg::Message& request) {
+  for (Challenged& each : leg_.challenges) {
+    sipmsg::Header proof =
+        each.challenge.answer(request, *core_.interconnects.sip(*leg_.interconnect).credentials,
+                              fmt::format("{:016x}", core_.calls.random()));
+    request.headers.add(proof.name, proof.value);
+    if (request.method() == sipmsg::Method::invite) {
+      each.proof_of_invite = std::move(proof);
+    }
+  }
+}
+
+void Authentication::sign_ack(sipmsg::Message& ack) const {
+  for (const Challenged& each : leg_.challenges) {
+    if (const auto& proof = each.proof_of_invite) {
+      ack.headers.add(proof->name, proof->value);
+    }
+  }
+}
+
+}  // namespace sipigw::call
