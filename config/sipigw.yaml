@@ -40,6 +40,8 @@ interconnects:
     rules: q1912.5                     # q1912.5 | ts29.163 | etsi | rfc3398
     peers: ["udp:127.0.0.1:5070"]      # requests from any other address are refused
     trusted: true                      # may assert identities, send ISUP and see withheld numbers
+    # probe_interval: 10s              # OPTIONS, so that calls skip a dead peer
+    # session_expires: 30min           # frees the circuit of a call whose peer has vanished
 
   pstn:
     protocol: isup

@@ -11,6 +11,7 @@ class Authentication {
 
   /// Whether the request that failed is worth sending again.
   bool take_challenge(const sipmsg::Message& failure);
+  void on_success() { leg_.challenges_in_a_row = 0; }
   /// Once challenged, each request of the call has the credentials.
   void sign(sipmsg::Message& request);
   /// An ACK repeats those of its INVITE (RFC 3261 13.2.2.4).

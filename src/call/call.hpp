@@ -52,6 +52,9 @@ struct PendingAnswer {
 struct SentChange {
   sipmsg::ClientTransactionId id;
   bool has_offer = false;
+  bool is_invite = false;
+  /// The UPDATE that confirms our preconditions was refused, and is to be repeated.
+  bool is_owed = false;
 };
 
 /// RFC 4028.
@@ -92,9 +95,10 @@ struct SipLeg {
   /// The peer has refused ISUP in this call.
   bool without_isup = false;
   SessionRefresh refresh;
-  /// At most a proxy's and the far end's.
+  /// One for each realm on the way.
   std::vector<Challenged> challenges;
-  /// Repeats a reliable provisional response.
+  std::uint8_t challenges_in_a_row = 0;
+  /// Repeats a reliable provisional response or an early UPDATE; after answer, ends the session.
   TimerId timer;
   /// For a BYE that must wait for an ACK or for a 2xx that crosses our CANCEL, or be repeated.
   std::optional<isup::Message> held_rel;
@@ -166,6 +170,7 @@ struct Setup {
   dialog::MediaSession offer;
   std::optional<std::uint32_t> received_rseq;
   std::vector<Fork> parked_forks;
+  unsigned repeated_updates = 0;
   /// For the exchange, once its COT has come.
   std::vector<isup::Message> held_backward;
   bool awaits_information = false;

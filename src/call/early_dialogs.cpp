@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "authentication.hpp"
 #include "session_changes.hpp"
 #include "sipigw/base/text.hpp"
 
@@ -82,10 +83,40 @@ void EarlyDialogs::confirm_preconditions() {
 
 void EarlyDialogs::confirm_own() {
   auto& preconditions = call_.sip.session.preconditions;
-  if (preconditions && !preconditions->local_met && call_.sip.early_offers_allowed &&
-      !call_.setup->awaits_continuity) {
-    preconditions->local_met = true;
-    SessionChanges(core_, call_).send_offer_in_update();
+  if (!preconditions || (preconditions->local_met && !call_.sip.sent_change.is_owed) ||
+      !call_.sip.early_offers_allowed || call_.setup->awaits_continuity) {
+    return;
+  }
+  if (call_.sip.pending_answer) {
+    return confirm_after_pause();  // RFC 3311 5.1
+  }
+  preconditions->local_met = true;
+  SessionChanges(core_, call_).send_offer_in_update();
+}
+
+void EarlyDialogs::confirm_after_pause() {
+  core_.start_timer(call_, call_.sip.timer, sip_.pause_after_glare(), [](Core& core, Call& call) {
+    if (call.sip.state == SipState::inviting) {
+      EarlyDialogs(core, call).confirm_preconditions();
+    }
+  });
+}
+
+void EarlyDialogs::on_refused_update(const Message& response) {
+  using sipmsg::Status;
+  constexpr unsigned most_repeats = 8;
+  if (call_.sip.state != SipState::inviting || !call_.sip.dialog.matches(response)) {
+    return;
+  }
+  const bool is_challenge = Authentication(core_, call_).take_challenge(response);
+  const bool may_pass = is_challenge || response.status == Status::request_pending ||
+                        response.status == Status::server_internal_error;
+  if (may_pass && ++call_.setup->repeated_updates <= most_repeats) {
+    call_.sip.sent_change.is_owed = true;
+    is_challenge ? confirm_own() : confirm_after_pause();
+  } else if (may_pass || response.status == Status::precondition_failure) {
+    // Q.1912.5 7.7.6.2.2
+    Release(core_, call_).by_gateway({.explanation = "the peer has refused our preconditions"});
   }
 }
 

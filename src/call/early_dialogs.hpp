@@ -19,10 +19,12 @@ class EarlyDialogs {
   bool acknowledge(const sipmsg::Message& provisional);
   /// Tells each fork that waits for it that our preconditions are met (Q.1912.5 7.1 B).
   void confirm_preconditions();
+  void on_refused_update(const sipmsg::Message& response);
 
  private:
   void exchange_with(Fork& fork);
   void confirm_own();
+  void confirm_after_pause();
 
   Core& core_;
   Call& call_;

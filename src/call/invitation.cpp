@@ -36,6 +36,7 @@ bool Invitation::send_to_next_peer() {
   leg.local = sip_.interconnect().as_advertised(*local);
   leg.without_isup = false;
   leg.challenges.clear();
+  leg.challenges_in_a_row = 0;
   leg.refresh = {.interval = sip_.interconnect().session_expires.value_or(Duration::zero())};
   leg.dialog = {.call_id = core_.calls.make_sip_call_id(),
                 .local_tag = core_.calls.make_tag(call_.id)};
@@ -76,7 +77,7 @@ bool Invitation::follow(const Message& redirection) {
     const auto& peers = sip_.interconnect().peers;
     const auto hop = sipmsg::TransportAddress::of(contact->uri);
     if (const auto local = hop ? core_.sip.local_address(*hop) : std::nullopt;
-        local && std::ranges::find(peers, *hop) != peers.end()) {
+        local && std::ranges::find(peers, *hop) != peers.end() && !core_.probes.is_down(*hop)) {
       call_.sip.peer = *hop;
       call_.sip.local = sip_.interconnect().as_advertised(*local);
     }

@@ -100,9 +100,9 @@ void MidCall::on_response(sipmsg::ClientTransactionId id, const Message& respons
     }
     return;
   }
-  // RFC 3261 12.2.1.2
-  const bool dialog_is_gone =
-      response.status == Status::call_does_not_exist || response.status == Status::request_timeout;
+  // RFC 3261 12.2.1.2. A PRACK that has crossed the 200 gets 481 from a sound dialog too.
+  const bool dialog_is_gone = response.method() != Method::prack &&
+      (response.status == Status::call_does_not_exist || response.status == Status::request_timeout);
   if (dialog_is_gone && call_.phase == Phase::answered && leg_.dialog.matches(response)) {
     release_.by_gateway(
         {.cause = Cause::interworking, .explanation = "the peer has lost the call"});

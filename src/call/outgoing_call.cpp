@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "authentication.hpp"
 #include "session_timer.hpp"
 #include "sipigw/isup/indicators.hpp"
 #include "sipigw/mapping/bearer.hpp"
@@ -100,8 +101,11 @@ void OutgoingCall::on_continuity() {
 
 // 7.1 A and B
 void OutgoingCall::invite_when_ready() {
-  if (!call_.bearer.reserved ||
-      (call_.setup->awaits_continuity && !sip_.interconnect().offers_preconditions)) {
+  // Any of the route's interconnects may come to get the call.
+  const bool can_leave_early = std::ranges::all_of(call_.setup->targets, [&](InterconnectId id) {
+    return core_.interconnects.sip(id).offers_preconditions;
+  });
+  if (!call_.bearer.reserved || (call_.setup->awaits_continuity && !can_leave_early)) {
     return;
   }
   call_.phase = Phase::calling;
@@ -168,6 +172,7 @@ void OutgoingCall::on_success(const Message& response) {
   dialogs_.join(response);
   call_.sip.state = SipState::confirmed;
   sip_.send_ack(response);
+  Authentication(core_, call_).on_success();
   if (call_.phase == Phase::releasing) {
     return sip_.send_held_bye();  // 7.7.1: it crossed our CANCEL.
   }

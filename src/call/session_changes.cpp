@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "authentication.hpp"
+#include "early_dialogs.hpp"
 #include "sip_messages.hpp"
 #include "sipigw/mapping/bearer.hpp"
 
@@ -144,12 +145,13 @@ void SessionChanges::send(Method method, bool with_offer) {
     sip_.set_content(request, is_refresh ? leg_.session.write_answer() : leg_.session.write_offer(),
                      nullptr);
   }
-  leg_.sent_change = {sip_.send_in_dialog(std::move(request)), with_offer};
+  leg_.sent_change = {sip_.send_in_dialog(std::move(request)), with_offer, is_refresh};
 }
 
 void SessionChanges::on_response(const Message& response) {
   const bool had_offer = std::exchange(leg_.sent_change, {}).has_offer;
   if (is_success(response.status)) {
+    Authentication(core_, call_).on_success();
     leg_.dialog.refresh_target(response);
     if (response.method() == Method::invite) {
       sip_.send_ack(response);
@@ -159,7 +161,8 @@ void SessionChanges::on_response(const Message& response) {
     return;
   }
   if (!is_success(response.status)) {
-    return on_refusal(response);
+    return call_.phase == Phase::answered ? on_refused_refresh(response)
+                                          : EarlyDialogs(core_, call_).on_refused_update(response);
   }
   if (call_.phase == Phase::answered) {
     session_timer_.on_success(response);
@@ -170,16 +173,15 @@ void SessionChanges::on_response(const Message& response) {
   }
 }
 
-void SessionChanges::on_refusal(const Message& response) {
-  // RFC 3261 12.2.1.2, and Q.1912.5 7.7.6.2.2 for an early dialog.
-  const bool dialog_is_gone =
-      response.status == Status::call_does_not_exist || response.status == Status::request_timeout;
-  if (call_.phase != Phase::answered) {
-    if (response.status == Status::precondition_failure) {
-      release_.by_gateway({.explanation = "the peer's preconditions have failed"});
-    }
-  } else if (dialog_is_gone) {
-    release_.by_gateway({.explanation = "the peer has lost the call"});
+void SessionChanges::on_refused_refresh(const Message& response) {
+  // These may come from a proxy, or from our own transport, in place of a peer that is dead.
+  const bool says_nothing_of_peer =
+      response.status == Status::temporarily_unavailable ||
+      (response.status >= Status::server_internal_error && response.status != Status::not_implemented);
+  if (response.status == Status::call_does_not_exist || response.status == Status::request_timeout) {
+    release_.by_gateway({.explanation = "the peer has lost the call"});  // RFC 3261 12.2.1.2
+  } else if (says_nothing_of_peer) {
+    session_timer_.retry_later();
   } else if (response.status == Status::request_pending || session_timer_.lengthen_for(response)) {
     session_timer_.retry_soon();
   } else if (Authentication(core_, call_).take_challenge(response) ||

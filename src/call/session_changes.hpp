@@ -28,7 +28,7 @@ class SessionChanges {
   std::optional<sipmsg::Message> response_if_busy(bool is_invite, bool has_offer) const;
   Outcome take_offer(const sdp::Session& offer);
   void send(sipmsg::Method method, bool with_offer);
-  void on_refusal(const sipmsg::Message& response);
+  void on_refused_refresh(const sipmsg::Message& response);
 
   Core& core_;
   Call& call_;

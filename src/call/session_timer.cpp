@@ -113,30 +113,35 @@ void SessionTimer::on_success(const Message& response) {
 
 // RFC 4028 10
 void SessionTimer::start() {
-  core_.timers.stop(call_.timer);
+  core_.stop_timers(call_);
   if (refresh_.interval == Duration::zero()) {
     return;
   }
   if (refresh_.is_ours) {
     refresh_after(refresh_.interval / 2);
-    return;
   }
-  const Duration margin = std::min<Duration>(seconds(32), refresh_.interval / 3);
-  core_.start_timer(call_, call_.timer, refresh_.interval - margin, [](Core& core, Call& call) {
+  const Duration margin =
+      refresh_.is_ours ? Duration::zero() : std::min<Duration>(seconds(32), refresh_.interval / 3);
+  core_.start_timer(call_, call_.sip.timer, refresh_.interval - margin, [](Core& core, Call& call) {
     // Q.1912.5 Tables 6-52 and 7-36
     Release(core, call).by_gateway({.cause = call.is_from_sip() ? isup::Cause::interworking
                                                                 : isup::Cause::recovery_on_timer_expiry,
-                                    .explanation = "the peer has not refreshed the session"});
+                                    .explanation = "the session has expired without a refresh"});
   });
 }
 
 void SessionTimer::retry_soon() {
-  // Whoever made the Call-ID waits longer.
-  const auto steps = static_cast<Duration::rep>(core_.calls.random() % 190);
-  refresh_after(Duration(call_.is_from_sip() ? 10 : 2100) + Duration(10 * steps));
+  refresh_after(SipSide(core_, call_).pause_after_glare());
+}
+
+void SessionTimer::retry_later() {
+  refresh_after(refresh_.interval / 8);
 }
 
 void SessionTimer::refresh_after(Duration delay) {
+  if (refresh_.interval == Duration::zero()) {
+    return;
+  }
   core_.start_timer(call_, call_.timer, delay,
                     [](Core& core, Call& call) { SessionChanges(core, call).send_refresh(); });
 }

@@ -27,6 +27,8 @@ class SessionTimer {
   void start();
   /// Our refresh has crossed a request of the peer's (RFC 3261 14.1).
   void retry_soon();
+  /// After a refresh that has not reached the peer.
+  void retry_later();
 
  private:
   void refresh_after(Duration delay);

@@ -82,6 +82,12 @@ void SipSide::send_ack(const Message& response) {
   core_.sip.send_ack(std::move(ack), next_hop());
 }
 
+Duration SipSide::pause_after_glare() {
+  // Whoever made the Call-ID waits longer.
+  const auto steps = static_cast<Duration::rep>(core_.calls.random() % 190);
+  return Duration(call_.is_from_sip() ? 10 : 2100) + Duration(10 * steps);
+}
+
 void SipSide::stop_awaiting_ack() {
   core_.calls.set_received_invite(call_, {});
   if (leg_.state == SipState::awaiting_ack) {
@@ -91,6 +97,10 @@ void SipSide::stop_awaiting_ack() {
 }
 
 void SipSide::hang_up(const isup::Message& rel, const mapping::Refusal& refusal) {
+  // After a provisional response, nothing else would end its transaction.
+  if (leg_.sent_change.is_invite) {
+    core_.sip.cancel(leg_.sent_change.id, {});
+  }
   switch (leg_.state) {
     case SipState::invited:
       refuse_invite(rel, refusal);

@@ -32,6 +32,9 @@ class SipSide {
   void send_info(const isup::Message& isup);
   void send_ack(const sipmsg::Message& response);
 
+  /// RFC 3261 14.1.
+  Duration pause_after_glare();
+
   /// The ACK of our 2xx has come, or never will.
   void stop_awaiting_ack();
 

@@ -49,11 +49,16 @@ void declare_sip_extensions(Section& keys, call::SipInterconnect& sip) {
 }
 
 void declare_causes(Section& keys, mapping::Rules& rules) {
-  const auto declare_pair = [](Section& row, std::uint16_t lowest_status) {
+  std::set<std::pair<std::string_view, unsigned>> given;
+  // `from` is the key that a row is looked up by.
+  const auto declare_pair = [&](Section& row, std::string_view from, std::uint16_t lowest_status) {
     std::uint8_t cause = 0;
     std::uint16_t status = 0;
     row.required("cause", number<std::uint8_t>(1, 127), cause, "The Q.850 cause value.");
     row.required("status", number<std::uint16_t>(lowest_status, 699), status, "The SIP status.");
+    if (const unsigned value = from == "cause" ? cause : status; value != 0 && !given.emplace(from, value).second) {
+      row.error(from, fmt::format("{} has a row already; keep one of them", value));
+    }
     return std::pair{isup::Cause{cause}, sipmsg::Status{status}};
   };
   keys.optional("reason_location", boolean(), rules.reason_has_location,
@@ -61,13 +66,13 @@ void declare_causes(Section& keys, mapping::Rules& rules) {
   keys.each_optional("causes_to_sip",
                      "Statuses for the exchange's causes, instead of the rule set's.",
                      [&](Section& row) {
-                       const auto [cause, status] = declare_pair(row, 400);
+                       const auto [cause, status] = declare_pair(row, "cause", 400);
                        rules.cause_to_status.insert(rules.cause_to_status.begin(), {cause, status});
                      });
   keys.each_optional("causes_from_sip",
                      "Causes for its statuses that come without one, instead of the rule set's.",
                      [&](Section& row) {
-                       const auto [cause, status] = declare_pair(row, 300);
+                       const auto [cause, status] = declare_pair(row, "status", 300);
                        rules.status_to_cause.insert(rules.status_to_cause.begin(), {status, cause});
                      });
 }

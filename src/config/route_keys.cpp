@@ -62,17 +62,24 @@ Outcome read_prefixes(const std::string& file, std::vector<std::string>& prefixe
                           : Outcome(Done{});
 }
 
-void declare_prefix_file(Section& keys, call::Route& route) {
+/// Returns what stands for its prefixes; empty if there is no file.
+std::string declare_prefix_file(Section& keys, call::Route& route) {
   std::string file;
   if (!keys.optional("prefix_file", path(), file, "none",
                      "Instead of `prefix`: a file with one on each line, and comments after `#`.")) {
-    return;
+    return {};
   }
   if (keys.has("prefix")) {
     keys.error("prefix_file", "cannot stand beside prefix; put that in the file");
   } else if (const Outcome read = read_prefixes(file, route.prefixes); !read) {
     keys.error("prefix_file", read.error().message);
   }
+  std::size_t hash = 0;
+  for (const std::string& prefix : route.prefixes) {
+    hash = 31 * hash + std::hash<std::string>{}(prefix);
+  }
+  keys.record_content("prefix_file", hash);
+  return std::to_string(hash);
 }
 
 void declare_options(Section& keys, call::Route& route) {
@@ -116,12 +123,12 @@ void declare_route(Section& keys, Draft& draft) {
   keys.list("to", target, route.to,
             "The interconnects to try, in order: trunks for a call from SIP, and the reverse.");
 
-  declare_prefix_file(keys, route);
+  const std::string from_file = declare_prefix_file(keys, route);
   declare_options(keys, route);
   if (!has_from || has_prefix != keys.has("prefix")) {
     return;
   }
-  if (!keys.has("prefix_file") && !draft.route_prefixes.emplace(route.from, route.prefix).second) {
+  if (!draft.route_prefixes.emplace(route.from, route.prefix + from_file).second) {
     keys.warning("from",
                  "this route is never taken, as an earlier one has the same from and prefix; "
                  "add its interconnects to that route's 'to'");

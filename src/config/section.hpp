@@ -103,6 +103,9 @@ class Section {
   /// The line of the key, or else of the section.
   int line_of(std::string_view key) const { return place_of(key).line; }
 
+  /// For a key that names a file, so that a change within it counts as one of the key.
+  void record_content(std::string_view key, std::size_t hash) { record(key, std::to_string(hash), 1); }
+
   void error(std::string_view key, std::string_view message);
   void warning(std::string_view key, std::string_view message);
   /// For a section that cannot be judged further: no undeclared key is reported.

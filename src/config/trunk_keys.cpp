@@ -47,6 +47,9 @@ void declare_addressing(Section& keys, call::TrunkInterconnect& trunk) {
   }
   keys.optional("request_calling_number", boolean(), trunk.requests_calling_number,
                 "Whether an IAM without a calling number is answered with INR.");
+}
+
+void declare_routing_data(Section& keys, call::TrunkInterconnect& trunk, const isup::Variant& variant) {
   using enum mapping::Portability;
   keys.optional("number_portability",
                 choice<mapping::Portability>({{"none", none},
@@ -54,9 +57,14 @@ void declare_addressing(Section& keys, call::TrunkInterconnect& trunk) {
                                               {"concatenated", concatenated},
                                               {"separate-routing-number", separate_routing_number}}),
                 trunk.portability, "Where its IAMs have the routing number that SIP has in `rn`.");
-  keys.optional("routing_number_digits", number<std::uint8_t>(1, most_digits),
+  if (trunk.portability != none && variant.parameter_set == isup::ParameterSet::ansi) {
+    keys.error("number_portability", "is not supported on an ANSI trunk; use none");
+  }
+  if (keys.optional("routing_number_digits", number<std::uint8_t>(1, 15),
                 trunk.routing_number_digits,
-                "With `concatenated`: the digits before the directory number.");
+                "With `concatenated`: the digits before the directory number.") && trunk.portability != concatenated) {
+    keys.warning("routing_number_digits", "has no effect without number_portability: concatenated");
+  }
   keys.optional("carrier_selection", boolean(), trunk.carrier_selection,
                 "Whether the carrier's code in an IAM is mapped to and from `cic`.");
 }
@@ -130,6 +138,7 @@ void declare_trunk(Section& keys, Draft& draft) {
   keys.optional("law", law(), trunk.law, "`a-law` for `itu`, `mu-law` for `ansi`",
                 "The G.711 law of the circuits.");
   declare_addressing(keys, trunk);
+  declare_routing_data(keys, trunk, network != nullptr ? variant : isup::itu());
   declare_connection(keys, trunk);
   declare_limits(keys, trunk.limits);
   declare_compatibility(keys, trunk.options, network != nullptr ? variant : isup::itu());

@@ -17,6 +17,12 @@ std::string our_tag_for(Directions peers) {
   return tag.empty() ? "none" : tag;
 }
 
+/// From end to end, the direction towards the peer is ours to reserve (RFC 3312 13.1).
+Directions reserved_in(const Preconditions& status) {
+  return {status.peer_current.send,
+          status.peer_current.receive || (status.end_to_end && status.local_met)};
+}
+
 }  // namespace
 
 std::optional<Preconditions> Preconditions::of_peer(const sdp::Media& line, bool local_met) {
@@ -57,8 +63,9 @@ std::optional<Preconditions> Preconditions::of_peer(const sdp::Media& line, bool
 }
 
 bool Preconditions::peer_is_ready() const {
-  return !peer_mandatory || ((peer_current.send || !peer_desired.send) &&
-                             (peer_current.receive || !peer_desired.receive));
+  const Directions reserved = reserved_in(*this);
+  return !peer_mandatory || ((reserved.send || !peer_desired.send) &&
+                             (reserved.receive || !peer_desired.receive));
 }
 
 void Preconditions::write(sdp::Media& line) const {
@@ -66,14 +73,15 @@ void Preconditions::write(sdp::Media& line) const {
   if (!end_to_end) {
     line.attributes.push_back({"curr", local_met ? "qos local sendrecv" : "qos local none"});
   }
-  line.attributes.push_back({"curr", "qos " + type + our_tag_for(peer_current)});
+  line.attributes.push_back({"curr", "qos " + type + our_tag_for(reserved_in(*this))});
   if (!end_to_end) {
     line.attributes.push_back({"des", "qos mandatory local sendrecv"});
   }
   line.attributes.push_back({"des", (peer_mandatory ? "qos mandatory " : "qos optional ") + type +
                                         our_tag_for(peer_desired)});
   if (!peer_is_ready()) {
-    line.attributes.push_back({"conf", "qos " + type + our_tag_for(peer_desired)});
+    const Directions awaited{peer_desired.send, peer_desired.receive && !end_to_end};
+    line.attributes.push_back({"conf", "qos " + type + our_tag_for(awaited)});
   }
 }
 

@@ -19,6 +19,10 @@ constexpr std::array<std::string_view, 5> operator_languages{"fr", "en", "de", "
 /// T1.113's emergency service call.
 constexpr Category emergency_call{0xE0};
 
+bool is_known(Category category, const TrunkTraits& trunk) {
+  return category != emergency_call || trunk.variant->parameter_set == isup::ParameterSet::ansi;
+}
+
 std::optional<std::string> identity_parameter(const sipmsg::Message& invite, std::string_view name) {
   for (const std::string_view value : invite.headers.get_list("P-Asserted-Identity")) {
     const auto address = sipmsg::NameAddress::parse(value);
@@ -55,8 +59,7 @@ Category category_for(const sipmsg::Message& invite, const Rules& rules, const T
     return operator_category(invite, rules);
   }
   const auto row = std::ranges::find(rules.categories, cpc.value_or(""), &CategoryName::cpc);
-  const bool has_emergency = trunk.variant->parameter_set == isup::ParameterSet::ansi;
-  if (row == rules.categories.end() || (row->category == emergency_call && !has_emergency)) {
+  if (row == rules.categories.end() || !is_known(row->category, trunk)) {
     return Category::ordinary;
   }
   return row->category;
@@ -121,11 +124,11 @@ void set_caller_details(isup::Message& iam, const sipmsg::Message& invite, const
 }
 
 void add_caller_details(sipmsg::Message& invite, sipmsg::Uri* identity, const isup::Message& iam,
-                        const Policy& policy) {
-  if (const auto category = iam.get<isup::CallingPartysCategory>(); category && identity != nullptr) {
+                        const Policy& policy, const TrunkTraits& trunk) {
+  if (const auto category = iam.get<isup::CallingPartysCategory>(); category && identity != nullptr && is_known(category->value, trunk)) {
     add_category(invite, *identity, category->value, policy.rules);
   }
-  if (const auto line = iam.get<isup::OriginatingLineInformation>(); line && identity != nullptr) {
+  if (const auto line = iam.get<isup::OriginatingLineInformation>(); line && identity != nullptr && trunk.variant->knows(line->code)) {
     identity->user_parameters.set("oli", fmt::format("{:02}", line->value));
   }
   // Table 7-17, note 2: a location does not leave the trust domain.

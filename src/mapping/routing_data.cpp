@@ -47,6 +47,14 @@ std::string national_digits(const sipmsg::Uri& target, std::string_view paramete
   return number && !number->global && number->digits.size() <= max_digits ? number->digits : "";
 }
 
+bool is_usable(const std::string& routing_digits, const CalledPartyNumber& called, const TrunkTraits& trunk) {
+  if (trunk.portability != Portability::concatenated) {
+    return !routing_digits.empty();
+  }
+  return routing_digits.size() == trunk.routing_number_digits &&
+         routing_digits.size() + called.digits.size() <= max_digits;
+}
+
 // Tables 6-23 to 6-25
 void set_routing_number(isup::Message& iam, const std::string& digits, const TrunkTraits& trunk) {
   CalledPartyNumber called = *iam.get<CalledPartyNumber>();
@@ -76,13 +84,14 @@ void set_routing_data(isup::Message& iam, const sipmsg::Uri& target, const Trunk
   if (trunk.portability != Portability::none && called &&
       called->nature == NatureOfAddress::national) {
     const std::string routing_digits = national_digits(target, "rn", trunk);
-    if (!routing_digits.empty()) {
+    const bool is_ported = is_usable(routing_digits, *called, trunk);
+    if (is_ported) {
       set_routing_number(iam, routing_digits, trunk);
     }
-    // Table 6-26
-    if (target.user_parameters.has("npdi")) {
+    // Table 6-26. If we cannot pass on what the query has found, the exchange must make its own.
+    if (target.user_parameters.has("npdi") && is_ported == target.user_parameters.has("rn")) {
       iam.set(isup::NumberPortabilityForwardInformation{
-          routing_digits.empty() ? PortabilityStatus::not_ported : PortabilityStatus::ported});
+          is_ported ? PortabilityStatus::ported : PortabilityStatus::not_ported});
     }
   }
   if (const std::string carrier = national_digits(target, "cic", trunk);

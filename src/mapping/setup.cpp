@@ -196,8 +196,11 @@ Result<isup::Message, Refusal> iam_for(const ReceivedInvite& invite, const Polic
     return invalid_number(called.error().message);
   }
   // They steer the call past the route's prefix, so they need trust.
-  const auto target = sipmsg::Uri::parse(invite.message.request_uri);
-  if (!has_iam && policy.trusted && target && number_in(*target) == invite.called) {
+  if (auto target = sipmsg::Uri::parse(invite.message.request_uri); target && !has_iam && policy.trusted) {
+    if (number_in(*target) != invite.called) {  // The query was for the number before its rewriting.
+      target->user_parameters.remove("rn");
+      target->user_parameters.remove("npdi");
+    }
     set_routing_data(iam, *target, trunk);
   }
   set_calling_numbers(iam, invite.message, policy, trunk);
@@ -245,8 +248,7 @@ Result<sipmsg::Message, Refusal> invite_for(const isup::Message& iam, InviteEnve
   CallingHeaders calling =
       calling_headers(iam, policy, trunk, envelope.local.endpoint.address.to_host());
   if (!policy.encapsulates()) {
-    add_caller_details(invite, calling.asserted_identity ? &calling.asserted_identity->uri : nullptr,
-                       iam, policy);
+    add_caller_details(invite, calling.asserted_identity ? &calling.asserted_identity->uri : nullptr, iam, policy, trunk);
   }
   add_calling_headers(invite, std::move(calling), envelope.from_tag);
   invite.headers.add("To", to);

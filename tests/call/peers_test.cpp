@@ -120,6 +120,16 @@ TEST_F(Challenges, when_invite_and_bye_are_challenged_then_each_is_repeated_with
   expect_all_released();
 }
 
+TEST_F(Challenges, when_two_challengers_take_turns_then_the_fifth_bye_is_the_last) {
+  start();
+  exchange.send(answered_call_from_exchange(), rel());
+  exchange.expect(2, Type::rlc);
+  for (const int status : {407, 401, 407, 401, 407}) {
+    challenge(sip.expect(Method::bye), "fresh", status);
+  }
+  expect_all_released();
+}
+
 TEST_F(Challenges, when_refresh_is_challenged_then_it_is_repeated) {
   carrier().session_expires = 90s;
   start();

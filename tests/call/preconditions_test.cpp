@@ -73,6 +73,23 @@ TEST_F(CallersPreconditions, when_they_are_met_in_the_invite_then_nothing_waits)
   sip.expect_nothing();
 }
 
+// RFC 3312 13.1
+TEST_F(CallersPreconditions, when_status_is_end_to_end_then_caller_confirms_only_its_direction) {
+  const auto sdp_with_status = [](const std::string& status) {
+    return sdp_with("4000 RTP/AVP 8\r\na=des:qos mandatory e2e sendrecv\r\na=curr:qos e2e " + status);
+  };
+  start_plain_sip();
+  sip.send(bare_invite().with("Require", "100rel, precondition").with_sdp(sdp_with_status("none")));
+  const Sip progress = sip.expect(183);
+  EXPECT_TRUE(progress.sdp_has("a=conf:qos e2e recv\r\n"));
+  sip.send(sip.prack_for(progress));
+  sip.expect(200);
+  exchange.expect_nothing();
+  sip.send(sip.in_dialog(Method::update).with_sdp(sdp_with_status("send")));
+  EXPECT_TRUE(sip.expect(200).sdp_has("a=curr:qos e2e sendrecv"));
+  exchange.expect(Type::iam);
+}
+
 TEST_F(CallersPreconditions, when_they_are_never_met_then_580_frees_the_unused_circuit) {
   start_plain_sip();
   sip.send(invite_with_status("none"));
@@ -156,6 +173,34 @@ TEST_F(OurPreconditions, when_continuity_fails_then_invite_is_cancelled) {
   sip.expect(Method::cancel);
   sip.answer(request, 487);
   EXPECT_EQ(switchboard->active_calls(), 0U);
+}
+
+TEST_F(OurPreconditions, when_update_meets_the_peers_then_it_is_repeated_but_not_for_ever) {
+  const auto request = call_announcing_cot();
+  sip.answer(progress(request, "callee"), 200);
+  exchange.send(2, cot(true));
+  for (int round = 0; round < 8; ++round) {
+    sip.answer(sip.expect(Method::update), round == 0 ? 500 : 491);
+    sip.expect_nothing();
+    advance(4s);
+    exchange.received.clear();
+  }
+  sip.answer(sip.expect(Method::update), 491);
+  EXPECT_EQ(cause_in(complete_our_release(2)), 127);
+}
+
+struct MixedRoute : CallRig {};
+
+TEST_F(MixedRoute, when_an_alternative_lacks_preconditions_then_invite_waits_for_the_cot) {
+  settings.sip.front().offers_preconditions = true;
+  settings.sip.push_back({.name = "second", .peers = {*sipmsg::TransportAddress::parse("udp:127.0.0.1:5080")}});
+  settings.routes = {{"pstn", "", {"carrier", "second"}}};
+  start();
+  exchange.send(2, iam().set(NatureOfConnectionIndicators{
+        .continuity_check = ContinuityCheck::performed_on_previous_circuit}));
+  sip.expect_nothing();
+  exchange.send(2, cot(true));
+  EXPECT_TRUE(sip.expect(Method::invite).sdp_has("a=curr:qos local sendrecv"));
 }
 
 // 7.7.6.2.2

@@ -154,6 +154,15 @@ TEST_F(ReliableFromCallee, when_response_repeats_or_skips_a_number_then_it_is_ig
   exchange.expect(2, Type::acm);
 }
 
+TEST_F(ReliableFromCallee, when_our_prack_crosses_the_200_then_its_481_ends_no_call) {
+  sip.send(request, reliable(180, 1));
+  const auto prack = sip.expect(Method::prack);
+  sip.send(request, ScriptedSip::response(request, 200).with_sdp());
+  sip.expect(Method::ack);
+  sip.answer(prack, 481);
+  EXPECT_EQ(switchboard->calls(1).at(0).phase, call::Phase::answered);
+}
+
 TEST_F(ReliableFromCallee, when_earlier_fork_answers_without_sdp_then_its_early_media_are_used) {
   sip.send(request, reliable(183, 1, "first").with_sdp(sdp_with("4100 RTP/AVP 8")));
   sip.answer(sip.expect(Method::prack), 200);

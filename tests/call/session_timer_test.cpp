@@ -80,6 +80,25 @@ TEST_F(SessionTimers, when_caller_knows_no_timers_then_we_refresh_with_unchanged
   expect_all_released();
 }
 
+TEST_F(SessionTimers, when_no_refresh_reaches_the_peer_then_call_ends_with_the_session) {
+  settings.sip.front().session_expires = 160s;
+  start();
+  answer_call(invite());
+  for (const Duration pause : {80s, 20s, 20s}) {
+    expect_silence_for(pause);
+    sip.answer(sip.expect(Method::invite), 503);
+  }
+  expect_silence_for(20s);
+  const auto refresh = sip.expect(Method::invite);
+  sip.answer(refresh, 100);
+  expect_silence_for(20s);
+  sip.expect(Method::cancel);
+  sip.answer(refresh, 408);
+  sip.answer(sip.expect(Method::bye), 408);
+  complete_our_release(1);
+  expect_all_released();
+}
+
 // RFC 3261 14.1: the caller made the Call-ID, so we wait up to 2 s.
 TEST_F(SessionTimers, when_our_refresh_meets_the_peers_then_both_get_491_and_ours_is_repeated) {
   settings.sip.front().session_expires = 120s;

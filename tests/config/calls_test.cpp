@@ -54,12 +54,13 @@ TEST(CallKeys, when_peers_have_options_then_each_value_arrives) {
   EXPECT_EQ(sip.credentials.value().password, "007 x");
 }
 
-TEST(CallKeys, when_a_peers_option_is_bad_then_the_remedy_is_told) {
+TEST(CallKeys, when_an_option_is_bad_then_the_remedy_is_told) {
   for (const auto& [line, words] : std::initializer_list<Edit>{
            {"sources: 192.0.2.9/24", "did you mean 192.0.2.0/24?"},
            {"sources: 192.0.2.0/33", "use 0 to 32"},
            {"sources: carrier.example", "is not a subnet"},
            {"sources: [192.0.2.0/24, 192.0.2.0/24]", "is already a source of 'carrier-a'"},
+           {"causes_to_sip: [{cause: 1, status: 404}, {cause: 1, status: 410}]", "1 has a row already"},
            {"username: gw", "username: needs a password"},
            {"password: x", "password: needs a username"}}) {
     const std::string error = only_error_of(edited({{"trusted: true", line}}));
@@ -98,6 +99,12 @@ TEST(CallKeys, when_a_trunk_sets_its_options_then_each_value_arrives) {
   EXPECT_EQ(trunk.limits.calls, 8U);
 }
 
+TEST(CallKeys, when_an_ansi_trunk_asks_for_number_portability_then_it_is_refused) {
+  EXPECT_EQ(only_error_of(edited({{"variant: itu", "variant: ansi"},
+                                  {"addressing: en-bloc", "number_portability: concatenated"}})),
+            "gw.yaml:33: number_portability: is not supported on an ANSI trunk; use none");
+}
+
 TEST(CallKeys, when_a_route_sets_its_options_then_each_value_arrives) {
   const Config config =
       valid(edited({{"to: [pstn]",
@@ -126,8 +133,12 @@ TEST(CallKeys, when_prefixes_are_in_a_file_then_a_bad_one_is_named_with_its_line
   std::ofstream(file) << "\xEF\xBB\xBF# cities\r\n+4930 # Berlin\r\n\r\n  +4940\r\n";
   EXPECT_EQ(valid(text).calls.routes.at(0).prefixes, (std::vector<std::string>{"+4930", "+4940"}));
 
+  const Config before = valid(text);
+  std::ofstream(file, std::ios::app) << "+4969\n";
+  EXPECT_NE(valid(text).values, before.values);
+
   std::ofstream(file, std::ios::app) << "089\n";
-  EXPECT_NE(only_error_of(text).find(file + ":5: '089'"), std::string::npos);
+  EXPECT_NE(only_error_of(text).find(file + ":6: '089'"), std::string::npos);
 }
 
 }  // namespace

@@ -37,10 +37,10 @@ struct Details {
   std::string identity;
 };
 
-Details details_of(const isup::Message& iam, const Policy& policy) {
+Details details_of(const isup::Message& iam, const Policy& policy, const isup::Variant& variant = isup::itu()) {
   Details details;
   auto uri = *sipmsg::Uri::parse("tel:+49301");
-  add_caller_details(details.invite, &uri, iam, policy);
+  add_caller_details(details.invite, &uri, iam, policy, {.variant = &variant});
   details.identity = uri.to_string();
   return details;
 }
@@ -81,6 +81,8 @@ TEST(Category, when_rules_are_etsi_then_rows_are_those_of_annex_za) {
 TEST(Category, when_call_is_an_emergency_then_only_an_ansi_trunk_has_a_code_for_it) {
   EXPECT_EQ(category_of("emergency", trusting(RuleSet::ts29_163), isup::ansi()), 224);
   EXPECT_EQ(category_of("emergency", trusting(RuleSet::ts29_163)), 10);
+  EXPECT_EQ(details_of(iam_from(224), trusting(RuleSet::ts29_163), isup::ansi()).identity, "tel:+49301;cpc=emergency");
+  EXPECT_EQ(details_of(iam_from(224), trusting(RuleSet::ts29_163)).identity, "tel:+49301");
 }
 
 TEST(Category, when_caller_is_an_operator_then_the_language_has_its_own_header) {
@@ -115,7 +117,8 @@ TEST(OriginatingLine, when_trunk_is_ansi_then_oli_maps_both_ways) {
   const Policy policy = trusting(RuleSet::q1912_5);
   const auto iam = details_from(headers, policy, isup::ansi());
   EXPECT_EQ(to_hex(*iam.find(isup::OriginatingLineInformation::code)), "07");
-  EXPECT_EQ(details_of(iam, policy).identity, "tel:+49301;cpc=ordinary;oli=07");
+  EXPECT_EQ(details_of(iam, policy, isup::ansi()).identity, "tel:+49301;cpc=ordinary;oli=07");
+  EXPECT_EQ(details_of(iam, policy).identity, "tel:+49301;cpc=ordinary");
   EXPECT_FALSE(details_from(headers, policy).has<isup::OriginatingLineInformation>());
 }
 

@@ -15,6 +15,6 @@ void set_caller_details(isup::Message& iam, const sipmsg::Message& invite, const
 
 /// Tables 7-9 and 7-17, and 7.1.4.2. `identity` is the URI for P-Asserted-Identity, or null.
 void add_caller_details(sipmsg::Message& invite, sipmsg::Uri* identity, const isup::Message& iam,
-                        const Policy& policy);
+                        const Policy& policy, const TrunkTraits& trunk);
 
 }  // namespace sipigw::mapping
