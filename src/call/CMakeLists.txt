@@ -13,6 +13,8 @@ sipigw_module(call USES dialog mapping media trunk SOURCES
   invitation.cpp
   mid_call.cpp
   outgoing_call.cpp
+  overlap_receiving.cpp
+  overlap_sending.cpp
   peer_probes.cpp
   provisional_responses.cpp
   release.cpp

@@ -1,7 +1,10 @@
 #include "address_collection.hpp"
 
+#include <algorithm>
+
 #include "outgoing_call.hpp"
 #include "sipigw/isup/indicators.hpp"
+#include "sipigw/mapping/setup.hpp"
 
 namespace sipigw::call {
 
@@ -24,10 +27,8 @@ void AddressCollection::on_iam(const isup::Message& iam) {
 void AddressCollection::on_isup(const isup::Message& message) {
   Setup& setup = *call_.setup;
   if (message.type() == MessageType::sam && !setup.awaits_information) {
-    auto called = setup.iam.get<CalledPartyNumber>().value_or(CalledPartyNumber{});
-    called.digits +=
-        message.get<isup::SubsequentNumber>().value_or(isup::SubsequentNumber{}).digits;
-    setup.iam.set(called);
+    mapping::add_digits(
+        setup.iam, message.get<isup::SubsequentNumber>().value_or(isup::SubsequentNumber{}).digits);
     analyse_digits();
   } else if (message.type() == MessageType::inf && setup.awaits_information) {
     if (const auto calling = message.find(CallingPartyNumber::code)) {
@@ -54,16 +55,31 @@ void AddressCollection::analyse_digits() {
   if (digits.size() < trunk.settings.min_digits || routing.targets.empty() ||
       routing.length == Routing::Length::too_short) {
     start(TimerName::t35);
-  } else if (routing.length == Routing::Length::may_grow) {
-    start(TimerName::t10);
-  } else {
+  } else if (routing.length != Routing::Length::may_grow) {
     on_number_complete();
+  } else if (can_send_overlap(routing)) {
+    call_.setup->sends_overlap = true;
+    OutgoingCall(core_, call_).on_address_complete();
+  } else {
+    start(TimerName::t10);
   }
 }
 
+// Q.1912.5 7.1 2)
+bool AddressCollection::can_send_overlap(const Routing& routing) const {
+  return mapping::can_take_digits(call_.setup->iam) && !needs_calling_number() &&
+         std::ranges::all_of(routing.targets, [&](InterconnectId id) {
+           return core_.interconnects.sip(id).overlap != SipOverlap::none;
+         });
+}
+
+bool AddressCollection::needs_calling_number() const {
+  return circuit_.trunk().settings.requests_calling_number &&
+         !call_.setup->iam.has<CallingPartyNumber>();
+}
+
 void AddressCollection::on_number_complete() {
-  if (!circuit_.trunk().settings.requests_calling_number ||
-      call_.setup->iam.has<CallingPartyNumber>()) {
+  if (!needs_calling_number()) {
     OutgoingCall(core_, call_).on_address_complete();
     return;
   }

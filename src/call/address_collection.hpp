@@ -22,6 +22,8 @@ class AddressCollection {
 
  private:
   void analyse_digits();
+  bool can_send_overlap(const Routing& routing) const;
+  bool needs_calling_number() const;
   void on_number_complete();
   void on_expiry(trunk::TimerName timer);
   void start(trunk::TimerName timer);

@@ -140,6 +140,14 @@ struct Fork {
   std::optional<std::uint32_t> received_rseq;
 };
 
+/// An INVITE of ours that is still open, although one with more digits has followed it.
+struct SupersededInvite {
+  sipmsg::ClientTransactionId id;
+  sipmsg::Message invite;
+  dialog::MediaSession offer;
+  std::vector<Fork> forks;
+};
+
 /// What a call needs only until it is answered.
 struct Setup {
   /// The route's interconnects, and how far along them the call has come.
@@ -149,6 +157,8 @@ struct Setup {
   unsigned attempts = 0;
   std::vector<isup::Cause> reroute_on;
 
+  /// From SIP: before and after the route's rewriting.
+  mapping::TelephoneNumber dialled;
   mapping::TelephoneNumber called;
   /// The one received or sent.
   sipmsg::Message invite;
@@ -163,7 +173,13 @@ struct Setup {
   bool sdp_has_left = false;
 
   // The rest is the O-IWU's.
-  std::uint32_t invite_cseq = 0;
+  /// The highest of our INVITEs and their early dialogs.
+  std::uint32_t last_cseq = 0;
+  /// The INVITE need not wait for the end of the number.
+  bool sends_overlap = false;
+  std::vector<SupersededInvite> superseded;
+  std::string unsent_digits;
+  sipmsg::ClientTransactionId digits_info;
   /// The Request-URI from a 3xx.
   std::string redirected_to;
   /// The session as the INVITE left it, from which each fork's starts.

@@ -8,6 +8,18 @@
 
 namespace sipigw::call {
 
+namespace {
+
+std::string caller_key(InterconnectId from, std::string_view call_id, std::string_view tag) {
+  return fmt::format("{} {} {}", from.value, call_id, tag);
+}
+
+std::string caller_key(const SipLeg& leg) {
+  return caller_key(*leg.interconnect, leg.dialog.call_id, leg.dialog.remote_tag);
+}
+
+}  // namespace
+
 Call& CallTable::add(CallId id, Direction direction, TimePoint now) {
   Call& call = calls_[id];
   call.id = id;
@@ -20,6 +32,13 @@ Call& CallTable::add(CallId id, Direction direction, TimePoint now) {
 
 void CallTable::remove(Call& call) {
   set_received_invite(call, {});
+  if (call.is_from_sip() && !by_caller_.empty()) {
+    // A later call may have taken the key over.
+    if (const auto found = by_caller_.find(caller_key(call.sip));
+        found != by_caller_.end() && found->second == &call) {
+      by_caller_.erase(found);
+    }
+  }
   calls_.erase(CallId(call.id));
 }
 
@@ -36,6 +55,15 @@ Call* CallTable::find(sipmsg::ServerTransactionId invite) {
 Call* CallTable::find_by_tag(std::string_view local_tag) {
   const auto id = parse_number<std::uint64_t>(local_tag.substr(0, local_tag.find('-')));
   return id ? find(CallId(*id)) : nullptr;
+}
+
+Call* CallTable::find_by_caller(InterconnectId from, const sipmsg::Message& invite) {
+  const auto found = by_caller_.find(caller_key(from, invite.call_id(), invite.from_tag()));
+  return found == by_caller_.end() ? nullptr : found->second;
+}
+
+void CallTable::index_by_caller(Call& call) {
+  by_caller_[caller_key(call.sip)] = &call;
 }
 
 std::string CallTable::make_tag(CallId id) {

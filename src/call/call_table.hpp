@@ -22,6 +22,10 @@ class CallTable {
   Call* find(sipmsg::ServerTransactionId invite);
   Call* find_by_tag(std::string_view local_tag);
 
+  /// Only a call that has been indexed, by the Call-ID and From tag of its caller.
+  Call* find_by_caller(InterconnectId from, const sipmsg::Message& invite);
+  void index_by_caller(Call& call);
+
   /// Our tag in the call's dialog. It holds the call's id, which saves an index of dialogs.
   std::string make_tag(CallId id);
   std::string make_sip_call_id();
@@ -37,6 +41,7 @@ class CallTable {
  private:
   std::unordered_map<CallId, Call> calls_;
   std::unordered_map<sipmsg::ServerTransactionId, Call*> by_invite_;
+  std::unordered_map<std::string, Call*> by_caller_;
   std::uint64_t last_id_ = 0;
   std::uint64_t random_state_;
 };

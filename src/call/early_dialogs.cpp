@@ -1,5 +1,6 @@
 #include "early_dialogs.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "authentication.hpp"
@@ -56,6 +57,22 @@ void EarlyDialogs::join(const Message& response) {
   }
 }
 
+std::vector<Fork> EarlyDialogs::take_all() {
+  Setup& setup = *call_.setup;
+  Fork own{.dialog = {.call_id = call_.sip.dialog.call_id, .local_tag = call_.sip.dialog.local_tag},
+           .session = call_.sip.session};
+  own.session.remote = {};
+  exchange_with(own);
+  std::vector<Fork> forks = std::exchange(setup.parked_forks, {});
+  if (!own.dialog.remote_tag.empty()) {
+    forks.push_back(std::move(own));
+  }
+  for (const Fork& fork : forks) {
+    setup.last_cseq = std::max(setup.last_cseq, fork.dialog.local_cseq);
+  }
+  return forks;
+}
+
 bool EarlyDialogs::acknowledge(const Message& provisional) {
   const auto rseq = parse_number<std::uint32_t>(provisional.headers.get("RSeq").value_or(""));
   if (!rseq || !provisional.headers.lists("Require", "100rel") || provisional.to_tag().empty()) {
@@ -67,7 +84,7 @@ bool EarlyDialogs::acknowledge(const Message& provisional) {
   }
   last = rseq;
   Message prack = call_.sip.dialog.make_request(sipmsg::Method::prack);
-  prack.headers.add("RAck", fmt::format("{} {} INVITE", *rseq, call_.setup->invite_cseq));
+  prack.headers.add("RAck", fmt::format("{} {} INVITE", *rseq, call_.setup->invite.cseq()->number));
   sip_.send_in_dialog(std::move(prack));
   return true;
 }

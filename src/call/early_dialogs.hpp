@@ -15,7 +15,10 @@ class EarlyDialogs {
   void join(const sipmsg::Message& response);
   /// Likewise for a dialog that exists. False if none has that tag.
   bool select(std::string_view remote_tag);
-  /// Sends PRACK if the response is reliable. False if it is a repeat, or out of order (RFC 3262 4).
+  /// Leaves the call without any, as before a new INVITE.
+  std::vector<Fork> take_all();
+  /// Sends PRACK if the response is reliable. False if it is a repeat, or out of order (RFC 3262
+  /// 4).
   bool acknowledge(const sipmsg::Message& provisional);
   /// Tells each fork that waits for it that our preconditions are met (Q.1912.5 7.1 B).
   void confirm_preconditions();

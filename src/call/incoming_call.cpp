@@ -7,6 +7,7 @@
 #include "sip_messages.hpp"
 #include "sipigw/isup/indicators.hpp"
 #include "sipigw/isup/network.hpp"
+#include "sipigw/mapping/attestation.hpp"
 #include "sipigw/mapping/bearer.hpp"
 #include "sipigw/mapping/setup.hpp"
 
@@ -47,7 +48,11 @@ void IncomingCall::on_invite(const Message& invite) {
   call_.setup->targets = std::move(routing.targets);
   call_.setup->reroute_on = std::move(routing.reroute_on);
   call_.setup->invite = invite;
+  call_.setup->dialled = *called;
   call_.setup->called = routing.rewritten.value_or(*called);
+  if (sip_.interconnect().overlap == SipOverlap::invites) {
+    core_.calls.index_by_caller(call_);
+  }
   SessionTimer(core_, call_).on_request(invite);
   attempt();
 }
@@ -98,10 +103,11 @@ Result<media::Reservation, Refusal> IncomingCall::prepare() {
     }
   }
   const bool needs_reliability = !session.peer_is_ready();
-  setup.reliable.in_use = setup.invite.headers.lists("Require", "100rel") ||
-                          (knows(setup.invite, "100rel") &&
-                           (needs_reliability || !content.sdp ||
-                            sip_.interconnect().prefers_reliable_responses));
+  setup.reliable.in_use =
+      setup.invite.headers.lists("Require", "100rel") ||
+      (knows(setup.invite, "100rel") &&
+       (needs_reliability || !content.sdp || sip_.interconnect().prefers_reliable_responses ||
+        sip_.interconnect().overlap == SipOverlap::info));
   if (needs_reliability && !setup.reliable.in_use) {
     return Refusal{Status::extension_required, Cause::interworking,
                    "preconditions need reliable provisional responses"};
@@ -114,6 +120,9 @@ Result<media::Reservation, Refusal> IncomingCall::prepare() {
     return iam.error();
   }
   setup.iam = std::move(*iam);
+  if (sip_.interconnect().verifies_callers && !has_iam) {
+    mapping::set_screening(setup.iam, setup.invite);
+  }
   call_.caller = mapping::caller_of(setup.iam, trunk);
   call_.circuit.cancels_echo = call_.circuit.audio_call = mapping::is_audio_call(setup.iam);
 
@@ -170,6 +179,19 @@ void IncomingCall::on_bearer_reserved() {
                             .by_gateway({Status::precondition_failure, Cause::resource_unavailable,
                                          "the caller's preconditions were not met in time"});
                       });
+  } else if (call_.setup->reliable.in_use && sip_.interconnect().overlap == SipOverlap::info) {
+    // TS 29.163 7.2.3.1.4C: an INFO needs a dialog.
+    provisionals_.send(Message::response(Status::session_progress), nullptr);
+  }
+  proceed();
+}
+
+void IncomingCall::on_further_invite() {
+  if (call_.phase == Phase::releasing) {
+    return;
+  }
+  if (!call_.sip.session.peer_is_ready()) {
+    provisionals_.send(Message::response(Status::session_progress), nullptr);
   }
   proceed();
 }
@@ -184,7 +206,8 @@ void IncomingCall::proceed() {
   if (is_ready) {
     core_.timers.stop(call_.timer);
   }
-  if (call_.phase == Phase::preparing && (is_ready || circuit_.trunk().settings.iam_before_preconditions)) {
+  if (call_.phase == Phase::preparing &&
+      (is_ready || circuit_.trunk().settings.iam_before_preconditions)) {
     call_.phase = Phase::calling;
     setup.awaits_continuity = !is_ready;
     send_forward(is_ready ? setup.iam : mapping::announcing_cot(setup.iam));

@@ -25,6 +25,10 @@ class IncomingCall {
   /// Whether the call has moved to the route's next trunk, and so outlives the exchange's REL.
   bool reroute_after(const isup::Message& rel);
   void on_bearer_reserved();
+  /// An INVITE with more digits has taken the place of the first.
+  void on_further_invite();
+  /// Or else releases the call.
+  void send_forward(const isup::Message& message);
   void on_prack(sipmsg::ServerTransactionId id, const sipmsg::Message& prack);
   /// Sends whatever has waited for the caller: the IAM, the COT or the 200.
   void proceed();
@@ -38,7 +42,6 @@ class IncomingCall {
   isup::Message with_echo_control_decided(isup::Message message);
   void on_progress(const isup::Message& message);
   void on_answer(const isup::Message& answer);
-  void send_forward(const isup::Message& message);
   void refuse_for_congestion(std::string explanation);
 
   Core& core_;

@@ -4,8 +4,10 @@
 #include <utility>
 
 #include "authentication.hpp"
+#include "early_dialogs.hpp"
 #include "session_timer.hpp"
 #include "sip_messages.hpp"
+#include "sipigw/mapping/attestation.hpp"
 #include "sipigw/mapping/setup.hpp"
 
 namespace sipigw::call {
@@ -40,10 +42,20 @@ bool Invitation::send_to_next_peer() {
   leg.refresh = {.interval = sip_.interconnect().session_expires.value_or(Duration::zero())};
   leg.dialog = {.call_id = core_.calls.make_sip_call_id(),
                 .local_tag = core_.calls.make_tag(call_.id)};
-  setup.invite_cseq = 0;
+  setup.parked_forks.clear();
+  setup.last_cseq = 0;
+  setup.attempts = 0;
+  sip_.cancel_superseded_invites();
   setup.redirected_to.clear();
   send();
   return true;
+}
+
+void Invitation::send_with_more_digits() {
+  call_.setup->attempts = 0;
+  call_.setup->redirected_to.clear();
+  call_.sip.challenges_in_a_row = 0;
+  send();
 }
 
 bool Invitation::retry_after(const Message& failure) {
@@ -91,15 +103,10 @@ bool Invitation::follow(const Message& redirection) {
 void Invitation::send() {
   Setup& setup = *call_.setup;
   SipLeg& leg = call_.sip;
-  // An earlier INVITE's dialogs have ended with it, but their PRACKs have used up numbers.
-  setup.attempts = setup.invite_cseq == 0 ? 1 : setup.attempts + 1;
-  setup.invite_cseq = std::max(setup.invite_cseq, leg.dialog.local_cseq) + 1;
-  setup.parked_forks.clear();
-  setup.received_rseq.reset();
-  leg.dialog = {.call_id = leg.dialog.call_id, .local_tag = leg.dialog.local_tag};
-  leg.early_offers_allowed = false;
-  leg.sent_change = {};
-  leg.session.remote = {};
+  EarlyDialogs(core_, call_).take_all();
+  ++setup.attempts;
+  setup.unsent_digits.clear();
+  setup.digits_info = {};
   leg.session.preconditions.reset();
   if (sip_.interconnect().offers_preconditions) {
     leg.session.preconditions = dialog::Preconditions{.local_met = !setup.awaits_continuity};
@@ -116,7 +123,12 @@ void Invitation::send() {
   if (!setup.redirected_to.empty()) {
     invite->request_uri = setup.redirected_to;
   }
-  invite->headers.set("CSeq", fmt::format("{} INVITE", setup.invite_cseq));
+  invite->headers.set("CSeq", fmt::format("{} INVITE", ++setup.last_cseq));
+  if (sip_.interconnect().verifies_callers) {
+    mapping::add_attestation(
+        *invite, setup.iam, leg.local.endpoint.to_string(),
+        fmt::format("{}/{}", circuit_.trunk().settings.name, call_.circuit.cic.value));
+  }
   add_contact(*invite, leg.local);
   add_capabilities(*invite, sip_.policy());
   if (!leg.session.preconditions) {

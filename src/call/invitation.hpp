@@ -14,6 +14,7 @@ class Invitation {
 
   /// False if the route has no further peer.
   bool send_to_next_peer();
+  void send_with_more_digits();
   /// Sends it anew, mended as the response asks (RFC 3261 8.1.3.4, 8.1.3.5). False if that would
   /// not help.
   bool retry_after(const sipmsg::Message& failure);

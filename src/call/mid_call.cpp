@@ -4,6 +4,7 @@
 
 #include "authentication.hpp"
 #include "incoming_call.hpp"
+#include "overlap_receiving.hpp"
 #include "session_changes.hpp"
 #include "sip_messages.hpp"
 
@@ -60,6 +61,10 @@ void MidCall::on_info(ServerTransactionId id, const Message& info) {
   if (content.fault) {
     return sip_.refuse(id, content.fault->status, content.fault->explanation);
   }
+  if (!content.subsequent_digits.empty() && leg_.state == SipState::invited &&
+      sip_.interconnect().overlap == SipOverlap::info) {
+    return OverlapReceiving(core_, call_).on_info(id, content.subsequent_digits);
+  }
   if (content.isup &&
       mapping::is_transparent(content.isup->type(), *circuit_.trunk().traits.variant)) {
     if (const Outcome sent = circuit_.send(*content.isup); !sent) {
@@ -101,8 +106,9 @@ void MidCall::on_response(sipmsg::ClientTransactionId id, const Message& respons
     return;
   }
   // RFC 3261 12.2.1.2. A PRACK that has crossed the 200 gets 481 from a sound dialog too.
-  const bool dialog_is_gone = response.method() != Method::prack &&
-      (response.status == Status::call_does_not_exist || response.status == Status::request_timeout);
+  const bool dialog_is_gone =
+      response.method() != Method::prack && (response.status == Status::call_does_not_exist ||
+                                             response.status == Status::request_timeout);
   if (dialog_is_gone && call_.phase == Phase::answered && leg_.dialog.matches(response)) {
     release_.by_gateway(
         {.cause = Cause::interworking, .explanation = "the peer has lost the call"});

@@ -40,7 +40,8 @@ void OutgoingCall::on_address_complete() {
     return release_.by_gateway(*refusal);
   }
   if (routing.rewritten) {
-    if (const Outcome set = mapping::set_called_number(setup.iam, *routing.rewritten, trunk); !set) {
+    if (const Outcome set = mapping::set_called_number(setup.iam, *routing.rewritten, trunk);
+        !set) {
       return release_.by_gateway(
           {.cause = Cause::invalid_number_format, .explanation = set.error().message});
     }
@@ -75,6 +76,10 @@ void OutgoingCall::on_isup(const isup::Message& message) {
   Setup& setup = *call_.setup;
   if (message.type() == MessageType::cot) {
     on_continuity();
+  } else if (message.type() == MessageType::sam) {
+    if (overlap_.on_sam(message)) {
+      start_timer(sip_.interconnect().t_oiw2);
+    }
   } else if (mapping::is_transparent(message.type(), *circuit_.trunk().traits.variant)) {
     // 5.4.3.2: an INFO needs a dialog.
     if (!call_.sip.dialog.remote_tag.empty()) {
@@ -87,10 +92,12 @@ void OutgoingCall::on_isup(const isup::Message& message) {
 
 void OutgoingCall::on_continuity() {
   call_.setup->awaits_continuity = false;
-  if (call_.sip.state == SipState::none) {
+  if (call_.phase == Phase::collecting || call_.phase == Phase::preparing) {
     return invite_when_ready();
   }
-  dialogs_.confirm_preconditions();
+  if (call_.sip.state != SipState::none) {
+    dialogs_.confirm_preconditions();
+  }
   for (const isup::Message& message : std::exchange(call_.setup->held_backward, {})) {
     send_backward(message);
   }
@@ -123,7 +130,7 @@ void OutgoingCall::on_response(const Message& response, ResponseOrigin origin) {
     on_success(response);
   } else if (is_final(response.status)) {
     on_failure(response, origin);
-  } else if (response.status != Status::trying ) {
+  } else if (response.status != Status::trying) {
     on_provisional(response);
   }
 }
@@ -156,6 +163,7 @@ void OutgoingCall::on_provisional(const Message& response) {
   if (call_.phase == Phase::releasing) {
     return;
   }
+  overlap_.send_waiting_digits();
   media::Configuration configuration;
   if (setup.ring_tone != setup.progress.needs_ring_tone()) {
     configuration.ring_tone = setup.ring_tone = setup.progress.needs_ring_tone();
@@ -178,6 +186,7 @@ void OutgoingCall::on_success(const Message& response) {
   }
   Setup& setup = *call_.setup;
   setup.parked_forks.clear();
+  sip_.cancel_superseded_invites();
   const mapping::Content content = sip_.content_of(response);
   if (const Outcome taken = take_sdp_answer(content); !taken) {
     return release_.by_gateway(
@@ -210,6 +219,12 @@ void OutgoingCall::on_failure(const Message& response, ResponseOrigin origin) {
   if (call_.phase == Phase::releasing || invitation_.retry_after(response)) {
     return;
   }
+  if (const auto fate = overlap_.on_failure(response); fate != OverlapSending::Fate::failed) {
+    if (fate == OverlapSending::Fate::awaits_digits) {
+      start_timer(sip_.interconnect().t_oiw3);
+    }
+    return;
+  }
   if (origin != ResponseOrigin::peer) {
     core_.failed_calls.report(
         circuit_.trunk().settings.name,
@@ -222,8 +237,8 @@ void OutgoingCall::on_failure(const Message& response, ResponseOrigin origin) {
   const bool peer_has_failed =
       origin != ResponseOrigin::peer || response.status == Status::service_unavailable;
   Setup& setup = *call_.setup;
-  const bool reroutes = std::ranges::find(setup.reroute_on, mapping::cause_of(rel).cause) !=
-                        setup.reroute_on.end();
+  const bool reroutes =
+      std::ranges::find(setup.reroute_on, mapping::cause_of(rel).cause) != setup.reroute_on.end();
   if (reroutes && !peer_has_failed && std::exchange(setup.peer, 0) != 0) {
     ++setup.target;  // The interconnect's other peers would say the same.
   }
@@ -237,6 +252,9 @@ void OutgoingCall::on_failure(const Message& response, ResponseOrigin origin) {
 void OutgoingCall::on_timer_expiry() {
   if (call_.phase != Phase::calling) {
     release_.by_gateway({.cause = Cause::no_answer, .explanation = "no answer from SIP"});
+  } else if (call_.sip.state == SipState::none) {  // 7.7.6.1
+    release_.by_gateway({.cause = Cause::invalid_number_format,
+                         .explanation = "the peer wants more digits, and none came within T_OIW3"});
   } else if (!call_.setup->progress.acm_sent) {
     send_backward(mapping::early_acm(call_.setup->progress));
   }

@@ -4,6 +4,7 @@
 #include "core.hpp"
 #include "early_dialogs.hpp"
 #include "invitation.hpp"
+#include "overlap_sending.hpp"
 #include "release.hpp"
 #include "sip_side.hpp"
 
@@ -14,6 +15,7 @@ namespace sipigw::call {
 ///   phase        waits for              then sends   guarded by
 ///   preparing    the bearer, any COT    INVITE       the H.248 transaction, T8
 ///   calling      18x, 200               ACM          T_OIW2, which sends an early ACM
+///                a SAM, after 484       INVITE       T_OIW3
 ///   proceeding   18x, 200               CPG          the no-answer timer
 ///   connecting   through-connection     ANM, CON     the H.248 transaction
 class OutgoingCall {
@@ -49,6 +51,7 @@ class OutgoingCall {
   Release release_{core_, call_};
   Invitation invitation_{core_, call_};
   EarlyDialogs dialogs_{core_, call_};
+  OverlapSending overlap_{core_, call_};
 };
 
 }  // namespace sipigw::call

@@ -16,6 +16,8 @@ class SessionChanges {
   /// A re-INVITE, an UPDATE, or a PRACK that owes us no answer.
   void on_request(sipmsg::ServerTransactionId id, const sipmsg::Message& request);
   void on_bearer_configured();
+  /// On an error the session stays as it was.
+  Outcome take_offer(const sdp::Session& offer);
   /// Takes the answer to our offer from an ACK, a PRACK or a 2xx, or else releases the call.
   void take_answer(const sipmsg::Message& message);
 
@@ -26,7 +28,6 @@ class SessionChanges {
 
  private:
   std::optional<sipmsg::Message> response_if_busy(bool is_invite, bool has_offer) const;
-  Outcome take_offer(const sdp::Session& offer);
   void send(sipmsg::Method method, bool with_offer);
   void on_refused_refresh(const sipmsg::Message& response);
 

@@ -6,6 +6,7 @@
 #include "incoming_call.hpp"
 #include "mid_call.hpp"
 #include "outgoing_call.hpp"
+#include "overlap_receiving.hpp"
 #include "session_timer.hpp"
 #include "sip_messages.hpp"
 
@@ -32,6 +33,9 @@ void SipEvents::on_request(ServerTransactionId id, const Message& request,
   if (response) {
     core_.sip.respond(id, std::move(*response));
   } else if (request.method() == Method::invite && request.to_tag().empty()) {
+    if (continues_a_call(id, request, *from)) {
+      return;
+    }
     Call& call = core_.begin_call(core_.calls.next_id(), Direction::sip_to_isup);
     call.sip.interconnect = from;
     call.sip.peer = source;
@@ -47,6 +51,19 @@ void SipEvents::on_request(ServerTransactionId id, const Message& request,
   } else {
     on_request_in_dialog(id, request, *from);
   }
+}
+
+bool SipEvents::continues_a_call(ServerTransactionId id, const Message& invite,
+                                 InterconnectId from) {
+  Call* const call = core_.interconnects.sip(from).overlap == SipOverlap::invites
+                         ? core_.calls.find_by_caller(from, invite)
+                         : nullptr;
+  if (call == nullptr || call->phase == Phase::releasing) {
+    return false;
+  }
+  const bool is_taken = OverlapReceiving(core_, *call).on_invite(id, invite);
+  core_.settle(*call);
+  return is_taken;
 }
 
 void SipEvents::on_request_in_dialog(ServerTransactionId id, const Message& request,
@@ -93,6 +110,9 @@ void SipEvents::on_response_in_dialog(Call& call, sipmsg::ClientTransactionId id
     EarlyDialogs(core_, call).select(response.to_tag());
   }
   MidCall(core_, call).on_response(id, response);
+  if (call.sip.state == SipState::inviting) {
+    OverlapSending(core_, call).on_info_response(id);
+  }
   // An UPDATE must not overtake the PRACK that completes the first offer and answer.
   if (call.sip.state == SipState::inviting && response.method() == Method::prack) {
     EarlyDialogs(core_, call).confirm_preconditions();
@@ -106,6 +126,9 @@ void SipEvents::on_response(sipmsg::ClientTransactionId id, sipmsg::Owner owner,
   }
   Call* const call = core_.calls.find(CallId(owner));
   const bool is_for_invite = response.method() == Method::invite;
+  if (call != nullptr && call->sip.state == SipState::inviting) {
+    OverlapSending(core_, *call).on_response_to_other(id, response);
+  }
   const bool is_awaited =
       call != nullptr && call->sip.sent_request == id &&
       (call->sip.state == SipState::inviting || call->sip.state == SipState::cancelling);

@@ -19,6 +19,8 @@ class SipEvents final : public sipmsg::TransactionUser {
                    const sipmsg::Message& response, sipmsg::ResponseOrigin origin) override;
 
  private:
+  bool continues_a_call(sipmsg::ServerTransactionId id, const sipmsg::Message& invite,
+                        InterconnectId from);
   void on_request_in_dialog(sipmsg::ServerTransactionId id, const sipmsg::Message& request,
                             InterconnectId from);
   void on_response_in_dialog(Call& call, sipmsg::ClientTransactionId id,

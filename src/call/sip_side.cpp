@@ -101,6 +101,7 @@ void SipSide::hang_up(const isup::Message& rel, const mapping::Refusal& refusal)
   if (leg_.sent_change.is_invite) {
     core_.sip.cancel(leg_.sent_change.id, {});
   }
+  cancel_superseded_invites();
   switch (leg_.state) {
     case SipState::invited:
       refuse_invite(rel, refusal);
@@ -159,6 +160,14 @@ void SipSide::send_bye(const isup::Message& rel) {
   leg_.sent_request = send_in_dialog(std::move(bye));
   leg_.state = SipState::closing;
   leg_.held_rel = rel;
+}
+
+void SipSide::cancel_superseded_invites() {
+  if (call_.setup) {
+    for (const SupersededInvite& earlier : std::exchange(call_.setup->superseded, {})) {
+      core_.sip.cancel(earlier.id, {});
+    }
+  }
 }
 
 void SipSide::on_dialog_ended() {

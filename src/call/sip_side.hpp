@@ -43,6 +43,7 @@ class SipSide {
   void hang_up(const isup::Message& rel, const mapping::Refusal& refusal);
   /// Sends the BYE that hang_up() had to hold back, if there is one, or the last one anew.
   void send_held_bye();
+  void cancel_superseded_invites();
   /// The peer's BYE has ended the dialog, and with it any request that still waits.
   void on_dialog_ended();
 

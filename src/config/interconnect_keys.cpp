@@ -42,6 +42,17 @@ void declare_sip_extensions(Section& keys, call::SipInterconnect& sip) {
       "The session interval that we ask for (RFC 4028); its own is honoured in any case.");
   keys.optional("redirection", choice<bool>({{"release", false}, {"follow", true}}),
                 sip.follows_redirection, "What a 300, 301 or 302 from it leads to.");
+  keys.optional("addressing",
+                choice<call::SipOverlap>({{"en-bloc", call::SipOverlap::none},
+                                          {"multiple-invites", call::SipOverlap::invites},
+                                          {"info", call::SipOverlap::info}}),
+                sip.overlap, "Whether digits may follow an INVITE, from it and to it, and how.");
+  keys.optional(
+      "caller_verification", boolean(), sip.verifies_callers,
+      "Whether its `verstat` sets the screening indicator, and our INVITEs have Attestation-Info.");
+  if (sip.verifies_callers && !sip.policy.trusted) {
+    keys.error("caller_verification", "needs trusted: true, as it rests on asserted identities");
+  }
   sip.retries_without_isup = !sip.policy.rules.isup_handling_required;
   keys.optional("retry_without_isup", boolean(), sip.retries_without_isup,
                 "`true` for `rfc3398`, else `false`",
@@ -56,7 +67,8 @@ void declare_causes(Section& keys, mapping::Rules& rules) {
     std::uint16_t status = 0;
     row.required("cause", number<std::uint8_t>(1, 127), cause, "The Q.850 cause value.");
     row.required("status", number<std::uint16_t>(lowest_status, 699), status, "The SIP status.");
-    if (const unsigned value = from == "cause" ? cause : status; value != 0 && !given.emplace(from, value).second) {
+    if (const unsigned value = from == "cause" ? cause : status;
+        value != 0 && !given.emplace(from, value).second) {
       row.error(from, fmt::format("{} has a row already; keep one of them", value));
     }
     return std::pair{isup::Cause{cause}, sipmsg::Status{status}};
@@ -106,6 +118,8 @@ void declare_sip_interconnect(Section& keys, Draft& draft, mapping::Profile prof
   keys.section("timers", Section::Need::optional, "The timers of its calls.", [&](Section& timers) {
     declare_timer(timers, "t_oiw2", sip.t_oiw2, 4s, 20s,
                   "an INVITE without progress causes an early ACM");
+    declare_timer(timers, "t_oiw3", sip.t_oiw3, 4s, 6s,
+                  "a call that got 484 and no more digits is released");
     timers.optional(
         "no_answer", duration(), sip.no_answer,
         "After this, a call that still rings is released, should the exchange not end it.");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "sipigw/base/fingerprint.hpp"
 #include "sipigw/base/text.hpp"
 
 namespace sipigw::dialog {
@@ -86,15 +87,6 @@ sdp::Bandwidth bandwidth_of(const media::LocalMedia& local) {
   const Duration::rep ptime =
       std::max<Duration::rep>(local.ptime.value_or(Duration(20)).count(), 1);
   return {"AS", std::to_string(64 + (header_bits + ptime - 1) / ptime)};
-}
-
-/// FNV-1a, which gives the same value in every process.
-std::uint64_t fingerprint(std::string_view text) {
-  std::uint64_t hash = 0xCBF29CE484222325U;
-  for (const std::uint8_t octet : as_octets(text)) {
-    hash = (hash ^ octet) * 0x100000001B3U;
-  }
-  return hash;
 }
 
 std::string describe(MediaSession& state, sdp::Direction direction) {

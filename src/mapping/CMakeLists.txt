@@ -1,4 +1,5 @@
 sipigw_module(mapping USES isup sdp sipmsg SOURCES
+  attestation.cpp
   bearer.cpp
   caller_details.cpp
   causes.cpp

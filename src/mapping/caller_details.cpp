@@ -23,22 +23,9 @@ bool is_known(Category category, const TrunkTraits& trunk) {
   return category != emergency_call || trunk.variant->parameter_set == isup::ParameterSet::ansi;
 }
 
-std::optional<std::string> identity_parameter(const sipmsg::Message& invite, std::string_view name) {
-  for (const std::string_view value : invite.headers.get_list("P-Asserted-Identity")) {
-    const auto address = sipmsg::NameAddress::parse(value);
-    // Some equipment puts it after the host.
-    for (const auto member : {&sipmsg::Uri::user_parameters, &sipmsg::Uri::parameters}) {
-      if (const auto found = address ? (address->uri.*member).get(name) : std::nullopt) {
-        return to_lower(*found);
-      }
-    }
-  }
-  return std::nullopt;
-}
-
 Category operator_category(const sipmsg::Message& invite, const Rules& rules) {
-  for (const std::string_view value :
-       invite.headers.get_list(rules.language_in_accept_contact ? "Accept-Contact" : "Accept-Language")) {
+  for (const std::string_view value : invite.headers.get_list(
+           rules.language_in_accept_contact ? "Accept-Contact" : "Accept-Language")) {
     const auto item = sipmsg::TokenValue::parse(value);
     if (!item) {
       continue;
@@ -100,13 +87,28 @@ void add_category(sipmsg::Message& invite, sipmsg::Uri& identity, Category categ
     } else {
       invite.headers.add("Accept-Language", language);
     }
-  } else if (const auto row = std::ranges::find(rules.categories, category, &CategoryName::category);
+  } else if (const auto row =
+                 std::ranges::find(rules.categories, category, &CategoryName::category);
              row != rules.categories.end()) {
     identity.user_parameters.set("cpc", row->cpc);
   }
 }
 
 }  // namespace
+
+std::optional<std::string> identity_parameter(const sipmsg::Message& invite,
+                                              std::string_view name) {
+  for (const std::string_view value : invite.headers.get_list("P-Asserted-Identity")) {
+    const auto address = sipmsg::NameAddress::parse(value);
+    // Some equipment puts it after the host.
+    for (const auto member : {&sipmsg::Uri::user_parameters, &sipmsg::Uri::parameters}) {
+      if (const auto found = address ? (address->uri.*member).get(name) : std::nullopt) {
+        return to_lower(*found);
+      }
+    }
+  }
+  return std::nullopt;
+}
 
 void set_caller_details(isup::Message& iam, const sipmsg::Message& invite, const Policy& policy,
                         const TrunkTraits& trunk) {
@@ -125,10 +127,12 @@ void set_caller_details(isup::Message& iam, const sipmsg::Message& invite, const
 
 void add_caller_details(sipmsg::Message& invite, sipmsg::Uri* identity, const isup::Message& iam,
                         const Policy& policy, const TrunkTraits& trunk) {
-  if (const auto category = iam.get<isup::CallingPartysCategory>(); category && identity != nullptr && is_known(category->value, trunk)) {
+  if (const auto category = iam.get<isup::CallingPartysCategory>();
+      category && identity != nullptr && is_known(category->value, trunk)) {
     add_category(invite, *identity, category->value, policy.rules);
   }
-  if (const auto line = iam.get<isup::OriginatingLineInformation>(); line && identity != nullptr && trunk.variant->knows(line->code)) {
+  if (const auto line = iam.get<isup::OriginatingLineInformation>();
+      line && identity != nullptr && trunk.variant->knows(line->code)) {
     identity->user_parameters.set("oli", fmt::format("{:02}", line->value));
   }
   // Table 7-17, note 2: a location does not leave the trust domain.

@@ -20,6 +20,8 @@ using sipmsg::Status;
 
 constexpr std::string_view sdp_type = "application/sdp";
 constexpr std::string_view isup_type = "application/ISUP";
+constexpr std::string_view digits_type = "application/session-info";
+constexpr std::string_view digits_label = "SubsequentDigit";
 
 // Table 5-1, with the national messages of a call, and the CPG of a notification (Annex B).
 constexpr std::array transparent_messages{
@@ -65,6 +67,22 @@ std::optional<Refusal> read_isup(const BodyPart& part, const isup::Variant& vari
   return std::nullopt;
 }
 
+std::optional<Refusal> read_digits(const BodyPart& part, Content& content) {
+  constexpr std::string_view written = "0123456789abcdef*#";
+  constexpr std::string_view signals = "0123456789ABCDEFBC";
+  const auto fields = split(part.content, ':');
+  const std::string digits = to_lower(trim(fields.back()));
+  if (fields.size() != 2 || !equals_ignoring_case(trim(fields.front()), digits_label) ||
+      digits.empty() || digits.find_first_not_of(written) != std::string::npos ||
+      digits.find('f') < digits.size() - 1) {
+    return malformed("session information", "it is not of the form 'SubsequentDigit: 123'");
+  }
+  for (const char digit : digits) {
+    content.subsequent_digits += signals[written.find(digit)];
+  }
+  return std::nullopt;
+}
+
 std::optional<Refusal> read_part(const BodyPart& part, const Policy& policy,
                                  const isup::Variant& variant, Content& content) {
   if (part.type.is(sdp_type) && (!part.disposition || part.disposition->is("session"))) {
@@ -72,6 +90,9 @@ std::optional<Refusal> read_part(const BodyPart& part, const Policy& policy,
   }
   if (part.type.is(isup_type) && policy.encapsulates()) {
     return content.isup || !policy.trusted ? std::nullopt : read_isup(part, variant, content);
+  }
+  if (part.type.is(digits_type)) {
+    return content.subsequent_digits.empty() ? read_digits(part, content) : std::nullopt;
   }
   return Refusal{Status::unsupported_media_type, isup::Cause::service_not_implemented,
                  fmt::format("a body of type {} is not understood", part.type.token)};
@@ -133,6 +154,14 @@ void set_content(sipmsg::Message& message, std::string sdp, const isup::Message*
     }
   }
   sipmsg::set_body(message, std::move(parts));
+}
+
+void set_subsequent_digits(sipmsg::Message& info, std::string_view digits) {
+  BodyPart part{.type = {std::string(digits_type)},
+                .disposition = sipmsg::TokenValue{"signal"},
+                .content = fmt::format("{}: {}", digits_label, digits)};
+  part.disposition->parameters.set("handling", "optional");
+  sipmsg::set_body(info, {std::move(part)});
 }
 
 bool can_carry(const isup::Message& message, const Policy& policy) {

@@ -187,6 +187,18 @@ Outcome set_called_number(isup::Message& iam, const TelephoneNumber& called,
   return Done{};
 }
 
+bool can_take_digits(const isup::Message& iam) {
+  const auto called = iam.get<isup::CalledPartyNumber>();
+  return called && called->digits.find(isup::end_of_pulsing) == std::string::npos &&
+         !iam.has<isup::CalledDirectoryNumber>();
+}
+
+void add_digits(isup::Message& iam, std::string_view digits) {
+  auto called = iam.get<isup::CalledPartyNumber>().value_or(isup::CalledPartyNumber{});
+  called.digits += digits;
+  iam.set(called);
+}
+
 Result<isup::Message, Refusal> iam_for(const ReceivedInvite& invite, const Policy& policy,
                                        const TrunkTraits& trunk) {
   const bool has_iam = invite.encapsulated && invite.encapsulated->type() == isup::MessageType::iam;
@@ -196,8 +208,10 @@ Result<isup::Message, Refusal> iam_for(const ReceivedInvite& invite, const Polic
     return invalid_number(called.error().message);
   }
   // They steer the call past the route's prefix, so they need trust.
-  if (auto target = sipmsg::Uri::parse(invite.message.request_uri); target && !has_iam && policy.trusted) {
-    if (number_in(*target) != invite.called) {  // The query was for the number before its rewriting.
+  if (auto target = sipmsg::Uri::parse(invite.message.request_uri);
+      target && !has_iam && policy.trusted) {
+    if (number_in(*target) !=
+        invite.called) {  // The query was for the number before its rewriting.
       target->user_parameters.remove("rn");
       target->user_parameters.remove("npdi");
     }
@@ -248,7 +262,9 @@ Result<sipmsg::Message, Refusal> invite_for(const isup::Message& iam, InviteEnve
   CallingHeaders calling =
       calling_headers(iam, policy, trunk, envelope.local.endpoint.address.to_host());
   if (!policy.encapsulates()) {
-    add_caller_details(invite, calling.asserted_identity ? &calling.asserted_identity->uri : nullptr, iam, policy, trunk);
+    add_caller_details(invite,
+                       calling.asserted_identity ? &calling.asserted_identity->uri : nullptr, iam,
+                       policy, trunk);
   }
   add_calling_headers(invite, std::move(calling), envelope.from_tag);
   invite.headers.add("To", to);

@@ -141,7 +141,10 @@ Outcome BasicCall::send(Circuit& circuit, const Message& message) {
   const bool changes_state =
       message.type() == MessageType::iam ||
       std::ranges::find(on_sending, message.type(), &Transition::message) != on_sending.end();
-  if (!circuit.is_signalling_a_call() || (changes_state && !next)) {
+  // Digits do not wait for our check, and leave its timer alone.
+  const bool passes_check =
+      circuit.state == outgoing_continuity && message.type() == MessageType::sam;
+  if (!circuit.is_signalling_a_call() || (changes_state && !next && !passes_check)) {
     return Error{fmt::format("the circuit is {}", to_string(circuit.state))};
   }
   Outcome sent = helpers_.segmentation.send(circuit, message);

@@ -11,4 +11,5 @@ sipigw_tests(call USES lab LIBRARIES scripted_exchange SOURCES
   rig.cpp
   routing_test.cpp
   scripted_sip.cpp
-  session_timer_test.cpp)
+  session_timer_test.cpp
+  sip_overlap_test.cpp)

@@ -12,10 +12,6 @@ namespace {
 using isup::NatureOfConnectionIndicators;
 using trunk::Operation;
 
-isup::Message sam(const std::string& digits) {
-  return isup::Message(Type::sam).set(isup::SubsequentNumber{.digits = digits});
-}
-
 struct Procedures : CallRig {
   call::TrunkInterconnect& pstn() { return settings.trunks.front(); }
 

@@ -41,6 +41,38 @@ TEST_F(Peers, when_an_address_is_advertised_then_contact_has_it_in_both_directio
   EXPECT_EQ(sip.expect(180).header("Contact"), "<sip:127.0.0.9:6060>");
 }
 
+// TS 29.163 Table 5
+TEST_F(Peers, when_callers_are_verified_then_verstat_sets_the_screening_indicator) {
+  carrier().verifies_callers = true;
+  start_plain_sip();
+  for (const auto& [verdict, screening] : {std::pair{"No-TN-Validation", 0},
+                                           {"TN-Validation-Passed", 1},
+                                           {"TN-Validation-Failed", 2},
+                                           {"other", 3}}) {
+    sip.send(
+        invite().with("P-Asserted-Identity", std::string("<tel:+49891;verstat=") + verdict + ">"));
+    EXPECT_EQ(exchange.expect(Type::iam).message.get<isup::CallingPartyNumber>()->screening,
+              static_cast<isup::Screening>(screening));
+  }
+}
+
+TEST_F(Peers, when_callers_are_verified_then_a_screened_number_is_attested_b_and_others_c) {
+  carrier().verifies_callers = true;
+  start_plain_sip();
+  auto calling = *iam().get<isup::CallingPartyNumber>();
+  std::set<std::string> origins;
+  for (unsigned cic = 1; cic <= 4; ++cic) {
+    calling.screening =
+        cic <= 2 ? isup::Screening::user_provided_passed : isup::Screening::network_provided;
+    exchange.send(cic, iam().set(calling));
+    const auto request = sip.expect(Method::invite);
+    EXPECT_EQ(request.header("Attestation-Info"), cic <= 2 ? "B" : "C");
+    EXPECT_EQ(request.header("Origination-Id").size(), 36U);
+    origins.insert(request.header("Origination-Id"));
+  }
+  EXPECT_EQ(origins.size(), 3U);  // The gateway's, and one for each of two circuits.
+}
+
 struct Probing : Peers {
   void SetUp() override {
     carrier().peers.push_back(udp("127.0.0.1:5071"));

@@ -62,6 +62,9 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
           below(8) == 0 ? "4000 RTP/AVP 18" : one_of({"4000 RTP/AVP 8", "4002 RTP/AVP 8 0"});
       message.with_sdp(sdp_with(line + one_of({"", "", "\r\na=des:qos mandatory local sendrecv"})));
     }
+    if (message.message.method() == Method::info) {
+      message.with_part("application/session-info", "SubsequentDigit: 1");
+    }
     return below(3) == 0 ? message.with(any_isup()) : message;
   }
 
@@ -114,7 +117,11 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
     } else if (circuit.awaited == "COT") {
       exchange.send(number, cot(true));
     } else if (below(4) == 0) {
-      exchange.send(number, circuit.state == trunk::CircuitState::idle ? iam("305F") : rel());
+      exchange.send(number, circuit.state == trunk::CircuitState::idle
+                                ? iam(one_of({"305F", "305"}))
+                                : rel());
+    } else if (circuit.state != trunk::CircuitState::idle && below(3) == 0) {
+      exchange.send(number, sam("1"));
     }
   }
 
@@ -125,10 +132,14 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
     } else if (choice < 45) {
       exchange.send(1 + below(4), any_isup());
     } else if (choice < 55) {
-      sip.send(with_any_extensions(with_any_body(bare_invite())));
+      Sip request = bare_invite(std::string("+49305550100").substr(0, 9 + below(4)));
+      if (below(2) == 0) {
+        request.with("Call-ID", "dialling");
+      }
+      sip.send(with_any_extensions(with_any_body(request)));
     } else if (choice < 73) {
-      respond_to_any(one_of(
-          {100, 180, 183, 183, 200, 200, 200, 200, one_of({302, 415, 422, 491}), 481, 486, 503}));
+      respond_to_any(one_of({100, 180, 183, 183, 200, 200, 200, 200, one_of({302, 415, 422, 491}),
+                             484, 481, 486, 503}));
     } else if (choice < 84) {
       sip.send(with_any_body(
           sip.in_dialog(one_of({Method::bye, Method::invite, Method::update, Method::info}))));
@@ -177,6 +188,8 @@ TEST_P(RandomEvents, when_neighbours_behave_again_then_nothing_is_left) {
   call::SipInterconnect& carrier = settings.sip.front();
   carrier.offers_preconditions = pstn.iam_before_preconditions = below(2) == 0;
   carrier.follows_redirection = carrier.retries_without_isup = below(2) == 0;
+  carrier.overlap =
+      one_of({call::SipOverlap::none, call::SipOverlap::invites, call::SipOverlap::info});
   carrier.through_connects_early = below(2) == 0;
   start();
   for (int event = 0; event < 1500; ++event) {
@@ -188,7 +201,7 @@ TEST_P(RandomEvents, when_neighbours_behave_again_then_nothing_is_left) {
   expect_all_released();
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeded, RandomEvents, testing::Range(1U, 13U));
+INSTANTIATE_TEST_SUITE_P(Seeded, RandomEvents, testing::Range(1U, 25U));
 
 }  // namespace
 }  // namespace sipigw::test

@@ -7,6 +7,7 @@
 
 #include "call/scripted_sip.hpp"
 #include "sipigw/call/switchboard.hpp"
+#include "sipigw/isup/numbers.hpp"
 #include "sipigw/lab/media_gateway.hpp"
 #include "support/recording_log.hpp"
 #include "support/virtual_time.hpp"
@@ -18,6 +19,10 @@ using namespace std::chrono_literals;
 using isup::Cause;
 using sipmsg::Method;
 using Type = isup::MessageType;
+
+inline isup::Message sam(const std::string& digits) {
+  return isup::Message(Type::sam).set(isup::SubsequentNumber{.digits = digits});
+}
 
 /// The whole core in virtual time: a trusted SIP-I carrier, and a trunk with circuits 1 to 4 on the
 /// lab's media gateway. A test may change `settings` before it calls start().

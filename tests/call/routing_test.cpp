@@ -1,5 +1,4 @@
 #include "call/rig.hpp"
-#include "sipigw/isup/numbers.hpp"
 
 namespace sipigw::test {
 namespace {
@@ -144,7 +143,7 @@ TEST_F(Routing, when_route_knows_the_length_then_overlap_needs_no_timer_to_end) 
   start();
   exchange.send(2, iam("3012"));
   expect_silence_for(10s);
-  exchange.send(2, decoded("02 02 00 02 8003"));
+  exchange.send(2, sam("3"));
   EXPECT_EQ(sip.expect(Method::invite).header("To"), "<sip:+4930123@127.0.0.1;user=phone>");
 }
 

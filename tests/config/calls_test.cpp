@@ -21,12 +21,15 @@ TEST(CallKeys, when_a_sip_interconnect_sets_its_options_then_each_value_arrives)
     preconditions: true
     session_expires: 30min
     redirection: follow
+    addressing: multiple-invites
+    trusted: true
+    caller_verification: true
     retry_without_isup: true
     through_connect: early
     reason_location: true
     max_calls: 7
     max_calls_per_second: 3
-    timers: {preconditions: 9s})"}}));
+    timers: {preconditions: 9s, t_oiw3: 5s})"}}));
   const call::SipInterconnect& sip = config.calls.sip.at(0);
   EXPECT_TRUE(sip.prefers_reliable_responses && sip.offers_preconditions &&
               sip.follows_redirection);
@@ -36,6 +39,9 @@ TEST(CallKeys, when_a_sip_interconnect_sets_its_options_then_each_value_arrives)
   EXPECT_EQ(sip.limits.calls, 7U);
   EXPECT_EQ(sip.limits.calls_per_second, 3U);
   EXPECT_EQ(sip.preconditions_timer, 9s);
+  EXPECT_EQ(sip.t_oiw3, 5s);
+  EXPECT_EQ(sip.overlap, call::SipOverlap::invites);
+  EXPECT_TRUE(sip.verifies_callers);
 }
 
 TEST(CallKeys, when_peers_have_options_then_each_value_arrives) {
@@ -60,7 +66,9 @@ TEST(CallKeys, when_an_option_is_bad_then_the_remedy_is_told) {
            {"sources: 192.0.2.0/33", "use 0 to 32"},
            {"sources: carrier.example", "is not a subnet"},
            {"sources: [192.0.2.0/24, 192.0.2.0/24]", "is already a source of 'carrier-a'"},
-           {"causes_to_sip: [{cause: 1, status: 404}, {cause: 1, status: 410}]", "1 has a row already"},
+           {"causes_to_sip: [{cause: 1, status: 404}, {cause: 1, status: 410}]",
+            "1 has a row already"},
+           {"caller_verification: true", "needs trusted: true"},
            {"username: gw", "username: needs a password"},
            {"password: x", "password: needs a username"}}) {
     const std::string error = only_error_of(edited({{"trusted: true", line}}));

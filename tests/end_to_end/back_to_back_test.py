@@ -69,3 +69,23 @@ class BackToBack(Case):
         arrived = self.pair.call(isup.SPEECH_IAM._replace(optional=withheld))
         self.assertEqual(arrived.optional[:1], withheld)
         self.assertEqual(isup.cause_of(self.pair.caller_releases(isup.rel(16))), 16)
+
+
+class Overlap(Case):
+    def dial_through(self, addressing):
+        pair = Pair(self, carrier_keys={"addressing": addressing},
+                    trunk_keys={"addressing": "overlap"})
+        arrived = pair.call(isup.SPEECH_IAM._replace(variable=(number("3055"),)))
+        self.assertEqual(arrived.variable, (number("3055"),))
+        for digits in ("8005", "0010"):
+            sam = Message(isup.SAM, "", (digits,))
+            self.assertEqual(pair.forward(sam), sam)
+        self.assertEqual(pair.backward(isup.RINGING_ACM), isup.RINGING_ACM)
+        pair.backward(Message(isup.ANM))
+        self.assertEqual(isup.cause_of(pair.caller_releases(isup.rel(16))), 16)
+
+    def test_when_digits_cross_in_further_invites_then_each_sam_arrives(self):
+        self.dial_through("multiple-invites")
+
+    def test_when_digits_cross_in_info_then_each_sam_arrives(self):
+        self.dial_through("info")

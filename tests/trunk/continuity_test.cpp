@@ -46,6 +46,17 @@ TEST_F(Continuity,
   exchange.expect(1, Type::cot);
 }
 
+TEST_F(Continuity, when_digits_come_during_our_check_then_sam_leaves_and_t24_runs_on) {
+  const auto call = *seize();
+  EXPECT_TRUE(relation->send(call, iam()));
+  exchange.expect(1, Type::iam);
+  expect_silence_for(1s);
+  EXPECT_TRUE(relation->send(call, decoded("02 02 00 02 8003")));
+  exchange.expect(1, Type::sam);
+  expect_silence_for(900ms);
+  EXPECT_EQ(exchange.expect(1, Type::cot), cot(false));
+}
+
 TEST_F(Continuity, when_t24_expires_then_call_is_repeated_and_t25_and_t26_recheck_until_it_passes) {
   outgoing_call();
   expect_silence_for(1900ms);

@@ -25,6 +25,9 @@ struct CallLimits {
   std::optional<std::uint32_t> calls_per_second;
 };
 
+/// How further digits of a called number travel in SIP, in either direction.
+enum class SipOverlap : std::uint8_t { none, invites, info };
+
 struct SipInterconnect {
   std::string name;
   mapping::Policy policy;
@@ -32,6 +35,8 @@ struct SipInterconnect {
   std::vector<sipmsg::TransportAddress> peers;
   /// From INVITE to an early ACM (Q.1912.5 Table 7-41: 4 to 20 s).
   Duration t_oiw2{4000};
+  /// From a 484 to the release, unless more digits come (Q.1912.5 7.7.6.1).
+  Duration t_oiw3{4000};
   /// From ACM to our own release of a call that rings on, should the exchange's T9 never end it.
   Duration no_answer{300'000};
   /// How long a caller may take to meet its preconditions.
@@ -45,6 +50,9 @@ struct SipInterconnect {
   /// The session interval that we ask for. The peer's is honoured in any case.
   std::optional<Duration> session_expires;
   bool follows_redirection = false;
+  SipOverlap overlap = SipOverlap::none;
+  /// Whether its `verstat` is read, and our INVITEs have an attestation. Only if it is trusted.
+  bool verifies_callers = false;
   /// After a 415 to a SIP-I INVITE.
   bool retries_without_isup = false;
   /// Whether speech passes both ways before answer, as in a transit exchange (Q.1912.5 6.8.1, 7.6).

@@ -2,12 +2,15 @@
 
 #include "sipigw/isup/message.hpp"
 #include "sipigw/mapping/policy.hpp"
-#include "sipigw/sipmsg/uri.hpp"
 #include "sipigw/sipmsg/message.hpp"
+#include "sipigw/sipmsg/uri.hpp"
 
 // The caller's category, line and location, between headers and an IAM that no body carries.
 
 namespace sipigw::mapping {
+
+/// A parameter of the number in P-Asserted-Identity, in lower case.
+std::optional<std::string> identity_parameter(const sipmsg::Message& invite, std::string_view name);
 
 /// Q.1912.5 Tables 6-3, 6-19 and 6-20. Only a trusted neighbour is believed.
 void set_caller_details(isup::Message& iam, const sipmsg::Message& invite, const Policy& policy,

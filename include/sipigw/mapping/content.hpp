@@ -19,6 +19,8 @@ struct Content {
   std::optional<sdp::Session> sdp;
   /// Only from a trusted SIP-I neighbour.
   std::optional<isup::Message> isup;
+  /// Of an INFO, as ISUP address signals.
+  std::string subsequent_digits;
   /// The first part that could not be used although it had to be. The others are read all the same.
   std::optional<Refusal> fault;
   /// What is wrong with the first malformed part, be it optional or not; empty if there is none.
@@ -31,6 +33,9 @@ Content read_content(const sipmsg::Message& message, const Policy& policy,
 /// An empty `sdp` or a null `isup` is left out, as is ISUP unless the neighbour speaks SIP-I.
 void set_content(sipmsg::Message& message, std::string sdp, const isup::Message* isup,
                  const Policy& policy, const isup::Variant& variant);
+
+/// Q.1912.5 Table 7-40.
+void set_subsequent_digits(sipmsg::Message& info, std::string_view digits);
 
 /// Whether set_content() would put the message into a body for this neighbour.
 bool can_carry(const isup::Message& message, const Policy& policy);

@@ -21,7 +21,12 @@ Result<TelephoneNumber, Refusal> called_number(const sipmsg::Message& invite,
 Result<TelephoneNumber, Refusal> called_number(const isup::Message& iam, const TrunkTraits& trunk);
 
 /// Leaves the IAM as it is if it is for that number already.
-Outcome set_called_number(isup::Message& iam, const TelephoneNumber& called, const TrunkTraits& trunk);
+Outcome set_called_number(isup::Message& iam, const TelephoneNumber& called,
+                          const TrunkTraits& trunk);
+
+/// Whether a SAM could lengthen the number that was dialled.
+bool can_take_digits(const isup::Message& iam);
+void add_digits(isup::Message& iam, std::string_view digits);
 
 /// An INVITE, with what has been read from it.
 struct ReceivedInvite {

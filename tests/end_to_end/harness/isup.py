@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 IAM, ACM, ANM, REL, RLC, RSC, GRS, GRA, CPG = 0x01, 0x06, 0x09, 0x0C, 0x10, 0x12, 0x17, 0x29, 0x2C
+SAM = 0x02
 
 # The length of the mandatory fixed part, and the number of mandatory variable parameters.
-LAYOUTS = {IAM: (5, 1), ACM: (2, 0), ANM: (0, 0), REL: (0, 1), RLC: (0, 0), CPG: (1, 0)}
+LAYOUTS = {
+    IAM: (5, 1), SAM: (0, 1), ACM: (2, 0), ANM: (0, 0), REL: (0, 1), RLC: (0, 0), CPG: (1, 0)}
 
 
 class Message(NamedTuple):

@@ -10,8 +10,9 @@ CIC = 7
 class Pair:
     """Calls go from the exchange `caller` through two daemons to the exchange `called`."""
 
-    def __init__(self, case, protocol="sip-i"):
-        self.sites = first, second = [case.site(name=name, protocol=protocol) for name in "ab"]
+    def __init__(self, case, protocol="sip-i", **settings):
+        self.sites = first, second = [
+            case.site(name=name, protocol=protocol, **settings) for name in "ab"]
         self._sip = Relay(case.stage, first.sip_port, second.sip_port)
         first.peer_port = self._sip.stand_in[second.sip_port]
         second.peer_port = self._sip.stand_in[first.sip_port]
@@ -23,6 +24,11 @@ class Pair:
         self.caller.send(CIC, iam)
         self._far_cic, arrived = self.called.expect(isup.IAM)
         return arrived
+
+    def forward(self, message):
+        """Returns the message as it arrives."""
+        self.caller.send(CIC, message)
+        return self.called.expect(message.type)[1]
 
     def backward(self, message):
         """Returns the message as it arrives."""
