@@ -11,7 +11,8 @@ constexpr std::chrono::nanoseconds burst = std::chrono::seconds(1);
 
 }  // namespace
 
-Admission::Admission(const Settings& settings, const Interconnects& interconnects, const Clock& clock)
+Admission::Admission(const Settings& settings, const Interconnects& interconnects,
+                     const Clock& clock)
     : clock_(clock) {
   for (const SipInterconnect& sip : settings.sip) {
     loads_[*interconnects.named(sip.name)] = {sip.limits, false};

@@ -11,14 +11,16 @@ bool Authentication::take_challenge(const sipmsg::Message& failure) {
     return false;
   }
   const SipInterconnect& interconnect = core_.interconnects.sip(*leg_.interconnect);
-  const auto earlier =
-      std::ranges::find_if(leg_.challenges, [&](const Challenged& each) {
-        return each.challenge.from_proxy == challenge->from_proxy && each.challenge.realm == challenge->realm;
-      });
+  const auto earlier = std::ranges::find_if(leg_.challenges, [&](const Challenged& each) {
+    return each.challenge.from_proxy == challenge->from_proxy &&
+           each.challenge.realm == challenge->realm;
+  });
   constexpr std::size_t most_challenges = 4;
   // A nonce that was fresh cannot be at fault.
-  const bool is_refused = ++leg_.challenges_in_a_row > most_challenges ||
-      (earlier == leg_.challenges.end() ? leg_.challenges.size() == most_challenges : earlier->challenge.uses == 1);
+  const bool is_refused =
+      ++leg_.challenges_in_a_row > most_challenges ||
+      (earlier == leg_.challenges.end() ? leg_.challenges.size() == most_challenges
+                                        : earlier->challenge.uses == 1);
   if (!interconnect.credentials || is_refused) {
     core_.failed_calls.report(
         interconnect.name,

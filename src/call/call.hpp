@@ -53,6 +53,7 @@ struct SentChange {
   sipmsg::ClientTransactionId id;
   bool has_offer = false;
   bool is_invite = false;
+  bool is_refresh = false;
   /// The UPDATE that confirms our preconditions was refused, and is to be repeated.
   bool is_owed = false;
 };
@@ -178,7 +179,11 @@ struct Setup {
   /// The INVITE need not wait for the end of the number.
   bool sends_overlap = false;
   std::vector<SupersededInvite> superseded;
-  std::string unsent_digits;
+  /// What one of them has said of the called party.
+  std::optional<isup::Message> superseded_rel;
+  /// Those that the peer has not acknowledged. The first `digits_in_info` are on their way.
+  std::string pending_digits;
+  std::size_t digits_in_info = 0;
   sipmsg::ClientTransactionId digits_info;
   /// The Request-URI from a 3xx.
   std::string redirected_to;

@@ -180,8 +180,7 @@ void IncomingCall::on_bearer_reserved() {
                                          "the caller's preconditions were not met in time"});
                       });
   } else if (call_.setup->reliable.in_use && sip_.interconnect().overlap == SipOverlap::info) {
-    // TS 29.163 7.2.3.1.4C: an INFO needs a dialog.
-    provisionals_.send(Message::response(Status::session_progress), nullptr);
+    provisionals_.open_dialog();  // TS 29.163 7.2.3.1.4C: an INFO needs one.
   }
   proceed();
 }

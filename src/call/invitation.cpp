@@ -43,6 +43,7 @@ bool Invitation::send_to_next_peer() {
   leg.dialog = {.call_id = core_.calls.make_sip_call_id(),
                 .local_tag = core_.calls.make_tag(call_.id)};
   setup.parked_forks.clear();
+  setup.superseded_rel.reset();
   setup.last_cseq = 0;
   setup.attempts = 0;
   sip_.cancel_superseded_invites();
@@ -105,7 +106,7 @@ void Invitation::send() {
   SipLeg& leg = call_.sip;
   EarlyDialogs(core_, call_).take_all();
   ++setup.attempts;
-  setup.unsent_digits.clear();
+  setup.pending_digits.clear();
   setup.digits_info = {};
   leg.session.preconditions.reset();
   if (sip_.interconnect().offers_preconditions) {

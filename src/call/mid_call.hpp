@@ -17,7 +17,7 @@ class MidCall {
   void on_ack_timeout();
   /// A final response to a request of ours in the dialog.
   void on_response(sipmsg::ClientTransactionId id, const sipmsg::Message& response);
-  
+
   /// A message from the exchange after answer.
   void on_isup(const isup::Message& message);
 

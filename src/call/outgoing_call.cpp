@@ -156,9 +156,11 @@ void OutgoingCall::on_provisional(const Message& response) {
       mapping::is_transparent(content.isup->type(), *circuit_.trunk().traits.variant)) {
     send_backward(*content.isup);
   }
-  for (const isup::Message& message :
-       mapping::messages_for(response, content, sip_.policy(), setup.progress)) {
-    send_backward(message);
+  if (!overlap_.only_opens_dialog(response, content)) {
+    for (const isup::Message& message :
+         mapping::messages_for(response, content, sip_.policy(), setup.progress)) {
+      send_backward(message);
+    }
   }
   if (call_.phase == Phase::releasing) {
     return;

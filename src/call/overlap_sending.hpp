@@ -17,9 +17,11 @@ class OverlapSending {
   bool on_sam(const isup::Message& sam);
   /// Sends the digits that have waited for an early dialog, or for the last INFO's response.
   void send_waiting_digits();
-  void on_info_response(sipmsg::ClientTransactionId id);
+  void on_info_response(sipmsg::ClientTransactionId id, const sipmsg::Message& response);
+  /// Such a response must make no ACM, which would end the dialling.
+  bool only_opens_dialog(const sipmsg::Message& provisional, const mapping::Content& content) const;
 
-  enum class Fate { failed, goes_on, awaits_digits };
+  enum class Fate { failed, dealt_with, awaits_digits };
   /// What becomes of the call when its INVITE has failed (7.7.6.1).
   Fate on_failure(const sipmsg::Message& response);
   /// Makes a superseded INVITE the call's own again, if that response to it shows progress.
@@ -27,6 +29,7 @@ class OverlapSending {
 
  private:
   bool takes_digits() const;
+  bool shows_progress(const sipmsg::Message& response) const;
   void supersede();
   void return_to(std::size_t position);
 

@@ -25,16 +25,29 @@ void ProvisionalResponses::send(sipmsg::Message response, const isup::Message* i
   if (reliable.queue.size() == max_queued_responses) {
     return;
   }
-  if (reliable.last_rseq == 0) {
-    reliable.last_rseq = static_cast<std::uint32_t>(core_.calls.random() >> 34U);
-  }
   call_.setup->sdp_has_left = true;
   std::string sdp;
   if (!std::exchange(leg.early_offers_allowed, true)) {
     sdp = leg.answer_is_due ? leg.session.write_offer() : leg.session.write_answer();
   }
-  response.headers.add("Require", !sdp.empty() && leg.session.preconditions ? "100rel, precondition"
-                                                                            : "100rel");
+  enqueue(std::move(response), std::move(sdp), isup);
+}
+
+void ProvisionalResponses::open_dialog() {
+  if (call_.setup->reliable.last_rseq == 0) {
+    enqueue(sipmsg::Message::response(sipmsg::Status::session_progress), {}, nullptr);
+  }
+}
+
+void ProvisionalResponses::enqueue(sipmsg::Message response, std::string sdp,
+                                   const isup::Message* isup) {
+  ReliableResponses& reliable = call_.setup->reliable;
+  if (reliable.last_rseq == 0) {
+    reliable.last_rseq = static_cast<std::uint32_t>(core_.calls.random() >> 34U);
+  }
+  response.headers.add("Require", !sdp.empty() && call_.sip.session.preconditions
+                                      ? "100rel, precondition"
+                                      : "100rel");
   response.headers.add("RSeq", std::to_string(++reliable.last_rseq));
   sip_.complete_response(response, std::move(sdp), isup);
   reliable.queue.push_back(std::move(response));
@@ -51,17 +64,17 @@ void ProvisionalResponses::transmit(Duration interval) {
   core_.sip.respond(call_.sip.received_invite, call_.setup->reliable.queue.front());
   // The seventh leaves after 63 times T1, and has one more to be acknowledged.
   const bool is_last = interval >= 64 * core_.sip_t1;
-  core_.start_timer(call_, call_.sip.timer, is_last ? core_.sip_t1 : interval,
-                    [interval, is_last](Core& core, Call& call) {
-                      if (is_last) {
-                        Release(core, call)
-                            .by_gateway({sipmsg::Status::server_timeout,
-                                         isup::Cause::recovery_on_timer_expiry,
-                                         "our provisional response had no PRACK"});
-                      } else {
-                        ProvisionalResponses(core, call).transmit(2 * interval);
-                      }
-                    });
+  core_.start_timer(
+      call_, call_.sip.timer, is_last ? core_.sip_t1 : interval,
+      [interval, is_last](Core& core, Call& call) {
+        if (is_last) {
+          Release(core, call)
+              .by_gateway({sipmsg::Status::server_timeout, isup::Cause::recovery_on_timer_expiry,
+                           "our provisional response had no PRACK"});
+        } else {
+          ProvisionalResponses(core, call).transmit(2 * interval);
+        }
+      });
 }
 
 bool ProvisionalResponses::on_prack(const sipmsg::Message& prack) {

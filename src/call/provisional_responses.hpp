@@ -13,6 +13,8 @@ class ProvisionalResponses {
 
   /// Adds our SDP, for as long as that is in order.
   void send(sipmsg::Message response, const isup::Message* isup);
+  /// With a reliable 183 that has no SDP, so that the call can still move to another circuit.
+  void open_dialog();
   /// False if the PRACK acknowledges nothing that waits for one.
   bool on_prack(const sipmsg::Message& prack);
   /// After on_prack().
@@ -20,6 +22,7 @@ class ProvisionalResponses {
   bool is_idle() const { return call_.setup->reliable.queue.empty(); }
 
  private:
+  void enqueue(sipmsg::Message response, std::string sdp, const isup::Message* isup);
   void transmit(Duration interval);
 
   Core& core_;

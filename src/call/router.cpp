@@ -33,10 +33,11 @@ Router::Router(const Settings& settings, const Interconnects& interconnects)
     Table& table = tables_[from];
     table.targets.insert(entry.targets.begin(), entry.targets.end());
     table.by_prefix.reserve(table.by_prefix.size() + route.prefixes.size());
-    for (const std::string& prefix : route.prefixes.empty() ? std::span(&route.prefix, 1)
-                                                            : std::span(route.prefixes)) {
+    for (const std::string& prefix :
+         route.prefixes.empty() ? std::span(&route.prefix, 1) : std::span(route.prefixes)) {
       table.prefix_lengths.insert(prefix.size());
-      table.by_prefix.try_emplace(prefix, &entry);  // Of two routes with one prefix, the first stays.
+      table.by_prefix.try_emplace(prefix,
+                                  &entry);  // Of two routes with one prefix, the first stays.
     }
   }
 }
@@ -57,9 +58,10 @@ Router::Match Router::match(InterconnectId from, const mapping::TelephoneNumber&
     const RouteOptions& options = found->second->options;
     // A number that routes as "+" alone has no E.164 form to measure or to rewrite.
     const bool is_e164 = number.size() > 1;
-    Routing routing{.targets = found->second->targets,
-                    .length = length_of(is_e164 ? number.size() - 1 : called.digits.size(), options),
-                    .reroute_on = options.reroute_on};
+    Routing routing{
+        .targets = found->second->targets,
+        .length = length_of(is_e164 ? number.size() - 1 : called.digits.size(), options),
+        .reroute_on = options.reroute_on};
     if (options.replace_prefix && is_e164) {
       routing.rewritten = {.global = true,
                            .digits = options.replace_prefix->substr(1) +
@@ -105,9 +107,9 @@ std::optional<mapping::Refusal> refusal_for(const Routing& routing, const std::s
   const bool is_short = routing.length == Routing::Length::too_short;
   if (is_short || routing.length == Routing::Length::too_long ||
       (routing.rewritten && routing.rewritten->digits.empty())) {
-    return mapping::Refusal{sipmsg::Status::address_incomplete, isup::Cause::invalid_number_format,
-                            called + (is_short ? " is too short" : " has the wrong length") +
-                                " for its route"};
+    return mapping::Refusal{
+        sipmsg::Status::address_incomplete, isup::Cause::invalid_number_format,
+        called + (is_short ? " is too short" : " has the wrong length") + " for its route"};
   }
   return std::nullopt;
 }

@@ -140,16 +140,17 @@ void SessionChanges::send(Method method, bool with_offer) {
     session_timer_.add_to_request(request);
   }
   // Each refresh repeats our last description, so that it ends no hold (RFC 4028 7.4).
-  const bool is_refresh = method == Method::invite;
+  const bool is_invite = method == Method::invite;
   if (with_offer) {
-    sip_.set_content(request, is_refresh ? leg_.session.write_answer() : leg_.session.write_offer(),
+    sip_.set_content(request, is_invite ? leg_.session.write_answer() : leg_.session.write_offer(),
                      nullptr);
   }
-  leg_.sent_change = {sip_.send_in_dialog(std::move(request)), with_offer, is_refresh};
+  leg_.sent_change = {sip_.send_in_dialog(std::move(request)), with_offer, is_invite,
+                      call_.phase == Phase::answered};
 }
 
 void SessionChanges::on_response(const Message& response) {
-  const bool had_offer = std::exchange(leg_.sent_change, {}).has_offer;
+  const SentChange sent = std::exchange(leg_.sent_change, {});
   if (is_success(response.status)) {
     Authentication(core_, call_).on_success();
     leg_.dialog.refresh_target(response);
@@ -161,24 +162,25 @@ void SessionChanges::on_response(const Message& response) {
     return;
   }
   if (!is_success(response.status)) {
-    return call_.phase == Phase::answered ? on_refused_refresh(response)
-                                          : EarlyDialogs(core_, call_).on_refused_update(response);
+    return sent.is_refresh ? on_refused_refresh(response)
+                           : EarlyDialogs(core_, call_).on_refused_update(response);
   }
-  if (call_.phase == Phase::answered) {
+  if (sent.is_refresh) {
     session_timer_.on_success(response);
     session_timer_.start();
   }
-  if (had_offer) {
+  if (sent.has_offer) {
     take_answer(response);
   }
 }
 
 void SessionChanges::on_refused_refresh(const Message& response) {
   // These may come from a proxy, or from our own transport, in place of a peer that is dead.
-  const bool says_nothing_of_peer =
-      response.status == Status::temporarily_unavailable ||
-      (response.status >= Status::server_internal_error && response.status != Status::not_implemented);
-  if (response.status == Status::call_does_not_exist || response.status == Status::request_timeout) {
+  const bool says_nothing_of_peer = response.status == Status::temporarily_unavailable ||
+                                    (response.status >= Status::server_internal_error &&
+                                     response.status != Status::not_implemented);
+  if (response.status == Status::call_does_not_exist ||
+      response.status == Status::request_timeout) {
     release_.by_gateway({.explanation = "the peer has lost the call"});  // RFC 3261 12.2.1.2
   } else if (says_nothing_of_peer) {
     session_timer_.retry_later();

@@ -35,8 +35,6 @@ std::string in_seconds(Duration length) {
   return std::to_string(std::chrono::duration_cast<seconds>(length).count());
 }
 
-
-
 }  // namespace
 
 std::optional<Message> SessionTimer::response_if_too_short(const Message& request) {
@@ -70,8 +68,9 @@ void SessionTimer::add_to_response(Message& response) const {
   if (refresh_.interval == Duration::zero()) {
     return;
   }
-  response.headers.add("Session-Expires", in_seconds(refresh_.interval) +
-                                              (refresh_.is_ours ? ";refresher=uas" : ";refresher=uac"));
+  response.headers.add(
+      "Session-Expires",
+      in_seconds(refresh_.interval) + (refresh_.is_ours ? ";refresher=uas" : ";refresher=uac"));
   if (refresh_.peer_knows_timers) {
     response.headers.add("Require", "timer");
   }
@@ -124,9 +123,10 @@ void SessionTimer::start() {
       refresh_.is_ours ? Duration::zero() : std::min<Duration>(seconds(32), refresh_.interval / 3);
   core_.start_timer(call_, call_.sip.timer, refresh_.interval - margin, [](Core& core, Call& call) {
     // Q.1912.5 Tables 6-52 and 7-36
-    Release(core, call).by_gateway({.cause = call.is_from_sip() ? isup::Cause::interworking
-                                                                : isup::Cause::recovery_on_timer_expiry,
-                                    .explanation = "the session has expired without a refresh"});
+    Release(core, call)
+        .by_gateway({.cause = call.is_from_sip() ? isup::Cause::interworking
+                                                 : isup::Cause::recovery_on_timer_expiry,
+                     .explanation = "the session has expired without a refresh"});
   });
 }
 

@@ -111,7 +111,7 @@ void SipEvents::on_response_in_dialog(Call& call, sipmsg::ClientTransactionId id
   }
   MidCall(core_, call).on_response(id, response);
   if (call.sip.state == SipState::inviting) {
-    OverlapSending(core_, call).on_info_response(id);
+    OverlapSending(core_, call).on_info_response(id, response);
   }
   // An UPDATE must not overtake the PRACK that completes the first offer and answer.
   if (call.sip.state == SipState::inviting && response.method() == Method::prack) {

@@ -12,7 +12,8 @@ using sipmsg::Message;
 using sipmsg::Method;
 using sipmsg::Status;
 
-constexpr std::string_view allowed_methods = "INVITE, ACK, BYE, CANCEL, OPTIONS, INFO, UPDATE, PRACK";
+constexpr std::string_view allowed_methods =
+    "INVITE, ACK, BYE, CANCEL, OPTIONS, INFO, UPDATE, PRACK";
 constexpr std::string_view extensions = "100rel, timer, precondition";
 
 // RFC 3261 20.43
@@ -27,7 +28,8 @@ std::string warning(std::string_view explanation) {
 }  // namespace
 
 bool knows(const Message& request, std::string_view extension) {
-  return request.headers.lists("Supported", extension) || request.headers.lists("Require", extension);
+  return request.headers.lists("Supported", extension) ||
+         request.headers.lists("Require", extension);
 }
 
 void add_contact(Message& message, const sipmsg::TransportAddress& local) {

@@ -65,8 +65,9 @@ Outcome read_prefixes(const std::string& file, std::vector<std::string>& prefixe
 /// Returns what stands for its prefixes; empty if there is no file.
 std::string declare_prefix_file(Section& keys, call::Route& route) {
   std::string file;
-  if (!keys.optional("prefix_file", path(), file, "none",
-                     "Instead of `prefix`: a file with one on each line, and comments after `#`.")) {
+  if (!keys.optional(
+          "prefix_file", path(), file, "none",
+          "Instead of `prefix`: a file with one on each line, and comments after `#`.")) {
     return {};
   }
   if (keys.has("prefix")) {
@@ -102,7 +103,8 @@ void declare_options(Section& keys, call::Route& route) {
   keys.optional("replace_prefix",
                 checked(e164(0),
                         [](const std::string& written) {
-                          return written.empty() ? Error{"write '+' and any digits"} : Outcome(Done{});
+                          return written.empty() ? Error{"write '+' and any digits"}
+                                                 : Outcome(Done{});
                         }),
                 options.replace_prefix, "none", "What the matched prefix is rewritten to.");
 }

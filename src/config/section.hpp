@@ -104,7 +104,9 @@ class Section {
   int line_of(std::string_view key) const { return place_of(key).line; }
 
   /// For a key that names a file, so that a change within it counts as one of the key.
-  void record_content(std::string_view key, std::size_t hash) { record(key, std::to_string(hash), 1); }
+  void record_content(std::string_view key, std::size_t hash) {
+    record(key, std::to_string(hash), 1);
+  }
 
   void error(std::string_view key, std::string_view message);
   void warning(std::string_view key, std::string_view message);

@@ -49,20 +49,23 @@ void declare_addressing(Section& keys, call::TrunkInterconnect& trunk) {
                 "Whether an IAM without a calling number is answered with INR.");
 }
 
-void declare_routing_data(Section& keys, call::TrunkInterconnect& trunk, const isup::Variant& variant) {
+void declare_routing_data(Section& keys, call::TrunkInterconnect& trunk,
+                          const isup::Variant& variant) {
   using enum mapping::Portability;
-  keys.optional("number_portability",
-                choice<mapping::Portability>({{"none", none},
-                                              {"separate-directory-number", separate_directory_number},
-                                              {"concatenated", concatenated},
-                                              {"separate-routing-number", separate_routing_number}}),
-                trunk.portability, "Where its IAMs have the routing number that SIP has in `rn`.");
+  keys.optional(
+      "number_portability",
+      choice<mapping::Portability>({{"none", none},
+                                    {"separate-directory-number", separate_directory_number},
+                                    {"concatenated", concatenated},
+                                    {"separate-routing-number", separate_routing_number}}),
+      trunk.portability, "Where its IAMs have the routing number that SIP has in `rn`.");
   if (trunk.portability != none && variant.parameter_set == isup::ParameterSet::ansi) {
     keys.error("number_portability", "is not supported on an ANSI trunk; use none");
   }
   if (keys.optional("routing_number_digits", number<std::uint8_t>(1, 15),
-                trunk.routing_number_digits,
-                "With `concatenated`: the digits before the directory number.") && trunk.portability != concatenated) {
+                    trunk.routing_number_digits,
+                    "With `concatenated`: the digits before the directory number.") &&
+      trunk.portability != concatenated) {
     keys.warning("routing_number_digits", "has no effect without number_portability: concatenated");
   }
   keys.optional("carrier_selection", boolean(), trunk.carrier_selection,

@@ -64,8 +64,8 @@ std::optional<Preconditions> Preconditions::of_peer(const sdp::Media& line, bool
 
 bool Preconditions::peer_is_ready() const {
   const Directions reserved = reserved_in(*this);
-  return !peer_mandatory || ((reserved.send || !peer_desired.send) &&
-                             (reserved.receive || !peer_desired.receive));
+  return !peer_mandatory ||
+         ((reserved.send || !peer_desired.send) && (reserved.receive || !peer_desired.receive));
 }
 
 void Preconditions::write(sdp::Media& line) const {

@@ -36,7 +36,8 @@ PortedNumber ported_number(const isup::Message& iam, const TrunkTraits& trunk) {
   return {{called.nature, digits}, {}};
 }
 
-/// The digits of `rn` or `cic`, less our country code; empty if it is absent or not for our country.
+/// The digits of `rn` or `cic`, less our country code; empty if it is absent or not for our
+/// country.
 std::string national_digits(const sipmsg::Uri& target, std::string_view parameter,
                             const TrunkTraits& trunk) {
   std::string value(target.user_parameters.get(parameter).value_or(""));
@@ -47,7 +48,8 @@ std::string national_digits(const sipmsg::Uri& target, std::string_view paramete
   return number && !number->global && number->digits.size() <= max_digits ? number->digits : "";
 }
 
-bool is_usable(const std::string& routing_digits, const CalledPartyNumber& called, const TrunkTraits& trunk) {
+bool is_usable(const std::string& routing_digits, const CalledPartyNumber& called,
+               const TrunkTraits& trunk) {
   if (trunk.portability != Portability::concatenated) {
     return !routing_digits.empty();
   }
@@ -90,8 +92,8 @@ void set_routing_data(isup::Message& iam, const sipmsg::Uri& target, const Trunk
     }
     // Table 6-26. If we cannot pass on what the query has found, the exchange must make its own.
     if (target.user_parameters.has("npdi") && is_ported == target.user_parameters.has("rn")) {
-      iam.set(isup::NumberPortabilityForwardInformation{
-          is_ported ? PortabilityStatus::ported : PortabilityStatus::not_ported});
+      iam.set(isup::NumberPortabilityForwardInformation{is_ported ? PortabilityStatus::ported
+                                                                  : PortabilityStatus::not_ported});
     }
   }
   if (const std::string carrier = national_digits(target, "cic", trunk);
@@ -119,7 +121,9 @@ void add_routing_data(sipmsg::Uri& target, const isup::Message& iam, const Trunk
   const std::string carrier =
       trunk.variant->knows(isup::CarrierIdentification::code)
           ? iam.get<isup::CarrierIdentification>().value_or(isup::CarrierIdentification{}).digits
-          : iam.get<isup::TransitNetworkSelection>().value_or(isup::TransitNetworkSelection{}).digits;
+          : iam.get<isup::TransitNetworkSelection>()
+                .value_or(isup::TransitNetworkSelection{})
+                .digits;
   if (trunk.carrier_selection && !carrier.empty()) {
     target.user_parameters.set("cic", ours + carrier);
   }

@@ -149,7 +149,7 @@ const Rules& rules_of(RuleSet set) {
     case RuleSet::q1912_5:
       return itu;
     case RuleSet::ts29_163:
-    return three_gpp;
+      return three_gpp;
     case RuleSet::etsi:
       return etsi;
     case RuleSet::rfc3398:

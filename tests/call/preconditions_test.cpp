@@ -76,7 +76,8 @@ TEST_F(CallersPreconditions, when_they_are_met_in_the_invite_then_nothing_waits)
 // RFC 3312 13.1
 TEST_F(CallersPreconditions, when_status_is_end_to_end_then_caller_confirms_only_its_direction) {
   const auto sdp_with_status = [](const std::string& status) {
-    return sdp_with("4000 RTP/AVP 8\r\na=des:qos mandatory e2e sendrecv\r\na=curr:qos e2e " + status);
+    return sdp_with("4000 RTP/AVP 8\r\na=des:qos mandatory e2e sendrecv\r\na=curr:qos e2e " +
+                    status);
   };
   start_plain_sip();
   sip.send(bare_invite().with("Require", "100rel, precondition").with_sdp(sdp_with_status("none")));
@@ -193,11 +194,12 @@ struct MixedRoute : CallRig {};
 
 TEST_F(MixedRoute, when_an_alternative_lacks_preconditions_then_invite_waits_for_the_cot) {
   settings.sip.front().offers_preconditions = true;
-  settings.sip.push_back({.name = "second", .peers = {*sipmsg::TransportAddress::parse("udp:127.0.0.1:5080")}});
+  settings.sip.push_back(
+      {.name = "second", .peers = {*sipmsg::TransportAddress::parse("udp:127.0.0.1:5080")}});
   settings.routes = {{"pstn", "", {"carrier", "second"}}};
   start();
   exchange.send(2, iam().set(NatureOfConnectionIndicators{
-        .continuity_check = ContinuityCheck::performed_on_previous_circuit}));
+                       .continuity_check = ContinuityCheck::performed_on_previous_circuit}));
   sip.expect_nothing();
   exchange.send(2, cot(true));
   EXPECT_TRUE(sip.expect(Method::invite).sdp_has("a=curr:qos local sendrecv"));

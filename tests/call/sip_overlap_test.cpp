@@ -125,6 +125,48 @@ TEST_F(OverlapToSip, when_method_is_info_then_digits_wait_for_a_dialog_and_for_e
   EXPECT_EQ(sip.expect(Method::info).message.body, "SubsequentDigit: 78");
 }
 
+TEST_F(OverlapToSip, when_shorter_number_is_busy_then_that_is_the_cause) {
+  start_with(SipOverlap::invites);
+  const auto first = call_from_exchange(iam("30"));
+  const auto second = dial("5");
+  sip.answer(first, 486);
+  sip.answer(second, 484);
+  EXPECT_EQ(cause_in(complete_our_release(2)), 17);
+  expect_all_released();
+}
+
+TEST_F(OverlapToSip, when_shorter_number_gets_an_announcement_then_its_acm_passes) {
+  start_with(SipOverlap::invites);
+  const auto first = call_from_exchange(iam("30"));
+  dial("5");
+  sip.send(first, ScriptedSip::response(first, 183).with_sdp().with(early_acm()));
+  sip.expect(Method::cancel);
+  exchange.expect(2, Type::acm);
+}
+
+TEST_F(OverlapToSip, when_info_crosses_a_484_then_the_next_invite_has_its_digits) {
+  start_with(SipOverlap::info);
+  const auto first = call_from_exchange(iam("30"));
+  sip.answer(first, 183);
+  sip.answer(dial("5", Method::info), 481);
+  sip.answer(first, 484);
+  EXPECT_EQ(number_in(sip.expect(Method::invite)), "+49305");
+}
+
+TEST_F(OverlapToSip, when_info_is_refused_then_no_later_digit_makes_a_wrong_number) {
+  policy().rules = mapping::rules_of(mapping::RuleSet::rfc3398);
+  start_with(SipOverlap::info);
+  const auto request = call_from_exchange(iam("30"));
+  sip.send(request, ScriptedSip::response(request, 183).with_sdp());
+  const auto info = dial("5", Method::info);
+  exchange.send(2, sam("6"));
+  sip.answer(info, 500);
+  EXPECT_EQ(cause_in(complete_our_release(2)), 28);
+  sip.expect(Method::cancel);
+  sip.answer(request, 487);
+  expect_all_released();
+}
+
 struct OverlapFromSip : SipOverlapRig {
   static Sip dialling(std::string_view number) {
     return invite(number).with("Call-ID", "dialling");
@@ -171,6 +213,20 @@ TEST_F(OverlapFromSip, when_longer_number_does_not_fit_the_call_then_it_is_route
   sip.expect(484);
   EXPECT_EQ(cause_in(exchange.expect(cic, Type::rel)), 28);
   EXPECT_EQ(exchange.expect(Type::iam).message.get<isup::CalledPartyNumber>()->digits, "401");
+}
+
+TEST_F(OverlapFromSip, when_circuit_is_lost_while_dialling_then_the_next_iam_has_all_digits) {
+  start_with(SipOverlap::info);
+  const unsigned cic = call_from_sip(invite("+4930").with("Supported", "100rel"));
+  sip.send(sip.prack_for(sip.expect(183)));
+  sip.expect(200);
+  send_digits("12");
+  sip.expect(200);
+  exchange.expect(cic, Type::sam);
+  exchange.send(cic, Type::rsc);
+  exchange.expect(cic, Type::rlc);
+  EXPECT_EQ(exchange.expect(Type::iam).message.get<isup::CalledPartyNumber>()->digits, "3012");
+  sip.expect_nothing();
 }
 
 TEST_F(OverlapFromSip, when_method_is_info_then_a_reliable_183_opens_the_way_for_digits) {

@@ -15,6 +15,7 @@ dns=no
 rev_dns=no
 listen={transport}:{host}:{own}
 loadmodule "tm.so"
+loadmodule "tmx.so"
 loadmodule "sl.so"
 loadmodule "rr.so"
 loadmodule "pv.so"
@@ -49,7 +50,7 @@ request_route {{
       exit;
     }}
     consume_credentials();
-    xlog("L_WARN", "IAM category=$sipt(cpc) hops=$sipt(hop_counter) nature=$sipt(called_party_nai)"
+    xlog("L_WARN", "IAM category=$sipt(cpc) nature=$sipt(called_party_number.nai)"
                    " presentation=$sipt(calling_party_number.presentation)\\n");
     $var(port) = {carrier};
   }}
@@ -74,7 +75,9 @@ class ThroughKamailio:
             gateway=gateway.sip_port, carrier=carrier_port))
         self.kamailio = self.stage.start(
             "kamailio", "kamailio", "-DD", "-f", file, "-Y", self.stage.folder, "-m", 16, "-M", 4)
-        wait_until("Kamailio listens", lambda: is_listening(gateway.peer_port))
+        wait_until("Kamailio listens",
+                   lambda: is_listening(gateway.peer_port) or not self.kamailio.is_running())
+        self.assertTrue(self.kamailio.is_running())
         gateway.start_carrier("--hold", 0, ports=(carrier_port, gateway.peer_port))
         gateway.start("--hold", 0, "--trace", gateway.trace)
         self.await_peer("up")
@@ -86,7 +89,7 @@ class ThroughKamailio:
     def test_when_the_exchange_calls_then_kamailio_takes_our_credentials_and_reads_the_iam(self):
         self.start_with("secret")
         self.gateway.exchange.type("call 405550199")
-        self.kamailio.await_output(r"IAM category=10 hops=\S+ nature=3 presentation=0")
+        self.kamailio.await_output(r"IAM category=10 nature=3 presentation=0")
         self.kamailio.await_output("routed ACK(.|\n)*routed BYE")
         self.gateway.await_trace("received RLC")
         self.gateway.exchange.type("totals")

@@ -37,7 +37,8 @@ struct Details {
   std::string identity;
 };
 
-Details details_of(const isup::Message& iam, const Policy& policy, const isup::Variant& variant = isup::itu()) {
+Details details_of(const isup::Message& iam, const Policy& policy,
+                   const isup::Variant& variant = isup::itu()) {
   Details details;
   auto uri = *sipmsg::Uri::parse("tel:+49301");
   add_caller_details(details.invite, &uri, iam, policy, {.variant = &variant});
@@ -81,7 +82,8 @@ TEST(Category, when_rules_are_etsi_then_rows_are_those_of_annex_za) {
 TEST(Category, when_call_is_an_emergency_then_only_an_ansi_trunk_has_a_code_for_it) {
   EXPECT_EQ(category_of("emergency", trusting(RuleSet::ts29_163), isup::ansi()), 224);
   EXPECT_EQ(category_of("emergency", trusting(RuleSet::ts29_163)), 10);
-  EXPECT_EQ(details_of(iam_from(224), trusting(RuleSet::ts29_163), isup::ansi()).identity, "tel:+49301;cpc=emergency");
+  EXPECT_EQ(details_of(iam_from(224), trusting(RuleSet::ts29_163), isup::ansi()).identity,
+            "tel:+49301;cpc=emergency");
   EXPECT_EQ(details_of(iam_from(224), trusting(RuleSet::ts29_163)).identity, "tel:+49301");
 }
 

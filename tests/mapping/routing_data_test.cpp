@@ -71,8 +71,9 @@ TEST(NumberPortability, when_a_query_was_made_then_its_result_follows_table_6_26
 
 TEST(NumberPortability, when_it_is_off_unusable_or_untrusted_then_the_number_is_routed_as_dialled) {
   const TrunkTraits trunk = trunk_with(Portability::concatenated);
-  for (const auto& iam : {iam_to(ported, trunk_with(Portability::none)),
-                          iam_to(ported, trunk, false), iam_to("+49301234;npdi;rn=+337788", trunk), iam_to("+49301234;npdi;rn=+4977889", trunk)}) {
+  for (const auto& iam :
+       {iam_to(ported, trunk_with(Portability::none)), iam_to(ported, trunk, false),
+        iam_to("+49301234;npdi;rn=+337788", trunk), iam_to("+49301234;npdi;rn=+4977889", trunk)}) {
     EXPECT_FALSE(iam.has<isup::NumberPortabilityForwardInformation>());
     EXPECT_EQ(octets_of<isup::CalledPartyNumber>(iam), "0390032143");
   }

@@ -11,6 +11,7 @@ inline constexpr std::size_t max_text_file_size = std::size_t{4} * 1024 * 1024;
 
 /// A file as an editor saved it, without its byte-order mark. UTF-16 and UTF-32 become UTF-8;
 /// anything else is left as it is. The error starts with the path.
-Result<std::string> read_text_file(const std::string& path, std::size_t max_size = max_text_file_size);
+Result<std::string> read_text_file(const std::string& path,
+                                   std::size_t max_size = max_text_file_size);
 
 }  // namespace sipigw::config
