@@ -54,12 +54,21 @@ def parse_options() -> argparse.Namespace:
                         help="seconds after which memory must not grow")
     parser.add_argument("--link", choices=("tcp", "sctp-udp", "sctp"), default="tcp",
                         help="the transport under M3UA")
+    parser.add_argument("--prefixes", type=int, default=0,
+                        help="further prefixes in the routes of calls from SIP")
     options = parser.parse_args()
     if options.rate <= 0 or options.rate * options.duration < 2:
         parser.error("--rate and --duration must be positive and make at least two calls")
     if options.rate * (options.hold + ANSWER_DELAY) > len(CIRCUITS):
         parser.error(f"that needs more than {len(CIRCUITS)} circuits; lower --hold or --rate")
     return options
+
+
+def route_with_prefixes(stage: Stage, count: int) -> str:
+    """Of six lengths, and under the calls' country code, but never theirs."""
+    file = stage.folder / "prefixes.txt"
+    file.write_text("".join(f"+499{index:0{6 + index % 6}}\n" for index in range(count)))
+    return f"  - {{from: carrier-a, prefix_file: {file}, to: [pstn]}}\n"
 
 
 def drive(site: Site, options: argparse.Namespace) -> list[Sample]:
@@ -73,7 +82,9 @@ def drive(site: Site, options: argparse.Namespace) -> list[Sample]:
                 "--hold", options.hold, "--answer-delay", ANSWER_DELAY, "--wait-for-start",
                 "--stay"]
 
+    launch = time.monotonic()
     site.start(*load(from_exchange))
+    print(f"{'start':16}{time.monotonic() - launch:.1f} s until every circuit is in service")
     site.start_carrier(*load(from_carrier))
     callers = [site.carrier] * from_carrier + [site.exchange] * from_exchange
 
@@ -142,6 +153,8 @@ def main() -> int:
           f" held {options.hold:g} s, M3UA over {options.link}", flush=True)
     with Stage(options.programs) as stage:
         site = Site(stage, link=options.link, cics=CIRCUITS)
+        if options.prefixes:
+            site.more_routes = route_with_prefixes(stage, options.prefixes)
         try:
             samples = drive(site, options)
             faults = judge_speed(samples, options) + judge_memory(samples, options)

@@ -40,6 +40,7 @@ class Site:
     cics: range = range(1, 31)
     carrier_keys: dict[str, str] = field(default_factory=dict)
     trunk_keys: dict[str, str] = field(default_factory=dict)
+    more_routes: str = ""
 
     def __post_init__(self) -> None:
         self.sip_port = self.stage.free_port()
@@ -93,7 +94,7 @@ interconnects:
 routes:
   - {{from: carrier-a, prefix: "+", to: [pstn]}}
   - {{from: pstn, to: [carrier-a]}}
-"""
+{self.more_routes}"""
 
     def start_daemon(self) -> Process:
         self.file.write_text(self.configuration())
