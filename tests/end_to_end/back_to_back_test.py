@@ -73,8 +73,8 @@ class BackToBack(Case):
 
 class Overlap(Case):
     def dial_through(self, addressing):
-        pair = Pair(self, carrier_keys={"addressing": addressing},
-                    trunk_keys={"addressing": "overlap"})
+        pair = Pair(self, carrier_keys=[f"addressing: {addressing}"],
+                    trunk_keys=["addressing: overlap"])
         arrived = pair.call(isup.SPEECH_IAM._replace(variable=(number("3055"),)))
         self.assertEqual(arrived.variable, (number("3055"),))
         for digits in ("8005", "0010"):

@@ -67,9 +67,10 @@ class Tshark(Case):
             ["180 6", "200 9", "200 16", "486 17 12 17", "180 6", "200", "487"])
 
     def test_when_calls_cross_plain_sip_then_tshark_reads_every_side(self):
+        invite = f"{INVITE};cpc=ordinary"  # Q.1912.5 Table 7-9
         self.assert_every_side_is_read(
             "sip",
-            [INVITE, "ACK", "BYE 16", INVITE, FAILURE_ACK, INVITE, CANCEL, FAILURE_ACK],
+            [invite, "ACK", "BYE 16", invite, FAILURE_ACK, invite, CANCEL, FAILURE_ACK],
             ["180", "200", "200", "486 17", "180", "200", "487"])
 
 

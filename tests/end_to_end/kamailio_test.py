@@ -66,8 +66,8 @@ class ThroughKamailio:
 
     def start_with(self, password):
         self.require("kamailio")
-        gateway = self.gateway = self.site(sip_transport=self.transport, carrier_keys={
-            "username": "gw", "password": password, "probe_interval": "1s"})
+        gateway = self.gateway = self.site(sip_transport=self.transport, carrier_keys=[
+            "username: gw", f"password: {password}", "probe_interval: 1s"])
         carrier_port = self.stage.free_port()
         file = self.stage.folder / "kamailio.cfg"
         file.write_text(CONFIGURATION.format(

@@ -16,7 +16,7 @@ class Extensions(Case):
         self.gateway.start("--hold", 0, "--trace", self.gateway.trace)
 
     def test_when_caller_confirms_its_preconditions_then_the_exchange_gets_cot_and_answers(self):
-        self.start_with(trunk_keys={"preconditions": "send-cot"})
+        self.start_with(trunk_keys=["preconditions: send-cot"])
         sipp = Scenario(self.gateway, "+49305550100")
         sipp.invite(None, "Supported: 100rel, precondition, timer", "Session-Expires: 600",
                     sdp=sdp_with_status("none"))
@@ -34,7 +34,7 @@ class Extensions(Case):
         self.assertRegex(self.gateway.trace.read_text(), "(?s)received IAM.*received COT.*sent ACM")
 
     def test_when_callee_rings_reliably_then_it_gets_a_prack(self):
-        self.start_with(carrier_keys={"session_expires": "10min"})
+        self.start_with(carrier_keys=["session_expires: 10min"])
         scenario = Scenario(self.gateway)
         scenario.expect("INVITE", "Supported: 100rel, timer, precondition", "Session-Expires: 600",
                         "a=curr:qos local sendrecv", "cpc=ordinary")

@@ -28,8 +28,9 @@ class Calls:
 
     def sipp_is_called(self):
         sipp = Scenario(self.gateway)
+        category = "" if self.is_sip_i else ";cpc=ordinary"
         sipp.expect("INVITE", "^INVITE sip:\\+49405550199@", PCMA,
-                    "P-Asserted-Identity: .sip:\\+49305550100@", isup=True)
+                    f"P-Asserted-Identity: .sip:\\+49305550100{category}@", isup=True)
         return sipp
 
     def exchange_calls(self, scenario):

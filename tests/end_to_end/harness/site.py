@@ -2,7 +2,8 @@
 
 import json
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .stage import HOST, Process, Stage, wait_until
@@ -25,8 +26,8 @@ def contexts_left(media_gateway: Process) -> int:
     return int(media_gateway.await_output(r"contexts left: (\d+)\n")[1])
 
 
-def lines_of(keys: dict[str, str]) -> str:
-    return "".join(f"    {key}: {value}\n" for key, value in keys.items())
+def lines_of(keys: Sequence[str]) -> str:
+    return "".join(f"    {line}\n" for line in keys)
 
 
 @dataclass
@@ -38,8 +39,8 @@ class Site:
     link: str = "tcp"
     variant: str = "itu"
     cics: range = range(1, 31)
-    carrier_keys: dict[str, str] = field(default_factory=dict)
-    trunk_keys: dict[str, str] = field(default_factory=dict)
+    carrier_keys: Sequence[str] = ()
+    trunk_keys: Sequence[str] = ()
     more_routes: str = ""
 
     def __post_init__(self) -> None:

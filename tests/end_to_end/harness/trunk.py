@@ -1,8 +1,7 @@
-"""A site whose trunk a test may configure and operate."""
+"""A site whose trunk a test may operate."""
 
 import json
 import socket
-from dataclasses import dataclass
 
 from .case import Case
 from .site import Site
@@ -12,15 +11,7 @@ from .stage import PATIENCE, wait_until
 PATIENT_T24 = "timers: {t24: 30s}"
 
 
-@dataclass
 class TrunkSite(Site):
-    trunk_keys: tuple = ()
-
-    def configuration(self):
-        protocol = "    protocol: isup\n"
-        added = "".join(f"    {line}\n" for line in self.trunk_keys)
-        return super().configuration().replace(protocol, protocol + added)
-
     def ask(self, command):
         """Without sipigwctl, whose start would take most of a test's time under the sanitizers."""
         with socket.socket(socket.AF_UNIX) as control:
