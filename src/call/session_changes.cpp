@@ -22,7 +22,10 @@ void SessionChanges::on_request(ServerTransactionId id, const Message& request) 
     return sip_.refuse(id, content.fault->status, content.fault->explanation);
   }
   auto refusal = response_if_busy(is_invite, content.sdp.has_value());
-  if (refusal || (refusal = SessionTimer::response_if_too_short(request))) {
+  if (!refusal) {
+    refusal = SessionTimer::response_if_too_short(request);
+  }
+  if (refusal) {
     return core_.sip.respond(id, std::move(*refusal));
   }
   if (content.sdp) {
