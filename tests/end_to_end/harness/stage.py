@@ -112,7 +112,8 @@ class Stage(ExitStack):
     def free_port(self) -> int:
         """Five digits long, below the ports that the kernel gives out, and no other stage's."""
         while True:
-            port = random.randrange(20000, 32000)
+            # SIPp also binds the port two above its media port.
+            port = random.randrange(20000, 32000, 4)
             claim = self.enter_context(socket.socket(socket.AF_UNIX))
             try:
                 claim.bind(f"\0sipigw-test-port-{port}")
