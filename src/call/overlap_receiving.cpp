@@ -6,6 +6,7 @@
 #include "incoming_call.hpp"
 #include "session_changes.hpp"
 #include "sip_messages.hpp"
+#include "sipigw/isup/digits.hpp"
 #include "sipigw/mapping/setup.hpp"
 
 namespace sipigw::call {
@@ -52,7 +53,7 @@ void OverlapReceiving::on_info(ServerTransactionId id, const std::string& digits
 // Digits that come later must not take a call where the routes would not.
 bool OverlapReceiving::can_add(const std::string& digits) const {
   const Setup& setup = *call_.setup;
-  const std::string dialled = digits.substr(0, digits.find(isup::end_of_pulsing));
+  const std::string dialled(isup::before_end_of_pulsing(digits));
   mapping::TelephoneNumber longer = setup.dialled;
   longer.digits += dialled;
   const Routing routing = core_.router.analyse(*call_.sip.interconnect, longer);
@@ -65,7 +66,7 @@ bool OverlapReceiving::can_add(const std::string& digits) const {
 
 void OverlapReceiving::add(const std::string& digits) {
   Setup& setup = *call_.setup;
-  const std::string dialled = digits.substr(0, digits.find(isup::end_of_pulsing));
+  const std::string dialled(isup::before_end_of_pulsing(digits));
   setup.dialled.digits += dialled;
   setup.called.digits += dialled;
   call_.called += dialled;

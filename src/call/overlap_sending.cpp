@@ -6,6 +6,7 @@
 
 #include "authentication.hpp"
 #include "early_dialogs.hpp"
+#include "sipigw/isup/digits.hpp"
 #include "sipigw/mapping/setup.hpp"
 
 namespace sipigw::call {
@@ -32,7 +33,7 @@ bool OverlapSending::on_sam(const isup::Message& sam) {
     Release(core_, call_).by_gateway(called.error());
     return false;
   }
-  const std::string dialled = digits.substr(0, digits.find(isup::end_of_pulsing));
+  const std::string dialled(isup::before_end_of_pulsing(digits));
   call_.called += dialled;
   if (call_.phase == Phase::preparing) {
     return false;  // The first INVITE will have them.

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "isup_messages.hpp"
+#include "sipigw/isup/digits.hpp"
 #include "sipigw/isup/indicators.hpp"
 #include "sipigw/isup/numbers.hpp"
 #include "sipigw/lab/exchange.hpp"
@@ -105,7 +106,7 @@ void Exchange::accept(Circuit& circuit, const Message& iam) {
   circuit.is_our_call = false;
   const std::string digits =
       iam.get<isup::CalledPartyNumber>().value_or(isup::CalledPartyNumber{}).digits;
-  circuit.called = digits.substr(0, digits.find(isup::end_of_pulsing));
+  circuit.called = isup::before_end_of_pulsing(digits);
   const auto connection = iam.get<isup::NatureOfConnectionIndicators>();
   if (connection && connection->continuity_check != isup::ContinuityCheck::not_required) {
     enter(circuit, State::awaiting_cot);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sipigw/base/text.hpp"
+#include "sipigw/isup/digits.hpp"
 
 namespace sipigw::mapping {
 namespace {
@@ -28,10 +29,6 @@ std::optional<std::string> address_signals(std::string_view text, bool letters_a
     }
   }
   return digits;
-}
-
-std::string_view before_end_of_pulsing(std::string_view digits) {
-  return digits.substr(0, digits.find(isup::end_of_pulsing));
 }
 
 }  // namespace
@@ -67,7 +64,7 @@ Address address_of(const TelephoneNumber& number, std::string_view country_code)
 }
 
 TelephoneNumber number_of(const Address& address, std::string_view country_code) {
-  const std::string digits(before_end_of_pulsing(address.digits));
+  const std::string digits(isup::before_end_of_pulsing(address.digits));
   if (all_digits(digits) && address.nature == NatureOfAddress::national) {
     return {.global = true, .digits = std::string(country_code) + digits};
   }
@@ -80,7 +77,7 @@ TelephoneNumber number_of(const Address& address, std::string_view country_code)
 bool is_same_number(const TelephoneNumber& number, const Address& address,
                     std::string_view country_code) {
   return number.global ? number == number_of(address, country_code)
-                       : number.digits == before_end_of_pulsing(address.digits);
+                       : number.digits == isup::before_end_of_pulsing(address.digits);
 }
 
 std::string to_string(const TelephoneNumber& number) {

@@ -1,6 +1,7 @@
 #include "sipigw/mapping/routing_data.hpp"
 
 #include "sipigw/isup/ansi.hpp"
+#include "sipigw/isup/digits.hpp"
 
 namespace sipigw::mapping {
 namespace {
@@ -19,7 +20,7 @@ struct PortedNumber {
 
 PortedNumber ported_number(const isup::Message& iam, const TrunkTraits& trunk) {
   const auto called = iam.get<CalledPartyNumber>().value_or(CalledPartyNumber{});
-  const std::string digits = called.digits.substr(0, called.digits.find(isup::end_of_pulsing));
+  const std::string digits(isup::before_end_of_pulsing(called.digits));
   const auto directory = iam.get<CalledDirectoryNumber>();
   const auto routing = iam.get<NetworkRoutingNumber>();
   if (trunk.portability == Portability::separate_directory_number && directory) {
