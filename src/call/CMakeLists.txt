@@ -1,4 +1,4 @@
-sipigw_module(call USES dialog mapping media trunk SOURCES
+sipigw_module(call USES dialog mapping media services trunk SOURCES
   address_collection.cpp
   admission.cpp
   authentication.cpp
@@ -32,6 +32,13 @@ sipigw_module(call USES dialog mapping media trunk SOURCES
   refused_attempts.cpp
   release.cpp
   router.cpp
+  services/call_identification.cpp
+  services/conference_events.cpp
+  services/early_session.cpp
+  services/hold.cpp
+  services/identity_change.cpp
+  services/service_side.cpp
+  services/services.cpp
   session_changes.cpp
   session_timer.cpp
   sip_events.cpp

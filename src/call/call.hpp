@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "services/state.hpp"
 #include "sipigw/base/timer_wheel.hpp"
 #include "sipigw/call/status.hpp"
 #include "sipigw/dialog/dialog.hpp"
@@ -64,6 +65,7 @@ struct SentChange {
   bool is_owed = false;
   /// It is the one that SipLeg::owes_offer asks for.
   bool changes_media = false;
+  bool changes_hold = false;
 };
 
 /// RFC 4028.
@@ -174,6 +176,10 @@ struct ForkProgress {
   std::optional<sipmsg::Message> deferred;
   /// 0 unless it has authorised early media; otherwise higher for a later authorisation.
   unsigned early_media_rank = 0;
+  unsigned open_pracks = 0;
+  services::DialogMemory services;
+  /// What the caller hears in place of the dialog's own session (RFC 3959).
+  std::optional<dialog::MediaSession> early_session;
 };
 
 /// What a call from SIP for "64 kbit/s preferred" still has to tell its caller.
@@ -237,6 +243,8 @@ struct Setup {
   bool does_without_text = false;
   unsigned pauses_for_resources = 0;
 
+  services::SetupMemory services;
+
   // The rest is the O-IWU's.
   /// The highest of our INVITEs and their early dialogs.
   std::uint32_t last_cseq = 0;
@@ -266,6 +274,8 @@ struct Setup {
   /// For the exchange, once its COT has come.
   std::vector<isup::Message> held_backward;
   bool awaits_information = false;
+  /// The answer waits for the called party's UPDATE.
+  bool awaits_identity = false;
   /// Only a timer has ended the called number.
   bool early_acm_is_due = false;
   bool peer_has_responded = false;
@@ -312,6 +322,7 @@ struct Call {
   BearerLeg bearer;
   TimerId timer;
   std::unique_ptr<Setup> setup;
+  ServiceState services;
 
   bool is_from_sip() const { return direction == Direction::sip_to_isup; }
   /// The circuit sees its own release through, so it does not count.

@@ -8,6 +8,7 @@
 #include "media_changes.hpp"
 #include "mid_call.hpp"
 #include "outgoing_call.hpp"
+#include "services/services.hpp"
 #include "session_changes.hpp"
 #include "treatments.hpp"
 
@@ -35,6 +36,9 @@ void CircuitEvents::keep_answer_first(Call& call) {
 void CircuitEvents::on_message(trunk::Owner owner, const isup::Message& message) {
   core_.with_call(CallId(owner), [&](Call& call) {
     keep_answer_first(call);
+    if (Services(core_, call).take(message)) {
+      return;
+    }
     if (call.phase == Phase::answered) {
       MidCall(core_, call).on_isup(message);
     } else if (call.phase == Phase::collecting) {

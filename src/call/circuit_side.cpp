@@ -6,6 +6,18 @@ namespace sipigw::call {
 
 namespace {
 
+const dialog::MediaSession& audible_session(const Call& call) {
+  if (!call.setup || call.phase == Phase::connecting) {
+    return call.sip.session;
+  }
+  const Fork* const parked = call.setup->audible_parked_fork();
+  const auto& early = (parked != nullptr ? parked->progress : call.setup->fork).early_session;
+  if (early) {
+    return *early;
+  }
+  return parked != nullptr ? parked->session : call.sip.session;
+}
+
 media::Precedence precedence_of(mapping::Urgency urgency) {
   if (urgency == mapping::Urgency::normal) {
     return media::Precedence::normal;
@@ -96,8 +108,7 @@ void CircuitSide::configure_bearer(media::Configuration configuration) {
 }
 
 void CircuitSide::update_bearer(media::Configuration configuration) {
-  const Fork* const audible = call_.setup ? call_.setup->audible_parked_fork() : nullptr;
-  const dialog::MediaSession& session = audible != nullptr ? audible->session : call_.sip.session;
+  const dialog::MediaSession& session = audible_session(call_);
   if (call_.setup && !call_.is_from_sip() &&
       (configuration.local || call_.setup->has_narrowed_codecs)) {
     call_.setup->has_narrowed_codecs = true;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "services/services.hpp"
 #include "sipigw/mapping/progress.hpp"
 #include "sipigw/mapping/setup.hpp"
 
@@ -123,6 +124,7 @@ void Core::show_trail(const Call& call, const CallSummary* ended) const {
 }
 
 void Core::settle(Call& call) {
+  Services(*this, call).proceed();
   if (!call.is_over()) {
     return show_trail(call, nullptr);
   }

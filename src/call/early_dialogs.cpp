@@ -5,6 +5,7 @@
 
 #include "authentication.hpp"
 #include "outgoing_progress.hpp"
+#include "services/services.hpp"
 #include "session_changes.hpp"
 #include "sipigw/base/text.hpp"
 
@@ -86,6 +87,7 @@ bool EarlyDialogs::acknowledge(const Message& provisional) {
   last = rseq;
   Message prack = call_.sip.dialog.make_request(sipmsg::Method::prack);
   prack.headers.add("RAck", fmt::format("{} {} INVITE", *rseq, call_.setup->invite.cseq()->number));
+  Services(core_, call_).complete_prack(provisional, prack);
   sip_.send_in_dialog(std::move(prack));
   return true;
 }

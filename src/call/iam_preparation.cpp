@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "media_choice.hpp"
+#include "services/services.hpp"
 #include "sip_messages.hpp"
 #include "sipigw/mapping/attestation.hpp"
 #include "sipigw/mapping/caller_details.hpp"
@@ -164,7 +165,7 @@ std::optional<Refusal> IamPreparation::make_iam(const mapping::Content& content)
   call_.caller = mapping::caller_of(setup_.iam, trunk_);
   call_.circuit.service = mapping::service_of(setup_.iam);
   call_.circuit.cancels_echo = takes_echo_control(call_.circuit.service);
-  return std::nullopt;
+  return Services(core_, call_).complete_iam(content);
 }
 
 }  // namespace sipigw::call

@@ -5,6 +5,7 @@
 
 #include "iam_preparation.hpp"
 #include "incoming_progress.hpp"
+#include "services/services.hpp"
 #include "session_changes.hpp"
 #include "sip_messages.hpp"
 #include "sipigw/isup/indicators.hpp"
@@ -248,6 +249,7 @@ void IncomingCall::complete_answer() {
   Message response = Message::response(Status::ok);
   SessionTimer session_timer(core_, call_);
   session_timer.add_to_response(response);
+  Services(core_, call_).complete_success(response);
   sip_.complete_response(response, std::move(sdp), &call_.setup->answer);
   core_.sip.respond(leg.received_invite, std::move(response));
   leg.state = SipState::awaiting_ack;

@@ -5,6 +5,7 @@
 #include "media_choice.hpp"
 #include "provisional_responses.hpp"
 #include "release.hpp"
+#include "services/services.hpp"
 #include "sipigw/mapping/caller_details.hpp"
 #include "sipigw/mapping/isdn_information.hpp"
 
@@ -92,8 +93,9 @@ void IncomingProgress::pass_on(const isup::Message& message) {
   } else if (mapping::says_alerting(message) && std::exchange(setup.hears_announcement, false)) {
     core_.timers.stop(call_.timer);
   }
-  if (auto response =
-          mapping::response_for(message, invite, call_.circuit.service, sip_.policy())) {
+  auto response = mapping::response_for(message, invite, call_.circuit.service, sip_.policy());
+  Services(core_, call_).complete_provisional(message, response);
+  if (response) {
     if (setup.is_open_both_ways && response->headers.lists("P-Early-Media", "sendonly")) {
       response->headers.set("P-Early-Media", "sendrecv");  // Table 6-33, note 2
     }

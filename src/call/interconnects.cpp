@@ -21,7 +21,8 @@ mapping::TrunkTraits traits_of(const TrunkInterconnect& trunk, const Settings& a
           trunk.takes_user_teleservice,
           trunk.takes_uid_capability,
           all.emergency_numbers,
-          trunk.emergency_category};
+          trunk.emergency_category,
+          trunk.has_closed_user_groups};
 }
 
 /// A call must not gain trust, change its protocol or lose the credentials that it has used.

@@ -6,6 +6,7 @@
 #include "authentication.hpp"
 #include "early_dialogs.hpp"
 #include "media_choice.hpp"
+#include "services/services.hpp"
 #include "session_timer.hpp"
 #include "sip_messages.hpp"
 #include "sipigw/mapping/attestation.hpp"
@@ -150,9 +151,6 @@ void Invitation::send() {
     Release(core_, call_).by_gateway(invite.error());
     return;
   }
-  if (!setup.redirected_to.empty()) {
-    invite->request_uri = setup.redirected_to;
-  }
   invite->headers.set("CSeq", fmt::format("{} INVITE", ++setup.last_cseq));
   if (sip_.interconnect().verifies_callers) {
     mapping::add_attestation(
@@ -163,6 +161,12 @@ void Invitation::send() {
   add_capabilities(*invite, sip_.policy());
   invite->headers.set("Supported", fmt::format("{}{}, 199", extensions_without_preconditions,
                                                leg.session.preconditions ? ", precondition" : ""));
+  if (const auto refusal = Services(core_, call_).complete_invite(*invite)) {
+    return Release(core_, call_).by_gateway(*refusal);
+  }
+  if (!setup.redirected_to.empty()) {
+    invite->request_uri = setup.redirected_to;
+  }
   SessionTimer(core_, call_).add_to_request(*invite);
 
   Authentication(core_, call_).sign(*invite);

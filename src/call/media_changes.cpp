@@ -19,11 +19,8 @@ void MediaChanges::on_observed(media::Observation observation) {
 }
 
 void MediaChanges::proceed() {
-  const bool is_busy = leg_.received_invite != sipmsg::ServerTransactionId{} ||
-                       leg_.pending_answer ||
-                       leg_.sent_change.id != sipmsg::ClientTransactionId{} || leg_.fax_switch ||
-                       leg_.owes_offer || call_.bearer.pending_configurations != 0;
-  if (!leg_.wants_fax || call_.phase != Phase::answered || is_busy) {
+  if (!leg_.wants_fax || call_.phase != Phase::answered ||
+      !SessionChanges(core_, call_).is_idle()) {
     return;
   }
   const bool to_fax = *std::exchange(leg_.wants_fax, std::nullopt);

@@ -6,6 +6,7 @@
 #include "incoming_call.hpp"
 #include "media_changes.hpp"
 #include "overlap_receiving.hpp"
+#include "services/services.hpp"
 #include "session_changes.hpp"
 #include "sip_messages.hpp"
 
@@ -58,7 +59,8 @@ void MidCall::on_bye(ServerTransactionId id, const Message& bye) {
 
 // Q.1912.5 5.4.3: what is not transparent is discarded.
 void MidCall::on_info(ServerTransactionId id, const Message& info) {
-  const mapping::Content content = sip_.content_of(info);
+  mapping::Content content = sip_.content_of(info);
+  Services(core_, call_).on_info(content);
   if (content.fault) {
     return sip_.refuse(id, content.fault->status, content.fault->explanation);
   }

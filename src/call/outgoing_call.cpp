@@ -5,6 +5,7 @@
 
 #include "authentication.hpp"
 #include "media_changes.hpp"
+#include "services/services.hpp"
 #include "session_changes.hpp"
 #include "session_timer.hpp"
 #include "sipigw/isup/indicators.hpp"
@@ -216,6 +217,7 @@ void OutgoingCall::on_provisional(const Message& response) {
   if (content.pstn) {
     setup.fork.pstn = content.pstn;  // 7.3.5
   }
+  content.has_early_session = setup.fork.early_session.has_value();
   progress_.on_provisional(response, content);
 }
 
@@ -248,6 +250,7 @@ void OutgoingCall::on_success(const Message& response) {
                               : mapping::answer_for(content.pstn ? content.pstn : setup.fork.pstn,
                                                     call_.sip.session.remote.codecs.front(),
                                                     sip_.policy(), setup.progress);
+  Services(core_, call_).complete_answer(response, content);
   media::Configuration configuration{
       .through_connection = media::ThroughConnection::both,
       .ring_tone = setup.ring_tone ? std::optional(false) : std::nullopt};
@@ -263,9 +266,10 @@ void OutgoingCall::on_success(const Message& response) {
 }
 
 void OutgoingCall::complete_answer() {
-  if (call_.setup->awaits_continuity) {
+  if (call_.setup->awaits_continuity || call_.setup->awaits_identity) {
     return;
   }
+  Services(core_, call_).complete_backward(call_.setup->answer);
   if (const Outcome sent = circuit_.send(call_.setup->answer); !sent) {
     return release_.by_gateway(
         {.cause = Cause::temporary_failure,

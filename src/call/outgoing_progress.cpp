@@ -5,6 +5,7 @@
 #include "outgoing_call.hpp"
 #include "overlap_sending.hpp"
 #include "release.hpp"
+#include "services/services.hpp"
 
 namespace sipigw::call {
 
@@ -40,7 +41,9 @@ void OutgoingProgress::interwork(const sipmsg::Message& response, const mapping:
   unsigned& rank = setup.fork.early_media_rank;
   setup.progress.early_media = rank != 0;
   if (!OverlapSending(core_, call_).only_opens_dialog(response, content)) {
-    send_all(mapping::messages_for(response, content, sip_.policy(), setup.progress));
+    auto messages = mapping::messages_for(response, content, sip_.policy(), setup.progress);
+    Services(core_, call_).complete_progress(response, content, messages);
+    send_all(messages);
   }
   if (setup.progress.early_media != (rank != 0)) {
     rank = setup.progress.early_media ? ++setup.last_early_media_rank : 0;
@@ -109,7 +112,8 @@ void OutgoingProgress::send_all(const std::vector<isup::Message>& messages) {
   }
 }
 
-void OutgoingProgress::send(const isup::Message& message) {
+void OutgoingProgress::send(isup::Message message) {
+  Services(core_, call_).complete_backward(message);
   core_.note_progress(call_, message);
   // 7.4: nothing goes back before the COT.
   if (auto& held = call_.setup->held_backward; call_.setup->awaits_continuity) {

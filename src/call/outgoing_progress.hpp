@@ -19,7 +19,7 @@ class OutgoingProgress {
   /// say that the peer's preconditions are met.
   void on_message_in_dialog(const sipmsg::Message& message);
   void update_bearer();
-  void send(const isup::Message& message);
+  void send(isup::Message message);
   void send_early_acm();
   void on_redirection();
   /// Sends what has waited for the COT.

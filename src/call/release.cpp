@@ -55,7 +55,9 @@ void Release::by_gateway(const mapping::Refusal& refusal) {
   core_.failed_calls.report(core_.interconnects.name_of(from),
                             fmt::format("call {}: {} (cause {})", call_.id.value,
                                         refusal.explanation, static_cast<unsigned>(refusal.cause)));
-  const isup::Message rel = mapping::rel_with(refusal.cause);
+  const isup::Message rel =
+      isup::Message(isup::MessageType::rel)
+          .set(isup::CauseIndicators{.cause = refusal.cause, .diagnostics = refusal.diagnostics});
   circuit_.release(rel);
   begin(rel, refusal);
 }

@@ -7,6 +7,8 @@
 #include "early_dialogs.hpp"
 #include "media_changes.hpp"
 #include "media_choice.hpp"
+#include "services/hold.hpp"
+#include "services/services.hpp"
 #include "sip_messages.hpp"
 #include "sipigw/mapping/bearer.hpp"
 #include "treatments.hpp"
@@ -53,6 +55,7 @@ void SessionChanges::on_request(ServerTransactionId id, const Message& request) 
     }
   }
 
+  Services(core_, call_).on_session_change(content);
   Message response = Message::response(Status::ok);
   if (request.method() != Method::prack) {
     leg_.dialog.refresh_target(request);
@@ -154,6 +157,7 @@ Outcome SessionChanges::take_offer(const sdp::Session& offer) {
   if (call_.phase == Phase::answered) {
     session.is_inactive = false;
   }
+  session.note_hold(choice->remote);
   session.remote = std::move(choice->remote);
   session.layout = std::move(choice->layout);
   session.note_preconditions(offer);
@@ -201,8 +205,25 @@ void SessionChanges::send_offer_in_update() {
   send(Method::update, true);
 }
 
+bool SessionChanges::is_idle() const {
+  return leg_.received_invite == ServerTransactionId{} && !leg_.pending_answer &&
+         leg_.sent_change.id == sipmsg::ClientTransactionId{} && !leg_.fax_switch &&
+         !leg_.owes_offer && call_.bearer.pending_configurations == 0;
+}
+
 void SessionChanges::send(Method method, bool with_offer) {
-  Message request = leg_.dialog.make_request(method);
+  std::string offer;
+  if (with_offer) {
+    // Each refresh repeats our last description, so that it ends no hold (RFC 4028 7.4).
+    const bool repeats = method == Method::invite && !leg_.owes_offer;
+    offer = repeats ? leg_.session.write_answer() : leg_.session.write_offer();
+  }
+  send(leg_.dialog.make_request(method), std::move(offer), nullptr);
+}
+
+void SessionChanges::send(Message request, std::string offer, const isup::Message* isup) {
+  const bool with_offer = !offer.empty();
+  const bool is_invite = request.method() == Method::invite;
   add_contact(request, leg_.local);
   request.headers.add("Supported", extensions_without_preconditions);
   if (with_offer && leg_.session.preconditions) {
@@ -211,13 +232,7 @@ void SessionChanges::send(Method method, bool with_offer) {
   if (call_.phase == Phase::answered) {
     session_timer_.add_to_request(request);
   }
-  // Each refresh repeats our last description, so that it ends no hold (RFC 4028 7.4).
-  const bool is_invite = method == Method::invite;
-  if (with_offer) {
-    const bool repeats = is_invite && !leg_.owes_offer;
-    sip_.set_content(request, repeats ? leg_.session.write_answer() : leg_.session.write_offer(),
-                     nullptr);
-  }
+  sip_.set_content(request, std::move(offer), isup);
   leg_.sent_change = {.id = sip_.send_in_dialog(std::move(request)),
                       .has_offer = with_offer,
                       .is_invite = is_invite,
@@ -253,6 +268,9 @@ void SessionChanges::on_response(const Message& response) {
     } else if (!give_up_offer()) {
       return;
     }
+  }
+  if (!is_success(response.status) && sent.changes_hold) {
+    return Hold(core_, call_).on_refusal(response);
   }
   if (!is_success(response.status)) {
     return sent.is_refresh ? on_refused_refresh(response)

@@ -26,6 +26,10 @@ class SessionChanges {
   /// If one is owed, and the call is answered.
   void send_owed_offer();
   void send_offer_in_update();
+  /// Whether an offer of ours would cross nothing.
+  bool is_idle() const;
+  /// A re-INVITE or UPDATE. `offer` may be empty, and `isup` null.
+  void send(sipmsg::Message request, std::string offer, const isup::Message* isup);
   /// The final response to either.
   void on_response(const sipmsg::Message& response);
 

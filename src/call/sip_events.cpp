@@ -10,6 +10,7 @@
 #include "outgoing_progress.hpp"
 #include "overlap_receiving.hpp"
 #include "refused_attempts.hpp"
+#include "services/services.hpp"
 #include "session_timer.hpp"
 #include "sip_messages.hpp"
 
@@ -39,6 +40,9 @@ void SipEvents::on_request(ServerTransactionId id, const Message& request,
       (core_.interconnects.sip(*from).mutual_tls && source.transport != sipmsg::Transport::tls)) {
     core_.unknown_sources.report(source.to_string(), "no interconnect has this peer");
     return core_.sip.respond(id, Message::response(Status::forbidden));
+  }
+  if (Services::take(core_, id, request, *from)) {
+    return;
   }
   const mapping::Policy& policy = core_.interconnects.sip(*from).policy;
   auto response = response_if_unsupported(request, policy);
@@ -98,6 +102,7 @@ void SipEvents::on_request_in_dialog(ServerTransactionId id, const Message& requ
       !call->sip.dialog.matches(request)) {
     return core_.sip.respond(id, Message::response(Status::call_does_not_exist));
   }
+  Services(core_, *call).on_request(request);
   if (!call->is_from_sip() && call->phase == Phase::connecting) {
     OutgoingCall(core_, *call).complete_answer();
   }
@@ -134,6 +139,7 @@ void SipEvents::on_response_in_dialog(Call& call, sipmsg::ClientTransactionId id
   if (call.sip.state == SipState::inviting) {
     EarlyDialogs(core_, call).select(response.to_tag());
   }
+  Services(core_, call).on_response(id, response);
   MidCall(core_, call).on_response(id, response);
   if (call.sip.state == SipState::inviting) {
     OverlapSending(core_, call).on_info_response(id, response);

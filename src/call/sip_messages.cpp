@@ -5,6 +5,7 @@
 #include "sipigw/base/text.hpp"
 #include "sipigw/mapping/content.hpp"
 #include "sipigw/mapping/urgency.hpp"
+#include "sipigw/services/messages.hpp"
 
 namespace sipigw::call {
 namespace {
@@ -91,8 +92,9 @@ std::optional<Message> response_if_unsupported(const Message& request,
     return response;
   }
   auto required = request.headers.get_list("Require");
-  std::erase_if(required, [](std::string_view extension) {
+  std::erase_if(required, [&](std::string_view extension) {
     return equals_ignoring_case(extension, "resource-priority") ||
+           services::has_extension(extension, policy) ||
            sipmsg::Headers{{"Supported", std::string(extensions)}}.lists("Supported", extension);
   });
   if (required.empty()) {

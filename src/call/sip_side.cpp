@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "authentication.hpp"
+#include "services/services.hpp"
 #include "sip_messages.hpp"
 #include "sipigw/mapping/caller_details.hpp"
 #include "sipigw/mapping/isdn_information.hpp"
@@ -63,6 +64,7 @@ isup::Message SipSide::rel_for(const Message& message, const mapping::Content& c
   if (content.pstn) {
     mapping::set_release_information(rel, *content.pstn);
   }
+  Services(core_, call_).complete_rel(message, content, rel);
   return rel;
 }
 
@@ -191,6 +193,7 @@ void SipSide::refuse_invite(const isup::Message& rel, const mapping::Refusal& re
   if (response.status != Status::request_terminated) {
     response.headers.add("Reason", reason_header(rel));
     set_content(response, {}, &rel);
+    Services(core_, call_).complete_release(rel, response);
   }
   if (!leg_.dialog.local_tag.empty()) {
     response.set_to_tag(leg_.dialog.local_tag);
@@ -212,6 +215,7 @@ void SipSide::send_bye(const isup::Message& rel) {
   Message bye = leg_.dialog.make_request(Method::bye);
   bye.headers.add("Reason", reason_header(rel));
   set_content(bye, {}, &rel);
+  Services(core_, call_).complete_release(rel, bye);
   leg_.sent_request = send_in_dialog(std::move(bye));
   leg_.state = SipState::closing;
   leg_.held_rel = rel;

@@ -7,6 +7,7 @@
 #include "gateway_blocking.hpp"
 #include "reconfiguration.hpp"
 #include "release.hpp"
+#include "services/services.hpp"
 #include "sip_events.hpp"
 
 namespace sipigw::call {
@@ -43,6 +44,7 @@ Switchboard::~Switchboard() {
   Core& core = dispatcher_->core;
   for (const CallId id : core.calls.ids(SIZE_MAX)) {
     core.stop_timers(*core.calls.find(id));
+    Services(core, *core.calls.find(id)).stop_timers();
   }
 }
 

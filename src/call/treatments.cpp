@@ -43,11 +43,7 @@ bool Treatments::end() {
 // TS 29.163 9.2.9
 void Treatments::follow_hold() {
   const auto announcement = sip_.interconnect().hold_announcement;
-  const media::RemoteMedia& remote = call_.sip.session.remote;
-  const bool is_held = remote.direction == sdp::Direction::sendonly ||
-                       remote.direction == sdp::Direction::inactive ||
-                       remote.endpoint.address.is_unspecified();
-  const bool plays = is_held && announcement && call_.phase == Phase::answered &&
+  const bool plays = call_.sip.session.is_held && announcement && call_.phase == Phase::answered &&
                      !call_.sip.is_ics && is_audio(call_.circuit.service) &&
                      !call_.sip.session.is_fax();
   if (std::exchange(call_.bearer.plays_hold_announcement, plays) != plays) {

@@ -21,6 +21,7 @@ sipigw_module(config
     route_keys.cpp
     schema.cpp
     section.cpp
+    service_keys.cpp
     spelling.cpp
     text_file.cpp
     trace_keys.cpp

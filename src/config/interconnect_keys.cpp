@@ -138,6 +138,7 @@ void declare_sip_interconnect(Section& keys, Draft& draft, mapping::Profile prof
   declare_media(keys, policy);
   declare_media_path(keys, draft, sip);
   declare_interworking(keys, policy, rules);
+  declare_supplementary_services(keys, policy, rules);
   declare_causes(keys, policy.rules);
   declare_limits(keys, sip.limits);
   keys.section("timers", Section::Need::optional, "The timers of its calls.", [&](Section& timers) {
@@ -145,6 +146,8 @@ void declare_sip_interconnect(Section& keys, Draft& draft, mapping::Profile prof
                   "an INVITE without progress causes an early ACM");
     declare_timer(timers, "t_oiw3", sip.t_oiw3, 4s, 6s,
                   "a call that got 484 and no more digits is released");
+    declare_timer(timers, "t_tir1", policy.services.t_tir1, 100ms, 2s,
+                  "an answer no longer waits for the UPDATE that `from-change` announced");
     timers.optional(
         "no_answer", duration(), sip.no_answer,
         "After this, a call that still rings is released, should the exchange not end it.");

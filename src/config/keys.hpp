@@ -60,6 +60,7 @@ void declare_peers(Section& keys, Draft& draft, call::SipInterconnect& sip);
 void declare_identity(Section& keys, mapping::Policy& policy);
 void declare_media(Section& keys, mapping::Policy& policy);
 void declare_interworking(Section& keys, mapping::Policy& policy, mapping::RuleSet rules);
+void declare_supplementary_services(Section& keys, mapping::Policy& policy, mapping::RuleSet rules);
 void declare_trunk(Section& keys, Draft& draft);
 void declare_limits(Section& keys, call::CallLimits& limits);
 /// A value outside the standard's range is a warning.

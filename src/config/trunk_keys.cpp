@@ -109,6 +109,8 @@ void declare_services(Section& keys, call::TrunkInterconnect& trunk, const isup:
                 "Whether a high layer compatibility from PSTN XML also makes that parameter.");
   keys.optional("uid_capability", boolean(), trunk.takes_uid_capability,
                 "Whether our IAM offers through-connection before answer where SIP allows it.");
+  keys.optional("closed_user_groups", boolean(), trunk.has_closed_user_groups,
+                "Whether the exchange's network has closed user groups.");
   constexpr std::uint8_t ansi_emergency = 0xE0;
   auto category = is_ansi ? std::optional(ansi_emergency) : std::nullopt;
   keys.optional("emergency_category", number<std::uint8_t>(), category,

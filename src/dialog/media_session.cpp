@@ -123,9 +123,23 @@ Layout layout_around(const sdp::Session& offer, std::size_t position) {
   return layout;
 }
 
-std::string describe(MediaSession& state, bool is_answer) {
-  const auto direction =
-      is_answer ? sdp::reversed(state.remote.direction) : sdp::Direction::sendrecv;
+sdp::Direction direction_for(bool sends, bool receives) {
+  if (sends) {
+    return receives ? sdp::Direction::sendrecv : sdp::Direction::sendonly;
+  }
+  return receives ? sdp::Direction::recvonly : sdp::Direction::inactive;
+}
+
+bool sends(sdp::Direction direction) {
+  return direction == sdp::Direction::sendrecv || direction == sdp::Direction::sendonly;
+}
+
+bool receives(const media::RemoteMedia& peer) {
+  return sends(sdp::reversed(peer.direction)) && !peer.endpoint.address.is_unspecified();
+}
+
+std::string describe(MediaSession& state, bool is_answer, sdp::Direction direction) {
+  state.direction = state.is_inactive ? sdp::Direction::inactive : direction;
   sdp::Session session = sdp::make_session(state.local.endpoint.address, state.id, state.version);
   for (const DeclinedLine& line : state.layout.declined) {
     session.media.push_back(
@@ -140,7 +154,7 @@ std::string describe(MediaSession& state, bool is_answer) {
   if (state.preconditions) {
     state.preconditions->write(ours);
   }
-  sdp::set_direction(ours, state.is_inactive ? sdp::Direction::inactive : direction);
+  sdp::set_direction(ours, state.direction);
   session.media.insert(session.media.begin() + static_cast<std::ptrdiff_t>(state.layout.position),
                        std::move(ours));
 
@@ -205,17 +219,34 @@ Outcome MediaSession::take_answer(const sdp::Session& answer) {
   if (!answered) {
     return answered.error();
   }
+  // Many peers answer a hold with "inactive", so only an answer that had a free choice counts.
+  if (direction == sdp::Direction::sendrecv && knows_remote()) {
+    is_held = !receives(*answered) &&
+              (is_held || receives(remote) || answered->direction != remote.direction);
+  } else if (sends(direction) && receives(*answered)) {
+    is_held = false;
+  }
   remote = std::move(*answered);
   note_preconditions(answer);
   return Done{};
 }
 
+void MediaSession::note_hold(const media::RemoteMedia& next) {
+  is_held = !receives(next) && (is_held || receives(remote));
+}
+
 std::string MediaSession::write_offer() {
-  return describe(*this, false);
+  return describe(*this, false, direction_for(true, !is_holding));
+}
+
+std::string MediaSession::write_hold_offer() {
+  return describe(*this, false, direction_for(!is_held, !is_holding));
 }
 
 std::string MediaSession::write_answer() {
-  return describe(*this, true);
+  return describe(*this, true,
+                  direction_for(sends(sdp::reversed(remote.direction)),
+                                sends(remote.direction) && !is_holding));
 }
 
 Result<media::RemoteMedia> MediaSession::read_answer(const sdp::Session& answer) const {

@@ -26,6 +26,8 @@ constexpr Clauses calling_clauses{"6.1.3.6.1", "7.2.3.1.2.6", "7.2.1.1"};
 constexpr Clauses hop_clauses{"6.1.3.9", "7.2.3.1.2.9", "", "", "6.2.3.1.2"};
 constexpr Origin ported{"from rn and npdi in the Request-URI", "trunk.number_portability", {"6.1.3.14", "7.2.3.1.2A", "7.2.1.1"}};
 constexpr Origin carrier_code{"from cic in the Request-URI", "trunk.carrier_selection", {"6.1.3.16.1", "7.2.3.1.2B.1", "7.2.1.1"}};
+constexpr Origin service_number{"the entry of History-Info that cause=380 was mapped from", "sip.trusted sip.services.called_in_number", {.ts29_163 = "L.1"}};
+constexpr Origin user_group{"from the body of a closed user group", "sip.trusted sip.services.closed_user_group trunk.closed_user_groups", {"B.14.2", "7.5.10.1"}};
 constexpr Origin segmenting{"says whether an SGM follows", "trunk.segmentation", {.other = "Q.763 3.38"}};
 
 /// For what the gateway adds to an IAM for the exchange, or changes in it.
@@ -41,7 +43,7 @@ constexpr auto towards_isup = std::to_array<IamRow>({
     {Parameter::user_service_information, "", {"by the chosen codec and the trunk's law, or from PSTN XML", "sip.codecs trunk.law", {"6.1.3.5.3", "7.2.3.1.2.8", "7.2.1.1", "7.2.3.1.2.8"}}},
     {Parameter::transmission_medium_requirement_prime, "", {"the fallback that PSTN XML asks for", "sip.fallback trunk.fallback", {"6.1.3.5.2", "7.2.3.1.2.5a"}}},
     {Parameter::user_service_information_prime, "", {"the preferred bearer in PSTN XML", "sip.fallback trunk.fallback", {"6.1.3.5.4", "7.2.3.1.2.5a"}}},
-    {Parameter::access_transport, "", {"by T.38 or PSTN XML; a body's loses what no longer fits the call", "sip.t38 sip.pstn_xml", {"6.1.3.10", "7.2.3.1.2.5"}}},
+    {Parameter::access_transport, "", {"by T.38, PSTN XML or isub; a body's loses what no longer fits the call", "sip.t38 sip.pstn_xml sip.services.subaddresses", {"6.1.3.10", "7.2.3.1.2.5"}}},
     {Parameter::user_teleservice_information, "", {"the high layer compatibility in PSTN XML", "trunk.user_teleservice", {"6.1.3.10", "7.2.3.1.2.5"}}},
     {Parameter::called_party_number, "routing to internal number", {"fixed", "", {"6.1.3.1", "7.2.3.1.2.1"}}},
     {Parameter::called_party_number, "numbering plan", {"fixed", "", called_clauses}},
@@ -49,16 +51,24 @@ constexpr auto towards_isup = std::to_array<IamRow>({
     {Parameter::calling_party_number, "presentation", {"restricted if Privacy or the body asks; the default if no number is asserted", "sip.default_presentation", {"6.1.3.6.1", "7.2.3.1.2.6", "12.2"}}},
     {Parameter::calling_party_number, "screening", {"network provided, unless verstat is believed", "sip.caller_verification", {"6.1.3.6.1", "7.2.3.1.2.6", "12.2"}}},
     {Parameter::calling_party_number, "", {"from a trusted P-Asserted-Identity; else the default number, or From for rfc3398", "sip.trusted sip.default_calling_number node.country_code", calling_clauses}},
-    {Parameter::original_called_number, "", {"from a To that differs from the Request-URI", "sip.rules sip.trusted", {.rfc3398 = "7.2.1.1"}}},
+    {Parameter::original_called_number, "", {"the first party to divert, or for rfc3398 a To that differs from the Request-URI", "sip.rules sip.trusted sip.services.diversion", {"B.6.1.3", "7.5.4.3", "7.2.1.1"}}},
+    {Parameter::redirecting_number, "", {"the last party to divert, in History-Info or Diversion", "sip.trusted sip.services.diversion", {"B.6.1.3", "7.5.4.3"}}},
+    {Parameter::called_in_number, "", service_number},
+    {Parameter::original_called_in_number, "", service_number},
+    {Parameter::closed_user_group_interlock_code, "", user_group},
+    {Parameter::user_to_user_information, "", {"from User-to-User", "sip.services.user_to_user", {"B.19.2", "7.4.21.1.2"}}},
+    {Parameter::ccss, "", {"as the Request-URI or Call-Info has m", "sip.services.call_completion", {"B.10.2", "7.5.11.1"}}},
     {Parameter::hop_counter, "", {"Max-Forwards divided by the factor, at most 31", "sip.hop_factor trunk.hop_counter", hop_clauses}},
     {Parameter::propagation_delay_counter, "", {"the configured delays, added", "sip.propagation_delay trunk.propagation_delay", {.other = "Q.763 3.42"}}},
     {Parameter::location_number, "", {"from P-Access-Network-Info", "sip.trusted sip.location sip.location_nature", {"6.1.3.12", "7.2.3.1.2.11"}}},
     {Parameter::originating_line_information, "", {"from oli in P-Asserted-Identity", "sip.trusted", {.ts29_163 = "7.2.3.1.2.4A"}}},
     {Parameter::uid_capability_indicators, "", {"as the INVITE has P-Early-Media", "trunk.uid_capability", {"6.1.3.13", "7.2.3.1.2.13"}}},
-    {Parameter::redirection_information, "", {"as Feature-Caps marks an ICS call", "sip.ics_calls", {.ts29_163 = "7.2.3.1.2.12"}}},
+    {Parameter::redirection_information, "", {"by History-Info or Diversion, unless Feature-Caps marks an ICS call", "sip.services.diversion sip.ics_calls", {"B.6.1.3", "7.5.4.3"}}},
     {Parameter::called_directory_number, "", ported},
     {Parameter::network_routing_number, "", ported},
     {Parameter::number_portability_forward_information, "", ported},
+    {Parameter::optional_forward_call_indicators, "closed user group call", user_group},
+    {Parameter::optional_forward_call_indicators, "connected line identity requested", {"as configured, or as the INVITE has from-change", "sip.services.request_connected_line", {"B.2.2.3", "7.5.2.3"}}},
     {Parameter::transit_network_selection, "", carrier_code},
     {Parameter::carrier_identification, "", carrier_code},
     {Parameter::optional_forward_call_indicators, "", segmenting},

@@ -38,6 +38,10 @@ constexpr auto header_rows = std::to_array<SipRow>({
     {"Priority:psap-callback", {"by the calling party's category", "sip.psap_callback_categories", {"7.1.13", "7.2.3.2.2.10"}}},
     {"Priority:emergency", {"by the called number or the calling party's category", "node.emergency_numbers trunk.emergency_category", {.other = "RFC 3261 20.26"}}},
     {"Resource-Priority:", {"the calling party's category has preference", "sip.resource_priority sip.trusted", {.other = "RFC 4412 3.1"}}},
+    {"History-Info:", {"from the redirection information and its numbers, and any called IN number", "sip.trusted sip.services.diversion sip.services.history_reason sip.services.called_in_number", {"B.6.1.2.2", "7.5.4.2.2"}}},
+    {"Diversion:", {"from the redirection information and its numbers", "sip.trusted sip.services.diversion", {.other = "RFC 5806 9.1"}}},
+    {"User-to-User:", {"from the user-to-user information", "sip.services.user_to_user", {"B.19.3", "7.4.21.1.3"}}},
+    {"Call-Info:", {"the IAM is of a CCSS call", "sip.services.call_completion sip.services.recall_mode", {"B.10.3", "7.5.11.2"}}},
     {"Attestation-Info:", attestation},
     {"Origination-Id:", attestation},
     {"Session-Expires:", {"as configured", "sip.session_expires", {.other = "RFC 4028 7.1"}}},
@@ -72,6 +76,7 @@ constexpr auto sdp_rows = std::to_array<SipRow>({
 
 constexpr auto body_rows = std::to_array<SipRow>({
     {"application/ISUP", {"the version is as configured or by the variant; the handling is the rule set's", "sip.isup_version sip.rules", {.q1912_5 = "5.4.1.2", .rfc3398 = "5.2", .ts29_164 = "6.2.3.2.1"}}},
+    {"application/vnd.etsi.cug+xml", {"from the interlock code and the closed user group indicator", "sip.trusted sip.services.closed_user_group", {"B.14.3", "7.5.10.2"}}},
     {"application/vnd.etsi.pstn+xml", {"from the IAM's user service information and access transport", "sip.pstn_xml", {"7.1.8", "7.2.3.2.2.7"}}},
 });
 

@@ -1,4 +1,4 @@
-#include "access_transport.hpp"
+#include "sipigw/mapping/access_transport.hpp"
 
 #include <algorithm>
 #include <iterator>

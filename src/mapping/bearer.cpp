@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "access_transport.hpp"
+#include "sipigw/mapping/access_transport.hpp"
 
 namespace sipigw::mapping {
 namespace {

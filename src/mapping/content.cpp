@@ -100,8 +100,20 @@ BodyPart optional_signal(std::string_view type, std::string content) {
           .content = std::move(content)};
 }
 
+bool is_for_a_service(const BodyPart& part, const Policy& policy) {
+  return part.type.is(closed_user_group_type) ||
+         (part.type.is(identification_type) && policy.identifies_malicious_calls() &&
+          !policy.encapsulates()) ||
+         (part.type.is(sdp_type) && part.disposition && part.disposition->is("early-session") &&
+          policy.services.early_session);
+}
+
 std::optional<Refusal> read_part(const BodyPart& part, const Policy& policy,
                                  const isup::Variant& variant, Content& content) {
+  if (is_for_a_service(part, policy)) {
+    content.service_parts.push_back(part);
+    return std::nullopt;
+  }
   if (part.type.is(sdp_type) && (!part.disposition || part.disposition->is("session"))) {
     return content.sdp ? std::nullopt : read_sdp(part, content);
   }
@@ -139,6 +151,12 @@ std::optional<BodyPart> isup_part(const isup::Message& message, const Policy& po
 }
 
 }  // namespace
+
+const BodyPart* Content::service_part(std::string_view type) const {
+  const auto found =
+      std::ranges::find_if(service_parts, [&](const BodyPart& part) { return part.type.is(type); });
+  return found == service_parts.end() ? nullptr : &*found;
+}
 
 Content read_content(const sipmsg::Message& message, const Policy& policy,
                      const isup::Variant& variant) {

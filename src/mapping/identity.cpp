@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "access_transport.hpp"
 #include "sipigw/isup/indicators.hpp"
+#include "sipigw/mapping/access_transport.hpp"
 
 namespace sipigw::mapping {
 namespace {

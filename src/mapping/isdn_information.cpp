@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "access_transport.hpp"
 #include "sipigw/isup/indicators.hpp"
 #include "sipigw/isup/numbers.hpp"
+#include "sipigw/mapping/access_transport.hpp"
 
 namespace sipigw::mapping {
 namespace {

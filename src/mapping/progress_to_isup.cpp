@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "access_transport.hpp"
 #include "backward_messages.hpp"
 #include "sipigw/isup/services.hpp"
+#include "sipigw/mapping/access_transport.hpp"
 #include "sipigw/mapping/isdn_information.hpp"
 #include "sipigw/mapping/progress.hpp"
 #include "transit.hpp"
@@ -217,7 +217,8 @@ std::vector<Message> messages_for(const sipmsg::Message& response, const Content
   const bool has_isup = content.isup && (content.isup->type() == MessageType::acm ||
                                          content.isup->type() == MessageType::cpg);
   // Behind a SIP-I neighbour is an exchange, whose tones flow once there is an SDP answer (7.6).
-  const bool sdp_announces = content.sdp && (has_isup || policy.rules.sdp_announces_early_media);
+  const bool sdp_announces = content.has_early_session ||
+                             (content.sdp && (has_isup || policy.rules.sdp_announces_early_media));
   const bool had_early_media = progress.early_media;
   progress.early_media =
       authorises_early_media(response, policy).value_or(had_early_media || sdp_announces);

@@ -5,7 +5,7 @@
 #include <span>
 #include <string_view>
 
-#include "access_transport.hpp"
+#include "sipigw/mapping/access_transport.hpp"
 
 // The schema of TS 29.163 F.3, as the octets of Q.931 that its elements spell out.
 namespace sipigw::mapping::pstn_schema {

@@ -6,6 +6,7 @@ sipigw_tests(call USES lab LIBRARIES scripted_exchange SOURCES
   flows_rfc3398_test.cpp
   flows_sip_i_test.cpp
   gateway_service_test.cpp
+  hold_test.cpp
   incoming_call_test.cpp
   invitation_test.cpp
   media_procedures_test.cpp
@@ -21,6 +22,7 @@ sipigw_tests(call USES lab LIBRARIES scripted_exchange SOURCES
   rig.cpp
   routing_test.cpp
   scripted_sip.cpp
+  services_test.cpp
   session_timer_test.cpp
   sip_overlap_test.cpp
   summary_test.cpp)

@@ -50,6 +50,13 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
                    Message(Type::fac),
                    Message(Type::sgm),
                    decoded("0d 01 00"),
+                   decoded("0d 00 00"),
+                   decoded("2c 02 01 2c01f9 00"),
+                   decoded("2c 02 01 2c01fa 00"),
+                   decoded("36 01 3b0101 00"),
+                   decoded("37 01 3c0101 00"),
+                   iam("305F").set(isup::OptionalForwardCallIndicators{
+                       .connected_line_identity_requested = true}),
                    decoded("02 02 00 02 00f1"),
                    decoded("03 0100 00"),
                    decoded("04 0100 00"),
@@ -77,7 +84,9 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
 
   Sip with_any_extensions(Sip message) {
     if (below(3) == 0) {
-      message.with("Supported", "100rel, timer, precondition").with("Session-Expires", "90");
+      message.with("Supported", "100rel, timer, precondition, from-change")
+          .with("Session-Expires", "90")
+          .with("Contact", "<sip:127.0.0.1:5070>;isfocus");
     }
     if (below(4) == 0) {
       message.with("P-Early-Media", one_of({"sendonly", "inactive"}))
@@ -255,6 +264,7 @@ TEST_P(RandomEvents, when_neighbours_behave_again_then_nothing_is_left) {
       one_of({call::SipOverlap::none, call::SipOverlap::invites, call::SipOverlap::info});
   carrier.through_connects_early = below(2) == 0;
   carrier.hold_announcement = 1;
+  policy().services.conference_events = true;
   policy().media.t38 = mapping::T38::offer;
   policy().media.real_time_text = policy().media.ice = below(2) == 0;
   pstn.treatments = {{{Cause::user_busy}, {media::Treatment::Kind::announcement, 2}}};

@@ -118,6 +118,25 @@ TEST_F(Origins, when_every_option_makes_an_invite_then_each_field_has_a_rule_and
                "P-Asserted-Service", "application/vnd.etsi.pstn+xml"});
 }
 
+TEST_F(Origins, when_supplementary_services_add_fields_then_each_has_a_rule_and_a_clause) {
+  const auto config = config::valid(
+      edited({{"sip-i", "ims"},
+              {"trusted: true",
+               "trusted: true\n    services: {diversion: both, called_in_number: true}"}}));
+  expect_all_known(
+      config, "",
+      {iam_with("00", "0a", "00",
+                "0801831a0404900007130203110b0383100320020401"
+                "4b01016f03831008"),
+       invite_to("+49305550100;isub=1",
+                 "History-Info: <tel:+49800>, <tel:+49900;cause=380>, "
+                 "<tel:+4940;cause=380>, <tel:+4930;cause=302>\r\n"
+                 "User-to-User: 0401\r\nCall-Info: <sip:a>;purpose=call-completion;m=BS\r\n")});
+  expect_seen({"History-Info", "Diversion", "User-to-User", "Call-Info",
+               "application/vnd.etsi.cug+xml", "redirecting number", "called IN number",
+               "user-to-user information"});
+}
+
 TEST_F(Origins, when_an_iam_is_too_long_then_its_sgm_is_shown_too) {
   const std::string iam = iam_without_cic.substr(0, iam_without_cic.size() - 2) + "2080" +
                           std::string(256, '4') + "03807e7e" + std::string(252, '4') + "00";

@@ -155,6 +155,7 @@ struct TrunkInterconnect {
   bool takes_uid_capability = false;
   std::optional<isup::Category> emergency_category;
   std::vector<FailureTreatment> treatments;
+  bool has_closed_user_groups = true;
 };
 
 struct RouteOptions {

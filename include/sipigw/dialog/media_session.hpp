@@ -86,6 +86,12 @@ struct MediaSession {
   /// Our descriptions say so until our preconditions are met.
   bool is_inactive = false;
   Features features;
+  /// We ask the peer not to send (RFC 3264 8.4).
+  bool is_holding = false;
+  /// The peer has asked that of us. A first description that does so is no hold.
+  bool is_held = false;
+  /// Of our last description.
+  sdp::Direction direction = sdp::Direction::sendrecv;
 
   bool is_fax() const { return !local.codecs.empty() && sdp::is_t38(local.codecs.front()); }
   /// For a further offer. A peer that lists T.38 from the start does not ask for it by listing it.
@@ -95,7 +101,12 @@ struct MediaSession {
   /// Takes the peer's status from a description of its that has our layout.
   void note_preconditions(const sdp::Session& description);
 
+  /// Before the peer's further offer becomes `remote`.
+  void note_hold(const media::RemoteMedia& next);
+
   std::string write_offer();
+  /// One that changes only our own hold, and leaves the peer's as it is.
+  std::string write_hold_offer();
   /// To the offer that `remote` and `layout` come from.
   std::string write_answer();
   /// Reads the answer to our offer.

@@ -20,6 +20,8 @@ struct Refusal {
   isup::Cause cause = isup::Cause::interworking;
   /// For the log, and for the Warning header.
   std::string explanation;
+  /// For the REL.
+  Bytes diagnostics;
 };
 
 /// The cause indicators of a REL; "normal, unspecified" if they cannot be read.

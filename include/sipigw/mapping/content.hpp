@@ -10,11 +10,15 @@
 #include "sipigw/mapping/policy.hpp"
 #include "sipigw/mapping/pstn_xml.hpp"
 #include "sipigw/sdp/session.hpp"
+#include "sipigw/sipmsg/body.hpp"
 #include "sipigw/sipmsg/message.hpp"
 
 // SDP and encapsulated ISUP in the body of a SIP message (Q.1912.5 5.4, RFC 3204).
 
 namespace sipigw::mapping {
+
+inline constexpr std::string_view closed_user_group_type = "application/vnd.etsi.cug+xml";
+inline constexpr std::string_view identification_type = "application/vnd.etsi.mcid+xml";
 
 struct Content {
   std::optional<sdp::Session> sdp;
@@ -30,6 +34,13 @@ struct Content {
   std::optional<PstnXml> pstn;
   /// Its ISUP has been passed on before.
   bool is_repeat = false;
+  /// Those of supplementary services, unread. SDP is here if it is that of an early session.
+  std::vector<sipmsg::BodyPart> service_parts;
+  /// Such a session has been accepted in the message's dialog.
+  bool has_early_session = false;
+
+  /// The first of that type, or null.
+  const sipmsg::BodyPart* service_part(std::string_view type) const;
 };
 
 Content read_content(const sipmsg::Message& message, const Policy& policy,

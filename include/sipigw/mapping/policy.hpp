@@ -9,6 +9,7 @@
 #include "sipigw/isup/numbers.hpp"
 #include "sipigw/isup/variant.hpp"
 #include "sipigw/mapping/rules.hpp"
+#include "sipigw/mapping/service_policy.hpp"
 
 namespace sipigw::mapping {
 
@@ -124,6 +125,11 @@ struct Policy {
   /// The Resource-Priority of a priority call (RFC 4412).
   std::string resource_priority = "ets.0";
 
+  ServicePolicy services;
+
+  bool identifies_malicious_calls() const {
+    return services.malicious_call_identification && trusted;
+  }
   bool encapsulates() const { return profile == Profile::sip_i; }
   bool uses_pstn_xml() const { return pstn_xml && !encapsulates(); }
 };
@@ -164,6 +170,8 @@ struct TrunkTraits {
   /// As they are dialled.
   std::vector<std::string> emergency_numbers;
   std::optional<isup::Category> emergency_category;
+  /// Table B.14-4.
+  bool has_closed_user_groups = true;
 };
 
 }  // namespace sipigw::mapping

@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 IAM, ACM, ANM, REL, RLC, RSC, GRS, GRA, CPG = 0x01, 0x06, 0x09, 0x0C, 0x10, 0x12, 0x17, 0x29, 0x2C
-SAM = 0x02
+SAM, CON, SUS, RES, FAR, USR, FAC, IDR, IRS = 0x02, 0x07, 0x0D, 0x0E, 0x1F, 0x2D, 0x33, 0x36, 0x37
 
 # The length of the mandatory fixed part, and the number of mandatory variable parameters.
 LAYOUTS = {
-    IAM: (5, 1), SAM: (0, 1), ACM: (2, 0), ANM: (0, 0), REL: (0, 1), RLC: (0, 0), CPG: (1, 0)}
+    IAM: (5, 1), SAM: (0, 1), ACM: (2, 0), ANM: (0, 0), REL: (0, 1), RLC: (0, 0), CPG: (1, 0),
+    CON: (2, 0), SUS: (1, 0), RES: (1, 0), FAR: (1, 0), USR: (0, 1), FAC: (0, 0), IDR: (0, 0),
+    IRS: (0, 0)}
 
 
 class Message(NamedTuple):

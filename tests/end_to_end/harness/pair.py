@@ -25,10 +25,10 @@ class Pair:
         self._far_cic, arrived = self.called.expect(isup.IAM)
         return arrived
 
-    def forward(self, message):
+    def forward(self, message, arrives_as=None):
         """Returns the message as it arrives."""
         self.caller.send(CIC, message)
-        return self.called.expect(message.type)[1]
+        return self.called.expect(arrives_as or message.type)[1]
 
     def backward(self, message):
         """Returns the message as it arrives."""

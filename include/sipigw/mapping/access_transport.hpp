@@ -17,7 +17,9 @@ using Elements = std::vector<isup::InformationElement>;
 namespace element {
 inline constexpr std::uint8_t bearer_capability = 0x04;
 inline constexpr std::uint8_t progress_indicator = 0x1E;
+inline constexpr std::uint8_t connected_subaddress = 0x4D;  // Q.951
 inline constexpr std::uint8_t calling_party_subaddress = 0x6D;
+inline constexpr std::uint8_t called_party_subaddress = 0x71;
 inline constexpr std::uint8_t low_layer_compatibility = 0x7C;
 inline constexpr std::uint8_t high_layer_compatibility = 0x7D;
 }  // namespace element

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "sipigw/services/context.hpp"
+#include "sipigw/sipmsg/message.hpp"
+
+// The way by which a call has come to its target, whichever header or parameters tell it.
+
+namespace sipigw::services {
+
+struct Party {
+  std::optional<mapping::TelephoneNumber> number;
+  bool is_private = false;
+};
+
+struct Retargeting {
+  Party from;
+  Party to;
+  /// Nothing for the translation of a service number (RFC 8119).
+  std::optional<isup::RedirectingReason> reason;
+};
+
+/// Oldest first.
+using History = std::vector<Retargeting>;
+
+inline constexpr std::size_t max_history_entries = 64;
+
+Result<History> read_history_info(const sipmsg::Message& message, const Context& context);
+Result<History> read_diversion_header(const sipmsg::Message& message, const Context& context);
+
+/// A private party's number is written too, so whoever must not see it has to get none.
+void write_history_info(const History& history, sipmsg::Message& message, const Context& context);
+void write_diversion_header(const History& history, sipmsg::Message& message,
+                            const Context& context);
+
+/// In SIP form whatever the neighbour's scheme, as a tel URI takes no `cause`.
+sipmsg::Uri uri_of(const Party& party, const Context& context);
+/// Nothing if it does not fit an ISUP parameter.
+std::optional<mapping::TelephoneNumber> party_number_in(const sipmsg::Uri& uri,
+                                                        const Context& context);
+
+/// Whether Privacy covers the whole history.
+bool hides_history(const sipmsg::Message& message);
+
+/// What the headers that the neighbour uses say, with the numbers only if it is trusted.
+struct ReadHistory {
+  History diversions;
+  History translations;
+  bool is_from_diversion_header = false;
+};
+ReadHistory read_history(const sipmsg::Message& message, Context& context);
+/// In the headers that the neighbour is to have.
+void write_history(const History& history, sipmsg::Message& message, const Context& context);
+
+}  // namespace sipigw::services

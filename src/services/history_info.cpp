@@ -1,0 +1,202 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "history.hpp"
+#include "sipigw/base/text.hpp"
+
+// History-Info (RFC 7044), with the reason in `cause` (RFC 4458; TS 29.163 7.5.4) or in an escaped
+// Reason (7.4.6).
+
+namespace sipigw::services {
+namespace {
+
+using isup::RedirectingReason;
+using mapping::HistoryReason;
+
+struct ReasonCodes {
+  RedirectingReason reason;
+  unsigned cause;
+  unsigned in_reason_header;
+};
+
+// Tables 7.5.4.2.2.1 and 7.4.6.2.3.1. In reading, the first row that fits applies.
+constexpr auto reason_codes = std::to_array<ReasonCodes>({
+    {RedirectingReason::unknown, 404, 404},
+    {RedirectingReason::deflection_immediate, 480, 302},
+    {RedirectingReason::deflection_during_alerting, 487, 302},
+    {RedirectingReason::unconditional, 302, 302},
+    {RedirectingReason::user_busy, 486, 486},
+    {RedirectingReason::no_reply, 408, 408},
+    {RedirectingReason::mobile_not_reachable, 503, 503},
+});
+constexpr unsigned translation_cause = 380;
+
+template <typename Value>
+const ReasonCodes* codes_with(Value ReasonCodes::* column, Value value) {
+  const auto* const row = std::ranges::find(reason_codes, value, column);
+  return row == reason_codes.end() ? nullptr : row;
+}
+
+struct HistoryEntry {
+  Party party;
+  std::string index;
+  std::string mapped_from;
+  std::optional<unsigned> cause;
+  /// The status with which this target has failed.
+  std::optional<unsigned> failure;
+  bool is_same_user = false;
+};
+
+std::string without_escapes(std::string_view text) {
+  std::string plain;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const auto octet = text[at] == '%' ? from_hex(text.substr(at + 1, 2)) : Bytes{};
+    const bool is_escape = octet && octet->size() == 1;
+    plain += is_escape ? static_cast<char>(octet->front()) : text[at];
+    at += is_escape ? 2 : 0;
+  }
+  return plain;
+}
+
+/// Wherever it stands in the entry, since a tel URI has no place for it and senders put it
+/// anywhere.
+bool asks_for_privacy(std::string_view entry) {
+  const std::string text = to_lower(without_escapes(entry));
+  for (std::size_t at = text.find("privacy="); at != std::string::npos;
+       at = text.find("privacy=", at + 1)) {
+    const std::string value = text.substr(at, text.find_first_of("&>", at) - at);
+    for (const char* const word : {"history", "header", "session"}) {
+      if (value.find(word) != std::string::npos) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+std::optional<unsigned> failure_in(const sipmsg::Uri& uri) {
+  sipmsg::Headers escaped;
+  for (const std::string_view field : split(uri.headers, '&')) {
+    if (const std::size_t equals = field.find('='); equals != std::string_view::npos) {
+      escaped.add(field.substr(0, equals), without_escapes(field.substr(equals + 1)));
+    }
+  }
+  const auto reason = sipmsg::Reason::find(escaped, "SIP");
+  return reason && reason->cause ? std::optional<unsigned>(*reason->cause) : std::nullopt;
+}
+
+HistoryEntry entry_of(const sipmsg::NameAddress& address, bool is_private, const Context& context) {
+  const sipmsg::Uri& uri = address.uri;
+  const bool is_number = uri.scheme == sipmsg::Scheme::tel || uri.parameters.is("user", "phone");
+  return {.party = {is_number ? party_number_in(uri, context) : std::nullopt, is_private},
+          .index = std::string(address.parameters.get("index").value_or("")),
+          .mapped_from = std::string(address.parameters.get("mp").value_or("")),
+          .cause = parse_number<unsigned>(
+              uri.parameters.get("cause").value_or(uri.user_parameters.get("cause").value_or(""))),
+          .failure = failure_in(uri),
+          .is_same_user = address.parameters.has("rc") || address.parameters.has("np")};
+}
+
+/// The entry that `mp` names, or without that the one before; null if there is none.
+const HistoryEntry* source_of(const std::vector<HistoryEntry>& entries, std::size_t position) {
+  const std::string& mapped_from = entries[position].mapped_from;
+  for (std::size_t before = position; before-- > 0;) {
+    if (mapped_from.empty() || entries[before].index == mapped_from) {
+      return &entries[before];
+    }
+  }
+  return nullptr;
+}
+
+std::optional<Retargeting> retargeting_to(const std::vector<HistoryEntry>& entries,
+                                          std::size_t position) {
+  const HistoryEntry& entry = entries[position];
+  const HistoryEntry* const source = source_of(entries, position);
+  Retargeting step{source != nullptr ? source->party : Party{}, entry.party};
+  if (entry.cause == translation_cause) {
+    return step;
+  }
+  // A further contact of the same user repeats the `cause` of the entry that it stems from.
+  if (entry.is_same_user) {
+    return std::nullopt;
+  }
+  if (const auto* const codes = codes_with(&ReasonCodes::cause, entry.cause.value_or(0))) {
+    step.reason = codes->reason;
+  } else if (const auto failure = position == 0 ? std::nullopt : entries[position - 1].failure) {
+    const auto* const row = codes_with(&ReasonCodes::in_reason_header, *failure);
+    step.reason = row != nullptr ? row->reason : RedirectingReason::unknown;
+  }
+  return step.reason ? std::optional(step) : std::nullopt;
+}
+
+const ReasonCodes& codes_for(RedirectingReason reason) {
+  const ReasonCodes* const codes = codes_with(&ReasonCodes::reason, reason);
+  return codes != nullptr ? *codes : reason_codes.front();
+}
+
+/// The entry between two steps, of which either may be null.
+sipmsg::Uri target_between(const Retargeting* arrival, const Retargeting* departure,
+                           const Context& context) {
+  const HistoryReason form = context.services().history_reason;
+  const Party& party = departure != nullptr ? departure->from : arrival->to;
+  sipmsg::Uri uri = uri_of(party, context);
+  if (arrival != nullptr && (!arrival->reason || form != HistoryReason::reason)) {
+    uri.parameters.set("cause", std::to_string(arrival->reason ? codes_for(*arrival->reason).cause
+                                                               : translation_cause));
+  }
+  if (party.is_private) {
+    uri.headers = "Privacy=history";
+  }
+  if (departure != nullptr && departure->reason && form != HistoryReason::cause) {
+    uri.headers += fmt::format("{}Reason=SIP%3Bcause%3D{}", party.is_private ? "&" : "",
+                               codes_for(*departure->reason).in_reason_header);
+  }
+  return uri;
+}
+
+}  // namespace
+
+Result<History> read_history_info(const sipmsg::Message& message, const Context& context) {
+  const auto values = message.headers.get_list("History-Info");
+  if (values.size() > max_history_entries) {
+    return Error{fmt::format("History-Info has more than {} entries", max_history_entries)};
+  }
+  std::vector<HistoryEntry> entries;
+  History history;
+  for (const std::string_view value : values) {
+    const auto address = sipmsg::NameAddress::parse(value);
+    if (!address) {
+      return Error{"History-Info has a malformed entry"};
+    }
+    entries.push_back(entry_of(*address, asks_for_privacy(value), context));
+    if (auto step = retargeting_to(entries, entries.size() - 1)) {
+      history.push_back(std::move(*step));
+    }
+  }
+  return history;
+}
+
+void write_history_info(const History& history, sipmsg::Message& message, const Context& context) {
+  std::string entries;
+  std::string index = "1";
+  for (std::size_t position = 0; position <= history.size(); ++position) {
+    const Retargeting* const arrival = position == 0 ? nullptr : &history[position - 1];
+    sipmsg::NameAddress entry{
+        .uri = target_between(arrival, position == history.size() ? nullptr : &history[position],
+                              context)};
+    entry.parameters.set("index", arrival == nullptr ? index : index + ".1");
+    if (arrival != nullptr) {
+      entry.parameters.set("mp", index);
+      index += ".1";
+    }
+    // Table 7.5.4.3.8: a response has the first entry only as a place for Reason.
+    if (arrival != nullptr || message.is_request() || !entry.uri.headers.empty()) {
+      entries += (entries.empty() ? "" : ", ") + entry.to_string();
+    }
+  }
+  message.headers.add("History-Info", entries);
+}
+
+}  // namespace sipigw::services

@@ -1,0 +1,63 @@
+#include "service.hpp"
+
+#include <fmt/core.h>
+
+#include "sipigw/isup/compatibility.hpp"
+
+namespace sipigw::services {
+
+std::vector<sipmsg::NameAddress> addresses_in(const sipmsg::Headers& headers,
+                                              std::string_view name) {
+  std::vector<sipmsg::NameAddress> addresses;
+  for (const std::string_view value : headers.get_list(name)) {
+    if (auto address = sipmsg::NameAddress::parse(value)) {
+      addresses.push_back(std::move(*address));
+    }
+  }
+  return addresses;
+}
+
+std::optional<mapping::TelephoneNumber> global_number_in(const sipmsg::Headers& headers,
+                                                         std::string_view name) {
+  for (const sipmsg::NameAddress& address : addresses_in(headers, name)) {
+    if (auto number = mapping::number_in(address.uri);
+        number && number->global && number->digits.size() <= mapping::max_digits) {
+      return number;
+    }
+  }
+  return std::nullopt;
+}
+
+sipmsg::Uri uri_for(const mapping::TelephoneNumber& number, const Context& context) {
+  return mapping::uri_of(number, context.local.endpoint.address.to_host(), context.policy.numbers);
+}
+
+void add_option_tag(sipmsg::Message& message, std::string_view tag) {
+  const auto others = message.headers.get("Supported");
+  message.headers.set("Supported", others ? fmt::format("{}, {}", *others, tag) : std::string(tag));
+}
+
+void set_status(std::optional<sipmsg::Message>& response, sipmsg::Status status) {
+  sipmsg::Message changed = sipmsg::Message::response(status);
+  if (response) {
+    changed.headers = std::move(response->headers);
+  }
+  response = std::move(changed);
+}
+
+isup::Message discardable_message(isup::MessageType type) {
+  return isup::Message(type).set(
+      isup::MessageCompatibilityInformation{.discard_if_pass_on_not_possible = true});
+}
+
+std::optional<isup::GenericNumber> generic_number_in(const isup::Message& message,
+                                                     isup::NumberQualifier qualifier) {
+  for (isup::GenericNumber& number : message.get_all<isup::GenericNumber>()) {
+    if (number.qualifier == qualifier) {
+      return std::move(number);
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace sipigw::services

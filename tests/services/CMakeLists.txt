@@ -1,0 +1,6 @@
+sipigw_tests(services LIBRARIES scripted_exchange SOURCES
+  bodies_test.cpp
+  diversion_test.cpp
+  fixture.cpp
+  identities_test.cpp
+  indications_test.cpp)
