@@ -85,6 +85,9 @@ void SipSide::refuse(sipmsg::ServerTransactionId id, Status status, std::string_
 }
 
 sipmsg::ClientTransactionId SipSide::send_in_dialog(Message request) {
+  if (call_.services.has_private_from && !request.headers.has("Privacy")) {
+    request.headers.add("Privacy", "user");
+  }
   Authentication(core_, call_).sign(request);
   return core_.sip.send_request(std::move(request), next_hop(), call_.id.value);
 }
@@ -109,6 +112,9 @@ void SipSide::end_early_dialog() {
 
 void SipSide::send_ack(const Message& response) {
   Message ack = leg_.dialog.make_ack(response.cseq()->number);
+  if (call_.services.has_private_from) {
+    ack.headers.add("Privacy", "user");
+  }
   Authentication(core_, call_).sign_ack(ack);
   core_.sip.send_ack(std::move(ack), next_hop());
 }

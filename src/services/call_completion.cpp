@@ -11,8 +11,8 @@ namespace {
 constexpr std::string_view completion_purpose = "call-completion";
 
 // The diagnostic of causes 17 and 34 (Q.850 2.2.7.2).
-constexpr std::uint8_t ccbs_possible = 0x81;
-constexpr std::uint8_t ccbs_not_possible = 0x82;
+constexpr std::uint8_t ccbs_possible = 1;
+constexpr std::uint8_t ccbs_not_possible = 2;
 
 bool indicates_completion(const Context& context) {
   return context.services().call_completion && context.is_itu();
@@ -81,7 +81,7 @@ void ccbs_to_response(const isup::Message& rel, sipmsg::Message& message, Contex
   const isup::CauseIndicators cause = mapping::cause_of(rel);
   if (indicates_completion(context) && message.status == sipmsg::Status::busy_here &&
       is_busy(cause.cause) && !cause.diagnostics.empty() &&
-      (cause.diagnostics.front() | 0x80U) == ccbs_possible) {
+      (cause.diagnostics.front() & 0x7FU) == ccbs_possible) {
     add_completion_info(message, "BS", context);
   }
 }

@@ -39,13 +39,45 @@ void note_asserted_identity(const sipmsg::Message& message, Context& context) {
   if (message.headers.has("P-Asserted-Identity") && context.policy.trusted) {
     dialog.asserted = with_its_privacy(message, "P-Asserted-Identity");
   } else if (const auto privacy = sipmsg::Privacy::of(message.headers);
-             privacy.id || privacy.header) {
+             privacy.id || privacy.header || (privacy.user && !message.is_request())) {
     dialog.asserted.set("Privacy", "id");
   }
 }
 
+/// Whoever answers a diverted call is the party that it was diverted to.
+bool hides_diverted_to(const isup::Message& answer, const Context& context) {
+  using enum isup::NotificationOption;
+  const auto hides = [](const isup::Message& message) {
+    const auto information = message.get<isup::CallDiversionInformation>();
+    const auto restriction = message.get<isup::RedirectionNumberRestriction>();
+    return (information && (information->notification == not_allowed ||
+                            information->notification == allowed_without_number)) ||
+           (restriction && restriction->value != isup::Presentation::allowed);
+  };
+  return hides(answer) || hides(context.setup->diversion);
+}
+
+void restrict_connected_numbers(isup::Message& answer) {
+  const auto restricted = [](auto number) {
+    if (number.presentation == isup::Presentation::allowed) {
+      number.presentation = isup::Presentation::restricted;
+    }
+    return number;
+  };
+  if (const auto connected = answer.get<isup::ConnectedNumber>()) {
+    answer.set(restricted(*connected));
+  }
+  if (const auto additional =
+          generic_number_in(answer, isup::NumberQualifier::additional_connected)) {
+    answer.set(restricted(*additional));
+  }
+}
+
 /// The answer as the neighbour may see it.
-isup::Message visible_part(const isup::Message& answer, const Context& context) {
+isup::Message visible_part(isup::Message answer, const Context& context) {
+  if (hides_diverted_to(answer, context)) {
+    restrict_connected_numbers(answer);
+  }
   return context.policy.trusted ? answer
                                 : mapping::without_withheld_numbers(answer, *context.trunk.variant);
 }
@@ -87,6 +119,7 @@ MaybeRefusal ask_peer_for_line(const isup::Message& iam, sipmsg::Message& invite
   const auto indicators = iam.get<isup::OptionalForwardCallIndicators>();
   if (has_connected_line(context) && indicators && indicators->connected_line_identity_requested) {
     context.setup->wants_connected_line = true;
+    context.setup->addressed = global_number_in(invite.headers, "To");
     add_option_tag(invite, from_change);
   }
   return std::nullopt;
@@ -125,7 +158,8 @@ bool expects_identity_change(const Context& context) {
 
 bool note_identity_change(const sipmsg::Message& request, Context& context) {
   const auto from = global_number_in(request.headers, "From");
-  if (!context.setup->wants_connected_line || !from || from == context.setup->called) {
+  if (!context.setup->wants_connected_line || !from || from == context.setup->called ||
+      from == context.setup->addressed) {
     return false;
   }
   note_asserted_identity(request, context);

@@ -142,6 +142,11 @@ MaybeRefusal history_to_invite(const isup::Message& received, sipmsg::Message& i
     history.back().to = {context.setup->called};
   }
   write_history(history, invite, context);
+  if (const History sent = history.empty() ? history : read_history(invite, context).diversions;
+      !sent.empty()) {
+    context.setup->earlier_reason = sent.back().reason;
+    context.setup->earlier_target = sent.back().to.number;
+  }
   return std::nullopt;
 }
 

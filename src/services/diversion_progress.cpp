@@ -29,9 +29,13 @@ History new_diversions(const sipmsg::Message& response, Context& context) {
   if (diversions.empty()) {
     return {};
   }
-  const auto& target = diversions.back().to.number;
-  const bool is_echo = diversions.size() <= context.setup->earlier_diversions &&
-                       (!target || target == context.setup->called);
+  const SetupMemory& setup = *context.setup;
+  const Retargeting& last = diversions.back();
+  const bool has_our_target =
+      last.to.number ? last.to.number == setup.called || last.to.number == setup.earlier_target
+                     : response.status != sipmsg::Status::call_is_being_forwarded;
+  const bool is_echo = diversions.size() <= setup.earlier_diversions && has_our_target &&
+                       (last.to.number || last.reason == setup.earlier_reason);
   return is_echo ? History{} : diversions;
 }
 
@@ -78,6 +82,9 @@ void diversion_to_progress(const sipmsg::Message& response, isup::Message& addit
                                  ? new_diversions(response, context)
                                  : History{};
   if (diversions.empty()) {
+    if (is_forwarded && tells_of_diversions(context) && hides_history(response)) {
+      additions.set(CallDiversionInformation{NotificationOption::not_allowed});
+    }
     return;
   }
   const Retargeting& last = diversions.back();

@@ -75,11 +75,16 @@ MaybeRefusal complete_iam(const sipmsg::Message& invite, const mapping::Content&
 MaybeRefusal complete_invite(const isup::Message& iam, sipmsg::Message& invite, Context& context) {
   *context.setup = {};
   context.carries_user_information = false;
-  if (context.policy.encapsulates()) {
-    return std::nullopt;
-  }
   if (const auto called = mapping::called_number(iam, context.trunk)) {
     context.setup->called = *called;
+  }
+  if (context.policy.encapsulates()) {
+    // The IAM says it all, but its requests hold for a response that comes without ISUP.
+    sipmsg::Message unsent{.headers = invite.headers};
+    connected_line.to_invite(iam, unsent, context);
+    context.carries_user_information =
+        context.services().user_to_user && iam.has<isup::UserToUserInformation>();
+    return std::nullopt;
   }
   return apply_until_refused(&Service::to_invite, iam, invite, context);
 }

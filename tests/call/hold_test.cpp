@@ -215,6 +215,22 @@ TEST_F(Hold, when_the_caller_holds_before_answer_then_each_early_dialog_gets_an_
   hang_up();
 }
 
+TEST_F(Hold, when_an_early_dialog_refuses_the_hold_then_it_is_offered_anew_after_the_answer) {
+  start();
+  const auto request = call_from_exchange();
+  sip.send(
+      request,
+      ScriptedSip::response(request, 180).with("Require", "100rel").with("RSeq", "1").with_sdp());
+  sip.answer(sip.expect(Method::prack), 200);
+  exchange.expect(2, Type::acm);
+  exchange.send(2, decoded("2c 02 01 2c01f9 00"));
+  sip.answer(sip.expect(Method::update), 481);
+  sip.answer(request, 200);
+  sip.expect(Method::ack);
+  exchange.expect(2, Type::anm);
+  EXPECT_TRUE(sip.expect(Method::invite).sdp_has("a=sendonly"));
+}
+
 TEST_F(Hold, when_no_early_offer_is_possible_then_the_hold_follows_the_answer) {
   start();
   const auto request = call_from_exchange();

@@ -296,6 +296,30 @@ TEST_F(Services, when_a_service_is_asked_for_in_vain_then_even_an_early_acm_says
   EXPECT_EQ(cause_in(exchange.expect(2, Type::frj)), 29);
 }
 
+// Direct dialling in, multiple subscriber numbers and charge cards need nothing else (B.3, B.17).
+TEST_F(Services, when_the_number_has_extension_digits_then_all_of_them_cross) {
+  start();
+  EXPECT_TRUE(call_from_exchange(iam("3055501001234"))
+                  .message.request_uri.starts_with("sip:+493055501001234@"));
+  sip.send(invite("+493055501004321"));
+  EXPECT_TRUE(exchange.expect(Type::iam).message.get<isup::CalledPartyNumber>()->digits.starts_with(
+      "3055501004321"));
+}
+
+TEST_F(Services, when_our_from_has_become_a_restricted_number_then_each_request_has_privacy) {
+  start();
+  const unsigned cic = call_from_sip(invite().with("Supported", "from-change"));
+  exchange.send(
+      cic, con().set(isup::GenericNumber{.qualifier = isup::NumberQualifier::additional_connected,
+                                         .presentation = isup::Presentation::restricted,
+                                         .digits = "30222"}));
+  sip.expect(200);
+  sip.send_ack();
+  sip.answer(sip.expect(Method::update), 200);
+  exchange.send(cic, rel());
+  EXPECT_EQ(sip.expect(Method::bye).header("Privacy"), "user");
+}
+
 TEST_F(Services, when_call_completion_is_asked_for_then_it_is_denied_for_good) {
   start();
   sip.send(Sip{sipmsg::Message::request(Method::subscribe, "sip:+4930@127.0.0.1;m=BS")}.with(

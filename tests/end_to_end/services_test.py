@@ -89,6 +89,13 @@ class Services(Case):
                     "44 96", "9 305550133 305550133 305550144", "44 121", "44 122", "54",
                     "55 405550199"):
             self.assertIn(row, rows)
+        fields = ["isup.network_identity", "isup.binary_code", "isup.user_to_user_info",
+                  "isup.ccss_call_indicator", "isup.call_diversion_information",
+                  "isup.mcid_request_indicators", "isup.mcid_response_indicators"]
+        columns = [set(filter(None, column))
+                   for column in zip(*tshark.read(self.stage, "m3ua", sent, fields))]
+        self.assertEqual(columns, [{"0490"}, {"0x0007"}, {"0448690d0a", "0401", "0402", "04427965"},
+                                   {"1"}, {"0x0a"}, {"0x01"}, {"0x01"}])
         tshark.read(self.stage, "sip", sum(pair.sip_sent(), []), [])
 
     def test_when_sip_carries_isup_then_each_service_arrives_by_encapsulation(self):
@@ -105,7 +112,7 @@ class Services(Case):
         others = {MLPP: "010490000001", GVNS: "012101431321", USER_INDICATORS: "06",
                   REMOTE_OPERATIONS: "91a10d02010706080011856003010101"}
         self.assert_has(self.place_call(pair, others), others)
-        busy = Message(isup.REL, variable=("849181",))
+        busy = Message(isup.REL, variable=("849101",))
         self.assertEqual(pair.called_releases(busy), busy)
 
     def test_when_the_keys_choose_otherwise_then_diversion_and_the_causes_follow(self):
@@ -120,8 +127,8 @@ class Services(Case):
         self.assertFalse(any(b"History-Info" in text for text in pair.sip_sent()[0]))
 
         self.place_call(pair, {})
-        arrived = pair.called_releases(Message(isup.REL, variable=("849181",)))
-        self.assertEqual(arrived.variable, ("8a9181",))
+        arrived = pair.called_releases(Message(isup.REL, variable=("849101",)))
+        self.assertEqual(arrived.variable, ("8a9101",))
 
         pair.caller.send(CIC, isup.SPEECH_IAM._replace(optional=((USER_INDICATORS, "06"),)))
         self.assertEqual(isup.cause_of(pair.caller.expect_release()), 29)

@@ -1,5 +1,6 @@
 sipigw_tests(services LIBRARIES scripted_exchange SOURCES
   bodies_test.cpp
+  combinations_test.cpp
   diversion_test.cpp
   fixture.cpp
   identities_test.cpp

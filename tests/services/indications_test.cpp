@@ -92,7 +92,7 @@ TEST_F(Indications, when_sip_offers_completion_then_table_b_10_4_holds) {
     EXPECT_TRUE(header(invite, "Call-Info").ends_with(";purpose=call-completion;m=" + mode));
   }
   EXPECT_EQ(parameter(progress_for(180, completable), Code::ccnr_possible_indicator), "01");
-  EXPECT_EQ(parameter(rel_for(486, completable), Code::cause_indicators), "8a9181");
+  EXPECT_EQ(parameter(rel_for(486, completable), Code::cause_indicators), "8a9101");
   EXPECT_EQ(parameter(rel_for(486, {}), Code::cause_indicators), "8a91");
 }
 
@@ -100,7 +100,7 @@ TEST_F(Indications, when_completion_is_refused_then_the_exchange_hears_that_it_i
   services.call_completion = false;
   EXPECT_EQ(header(invite_for(with(iam(), Code::ccss, "01")), "Call-Info"), "none");
   EXPECT_EQ(parameter(progress_for(180, completable), Code::ccnr_possible_indicator), "00");
-  EXPECT_EQ(parameter(rel_for(486, completable), Code::cause_indicators), "8a9182");
+  EXPECT_EQ(parameter(rel_for(486, completable), Code::cause_indicators), "8a9102");
   EXPECT_EQ(parameter(rel_for(404, {}), Code::cause_indicators), "8a81");
   EXPECT_EQ(header(release_for(decoded("0c020003849181"), 486), "Call-Info"), "none");
 }

@@ -21,6 +21,11 @@ struct SetupMemory {
   bool stays_in_closed_user_group = false;
   /// Those that our INVITE told of, and that a response may repeat.
   std::size_t earlier_diversions = 0;
+  /// The last of them, as it reads when it comes back.
+  std::optional<isup::RedirectingReason> earlier_reason;
+  std::optional<mapping::TelephoneNumber> earlier_target;
+  /// In the To of our INVITE.
+  std::optional<mapping::TelephoneNumber> addressed;
   /// The parameters by which the exchange has told of a diversion.
   isup::Message diversion;
   /// What the services made of the last provisional response.

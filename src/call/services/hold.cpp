@@ -11,7 +11,7 @@ namespace sipigw::call {
 bool Hold::take(const isup::Message& message) {
   const bool is_answered = call_.phase == Phase::answered;
   // Before answer, only the caller can hold.
-  if (!is_answered && call_.is_from_sip()) {
+  if (call_.phase < Phase::connecting && call_.is_from_sip()) {
     return false;
   }
   const auto holds = services::hold_asked_by(message, sip_.policy().services);
@@ -62,6 +62,10 @@ void Hold::follow_peer() {
 // 7.4.10.2
 void Hold::follow_exchange() {
   SipLeg& leg = call_.sip;
+  if (call_.phase == Phase::answered && std::exchange(state_.has_failed_early, false)) {
+    state_.is_refused = false;
+    state_.failures = 0;
+  }
   // Neither a conference nor an application server is to hear the exchange's music.
   const bool mutes = state_.by_exchange && call_.phase == Phase::answered &&
                      (call_.services.peer_is_focus || leg.is_ics);
@@ -104,6 +108,7 @@ void Hold::on_refusal(const sipmsg::Message& response) {
   constexpr unsigned most_failures = 3;
   const bool was_retrieval = !call_.sip.session.is_holding;
   call_.sip.session.is_holding = was_retrieval;
+  state_.has_failed_early = call_.phase != Phase::answered;
   if (response.status == Status::call_does_not_exist ||
       response.status == Status::request_timeout) {
     state_.is_refused = true;

@@ -33,6 +33,7 @@ void IdentityChange::proceed() {
       update.headers.add(name, value);
     }
   }
+  call_.services.has_private_from = sipmsg::Privacy::of(*headers).user;
   changes.send(std::move(update), {}, nullptr);
 }
 

@@ -98,7 +98,9 @@ bool Services::take(const isup::Message& message) {
     return true;
   }
   if (sip_.policy().encapsulates()) {
-    return false;
+    // An untrusted peer's IRS would not be believed.
+    return !sip_.policy().trusted && message.type() == isup::MessageType::idr &&
+           CallIdentification(core_, call_).take(message);
   }
   if (const auto refusal = services::refusal_of(message, sip_.policy().services)) {
     tell_exchange(*refusal);

@@ -22,6 +22,8 @@ struct HoldState {
   bool is_known_to_exchange = false;
   /// The peer has refused to be held.
   bool is_refused = false;
+  /// What early dialogs have refused is tried anew once the call is answered.
+  bool has_failed_early = false;
   bool is_muted = false;
   std::uint8_t failures = 0;
   TimerId pause;
@@ -44,6 +46,8 @@ struct Subscription {
 struct ServiceState {
   bool carries_user_information = false;
   bool peer_is_focus = false;
+  /// Our From has a restricted number.
+  bool has_private_from = false;
   /// An IDR or its INFO has no response yet.
   bool awaits_identification = false;
   sipmsg::ClientTransactionId identification_info;
