@@ -102,7 +102,9 @@ TEST_F(MediaProcedures, when_the_hold_announcement_is_refused_then_the_call_stay
   answered_call_from_exchange();
   inject("refuse modify 514 1");
   offer(sdp_with("4000 RTP/AVP 8\r\na=inactive"));
+  exchange.expect(2, Type::cpg);
   offer(sdp_with());
+  exchange.expect(2, Type::cpg);
   EXPECT_TRUE(context(2).passes_towards_ip());
   exchange.expect_nothing();
 }

@@ -157,7 +157,7 @@ TEST_F(Identities, when_there_are_subaddresses_then_each_encoding_crosses_in_eac
 
     EXPECT_EQ(parameter(answer_for({{"P-Asserted-Identity", called}}), Code::access_transport),
               "4d" + contents);
-    const auto anm = with(anm_with(Code::connected_number, "83130355051000"),
+    const auto anm = with(anm_with(Code::connected_number, "83130355050100"),
                           Code::access_transport, "4d" + contents);
     EXPECT_EQ(header(success_for(anm), "P-Asserted-Identity"), called);
   }
