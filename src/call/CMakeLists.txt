@@ -1,8 +1,19 @@
-sipigw_module(call USES dialog mapping media services trunk SOURCES
+sipigw_module(call USES bicc dialog mapping media services trunk SOURCES
   address_collection.cpp
   admission.cpp
   authentication.cpp
+  bearer_progress.cpp
   bearer_retry.cpp
+  bicc/association.cpp
+  bicc/association_side.cpp
+  bicc/codec_changes.cpp
+  bicc/codec_choice.cpp
+  bicc/digits.cpp
+  bicc/direct_end.cpp
+  bicc/gateway_end.cpp
+  bicc/offerless_invite.cpp
+  bicc/set_up.cpp
+  bicc/transport.cpp
   call_search.cpp
   call_table.cpp
   circuit_changes.cpp

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "bicc/association.hpp"
 #include "outgoing_call.hpp"
 #include "sipigw/isup/indicators.hpp"
 #include "sipigw/mapping/setup.hpp"
@@ -25,6 +26,9 @@ void AddressCollection::on_iam(const isup::Message& iam) {
     call_.called = to_string(*called);
   }
   if (release_.unless_admitted(*call_.circuit.trunk)) {
+    Association(core_, call_).on_iam(iam);
+  }
+  if (call_.phase != Phase::releasing) {
     analyse_digits();
   }
 }
@@ -83,7 +87,11 @@ void AddressCollection::analyse_digits() {
 
 // Q.1912.5 7.1 2)
 bool AddressCollection::can_send_overlap(const Routing& routing) const {
-  return mapping::can_take_digits(call_.setup->iam) && !needs_calling_number() &&
+  // A direct bearer's backward set-up can follow only one INVITE.
+  const bool may_lack_offer =
+      call_.is_direct() &&
+      (!call_.association->has_begun || call_.association->procedure == bicc::Procedure::backward);
+  return mapping::can_take_digits(call_.setup->iam) && !needs_calling_number() && !may_lack_offer &&
          std::ranges::all_of(routing.targets, [&](InterconnectId id) {
            return core_.interconnects.sip(id).overlap != SipOverlap::none;
          });

@@ -23,8 +23,7 @@ bool BearerRetry::after(const media::Failure& failure) {
   if (failure.kind == FailureKind::unsupported_media) {
     return call_.is_from_sip() && with_another_codec();
   }
-  return (call_.is_from_sip() && on_another_gateway()) ||
-         (failure.kind == FailureKind::no_resources && after_a_pause());
+  return on_another_gateway() || (failure.kind == FailureKind::no_resources && after_a_pause());
 }
 
 /// Leaves out the text that the caller has offered, or the T.38 that we would, if that is not done
@@ -49,8 +48,7 @@ bool BearerRetry::with_another_codec() {
   }
   const sdp::Codec refused = call_.sip.session.remote.codecs.front();
   setup.refused_encodings.push_back(to_lower(refused.encoding));
-  if (!choose_media(*offer, call_, sip_.policy(), circuit_.trunk().traits.law,
-                    circuit_.media_gateway())) {
+  if (!choose_media(*offer, call_, sip_.policy(), circuit_)) {
     return false;
   }
   circuit_.release_bearer();
@@ -60,11 +58,15 @@ bool BearerRetry::with_another_codec() {
 
 bool BearerRetry::on_another_gateway() {
   call_.setup->failed_gateways.push_back(call_.bearer.gateway);
-  const CircuitLeg failed = call_.circuit;
-  if (!circuit_.seize(call_.setup->targets)) {
-    return false;
+  // A call instance code is tied to no gateway, so it can stay.
+  if (!call_.association ||
+      !core_.interconnects.with_media(circuit_.trunk(), call_.setup->failed_gateways)({})) {
+    const CircuitLeg failed = call_.circuit;
+    if (!call_.is_from_sip() || !circuit_.seize(call_.setup->targets)) {
+      return false;
+    }
+    circuit_.give_back(failed);
   }
-  circuit_.give_back(failed);
   circuit_.release_bearer();
   reserve();
   return true;

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "bicc/state.hpp"
 #include "services/state.hpp"
 #include "sipigw/base/timer_wheel.hpp"
 #include "sipigw/call/status.hpp"
@@ -84,8 +85,8 @@ struct Challenged {
   std::optional<sipmsg::Header> proof_of_invite;
 };
 
-/// A change between speech and T.38 that we have begun.
-struct FaxSwitch {
+/// A change of codecs that we have begun, such as one between speech and T.38.
+struct MediaSwitch {
   enum class Stage : std::uint8_t { reserving, offering, reverting };
 
   media::LocalMedia before;
@@ -124,7 +125,7 @@ struct SipLeg {
   bool awaits_activation = false;
   /// What the media gateway has heard, until the session has followed it.
   std::optional<bool> wants_fax;
-  std::unique_ptr<FaxSwitch> fax_switch;
+  std::unique_ptr<MediaSwitch> media_switch;
   /// TS 29.163 7.2.3.1.2.12.
   bool is_ics = false;
   /// The peer has refused ISUP or PSTN XML in this call, or has sent no ISUP.
@@ -323,8 +324,14 @@ struct Call {
   TimerId timer;
   std::unique_ptr<Setup> setup;
   ServiceState services;
+  /// Only on a BICC trunk.
+  std::unique_ptr<BearerAssociation> association;
 
   bool is_from_sip() const { return direction == Direction::sip_to_isup; }
+  /// Its media pass through no media gateway.
+  bool is_direct() const { return association && association->settings->is_direct; }
+  bool withholds_sdp() const { return association && association->withholds_sdp; }
+  bool lacks_bicc_bearer() const { return association && !association->is_established; }
   /// The circuit sees its own release through, so it does not count.
   bool is_over() const {
     return phase == Phase::releasing && sip.state == SipState::none && bearer.pending_releases == 0;

@@ -3,13 +3,17 @@
 #include <algorithm>
 
 #include "address_collection.hpp"
+#include "bearer_progress.hpp"
 #include "bearer_retry.hpp"
+#include "bicc/association.hpp"
+#include "bicc/digits.hpp"
+#include "bicc/gateway_end.hpp"
+#include "bicc/set_up.hpp"
 #include "incoming_call.hpp"
 #include "media_changes.hpp"
 #include "mid_call.hpp"
 #include "outgoing_call.hpp"
 #include "services/services.hpp"
-#include "session_changes.hpp"
 #include "treatments.hpp"
 
 namespace sipigw::call {
@@ -35,6 +39,9 @@ void CircuitEvents::keep_answer_first(Call& call) {
 
 void CircuitEvents::on_message(trunk::Owner owner, const isup::Message& message) {
   core_.with_call(CallId(owner), [&](Call& call) {
+    if (Association(core_, call).take(message)) {
+      return;
+    }
     keep_answer_first(call);
     if (Services(core_, call).take(message)) {
       return;
@@ -98,33 +105,12 @@ std::optional<isup::CongestionLevel> CircuitEvents::congestion_level() const {
 }
 
 void CircuitEvents::on_reserved(media::Owner owner, const media::LocalMedia& local) {
-  core_.with_call(CallId(owner), [&](Call& call) {
-    call.bearer.reserved = true;
-    call.sip.session.local = local;
-    if (call.is_from_sip()) {
-      IncomingCall(core_, call).on_bearer_reserved();
-    } else {
-      OutgoingCall(core_, call).on_bearer_reserved();
-    }
-  });
+  core_.with_call(CallId(owner),
+                  [&](Call& call) { BearerProgress(core_, call).on_reserved(local); });
 }
 
 void CircuitEvents::on_configured(media::Owner owner) {
-  core_.with_call(CallId(owner), [&](Call& call) {
-    if (--call.bearer.pending_configurations != 0) {
-      return;
-    }
-    SessionChanges(core_, call).on_bearer_configured();
-    MediaChanges(core_, call).on_bearer_configured();
-    if (call.phase != Phase::connecting) {
-      return;
-    }
-    if (call.is_from_sip()) {
-      IncomingCall(core_, call).complete_answer();
-    } else {
-      OutgoingCall(core_, call).complete_answer();
-    }
-  });
+  core_.with_call(CallId(owner), [&](Call& call) { BearerProgress(core_, call).on_configured(); });
 }
 
 void CircuitEvents::on_local_changed(media::Owner owner, const media::LocalMedia& local) {
@@ -136,12 +122,8 @@ void CircuitEvents::on_local_changed(media::Owner owner, const media::LocalMedia
 }
 
 void CircuitEvents::on_refused(media::Owner owner, const media::Failure& failure) {
-  core_.with_call(CallId(owner), [&](Call& call) {
-    if (!Treatments(core_, call).end() && call.bearer.pending_configurations == 1) {
-      MediaChanges(core_, call).on_bearer_refused();
-      SessionChanges(core_, call).on_bearer_refused(failure);
-    }
-  });
+  core_.with_call(CallId(owner),
+                  [&](Call& call) { BearerProgress(core_, call).on_refused(failure); });
 }
 
 void CircuitEvents::on_failed(media::Owner owner, const media::Failure& failure) {
@@ -156,8 +138,26 @@ void CircuitEvents::on_observed(media::Owner owner, media::Observation observati
   core_.with_call(CallId(owner), [&](Call& call) {
     if (observation == media::Observation::announcement_ended) {
       Treatments(core_, call).end();
-    } else {
+    } else if (observation != media::Observation::network_end_established) {
       MediaChanges(core_, call).on_observed(observation);
+    } else if (call.association && call.association->has_begun) {
+      BearerSetUp(core_, call).on_end_up();
+    }
+  });
+}
+
+void CircuitEvents::on_network_address(media::Owner owner, const IpAddress& address) {
+  core_.with_call(CallId(owner), [&](Call& call) { call.association->address = address; });
+}
+
+void CircuitEvents::on_tunnelled(media::Owner owner, const Bytes& pdu) {
+  core_.with_call(CallId(owner), [&](Call& call) { GatewayEnd(core_, call).on_tunnelled(pdu); });
+}
+
+void CircuitEvents::on_digit(media::Owner owner, const media::Digit& digit) {
+  core_.with_call(CallId(owner), [&](Call& call) {
+    if (call.association) {
+      Digits(core_, call).on_detected(digit);
     }
   });
 }

@@ -24,6 +24,9 @@ class CircuitEvents final : public trunk::CircuitUser, public media::BearerUser 
   void on_refused(media::Owner owner, const media::Failure& failure) override;
   void on_failed(media::Owner owner, const media::Failure& failure) override;
   void on_observed(media::Owner owner, media::Observation observation) override;
+  void on_network_address(media::Owner owner, const IpAddress& address) override;
+  void on_tunnelled(media::Owner owner, const Bytes& pdu) override;
+  void on_digit(media::Owner owner, const media::Digit& digit) override;
   void on_statistics(media::Owner owner, const media::Statistics& statistics) override;
   void on_released(media::Owner owner) override;
 

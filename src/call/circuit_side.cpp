@@ -2,6 +2,9 @@
 
 #include <utility>
 
+#include "bicc/association.hpp"
+#include "bicc/direct_end.hpp"
+
 namespace sipigw::call {
 
 namespace {
@@ -29,17 +32,14 @@ media::Precedence precedence_of(mapping::Urgency urgency) {
 }  // namespace
 
 bool CircuitSide::seize(const std::vector<InterconnectId>& trunks) {
-  const std::vector<GatewayId>& failed = call_.setup->failed_gateways;
-  const auto is_usable = [&](GatewayId id) {
-    return core_.interconnects.gateway(id).in_service() &&
-           std::ranges::find(failed, id) == failed.end();
-  };
   for (const InterconnectId id : trunks) {
     if (!core_.admission.has_room(call_, id)) {
       continue;
     }
-    trunk::Relation& relation = *core_.interconnects.trunks().at(id).relation;
-    if (const auto seized = relation.seize(id, call_.id.value, is_usable)) {
+    const Trunk& trunk = core_.interconnects.trunks().at(id);
+    if (const auto seized = trunk.relation->seize(
+            id, call_.id.value,
+            core_.interconnects.with_media(trunk, call_.setup->failed_gateways))) {
       core_.admission.enter(call_, id);
       call_.circuit.trunk = id;
       call_.circuit.cic = seized->cic;
@@ -74,17 +74,26 @@ void CircuitSide::give_back(const CircuitLeg& circuit) {
                          mapping::rel_with(isup::Cause::resource_unavailable));
 }
 
+bool CircuitSide::supports(const sdp::Codec& codec) const {
+  return call_.is_direct() ? sdp::carries_speech(codec) && !sdp::is_t38(codec)
+                           : core_.interconnects.gateway(gateway_of_circuit()).supports(codec);
+}
+
 std::vector<sdp::Codec> CircuitSide::supported_among(std::vector<sdp::Codec> codecs) const {
-  const media::Gateway& gateway = media_gateway();
   if (std::ranges::any_of(codecs, [&](const sdp::Codec& codec) {
-        return sdp::carries_speech(codec) && gateway.supports(codec);
+        return sdp::carries_speech(codec) && supports(codec);
       })) {
-    std::erase_if(codecs, [&](const sdp::Codec& codec) { return !gateway.supports(codec); });
+    std::erase_if(codecs, [&](const sdp::Codec& codec) { return !supports(codec); });
   }
   return codecs;
 }
 
 void CircuitSide::reserve_bearer(media::Reservation reservation) {
+  call_.bearer.remote = reservation.remote.value_or(media::RemoteMedia{});
+  if (call_.is_direct()) {
+    return DirectEnd(core_, call_).reserve();
+  }
+  Association(core_, call_).complete(reservation);
   const SipInterconnect& interconnect = core_.interconnects.sip(*call_.sip.interconnect);
   reservation.precedence = precedence_of(call_.urgency);
   reservation.realm = interconnect.media_realm;
@@ -92,19 +101,22 @@ void CircuitSide::reserve_bearer(media::Reservation reservation) {
                          ? interconnect.priority_dscp
                          : interconnect.dscp;
   reservation.detects_fax = interconnect.policy.media.t38 == mapping::T38::offer &&
-                            is_audio(call_.circuit.service) && media_gateway().supports(sdp::t38());
+                            is_audio(call_.circuit.service) && supports(sdp::t38());
   reservation.circuit = trunk().termination_of(call_.circuit.cic);
   reservation.echo_cancelling = call_.circuit.cancels_echo;
   reservation.passes_g722 =
       call_.circuit.service == mapping::BearerService::unrestricted_with_tones;
-  call_.bearer.remote = reservation.remote.value_or(media::RemoteMedia{});
-  call_.bearer.gateway = trunk().gateway_of(call_.circuit.cic);
+  call_.bearer.gateway = gateway_of_circuit();
   call_.bearer.id = gateway().reserve(call_.id.value, std::move(reservation));
 }
 
 void CircuitSide::configure_bearer(media::Configuration configuration) {
   ++call_.bearer.pending_configurations;
-  gateway().configure(*call_.bearer.id, std::move(configuration));
+  if (call_.is_direct()) {
+    DirectEnd(core_, call_).configure(configuration);
+  } else {
+    gateway().configure(*call_.bearer.id, std::move(configuration));
+  }
 }
 
 void CircuitSide::update_bearer(media::Configuration configuration) {
@@ -124,9 +136,9 @@ void CircuitSide::update_bearer(media::Configuration configuration) {
 }
 
 void CircuitSide::release_bearer() {
+  call_.bearer.reserved = false;
+  call_.bearer.pending_configurations = 0;
   if (const auto id = std::exchange(call_.bearer.id, std::nullopt)) {
-    call_.bearer.reserved = false;
-    call_.bearer.pending_configurations = 0;
     ++call_.bearer.pending_releases;
     gateway().release(*id);
   }

@@ -22,10 +22,8 @@ class CircuitSide {
   /// On a circuit that the call has left.
   void complete_release(const CircuitLeg& circuit);
 
-  /// The circuit's, which has no bearer yet or whose bearer it holds.
-  media::Gateway& media_gateway() const {
-    return core_.interconnects.gateway(trunk().gateway_of(call_.circuit.cic));
-  }
+  /// Whether the circuit's media gateway does. Without one, any speech passes.
+  bool supports(const sdp::Codec& codec) const;
   /// All of them if that would leave none for speech, so that the gateway says why.
   std::vector<sdp::Codec> supported_among(std::vector<sdp::Codec> codecs) const;
   /// Fills in the circuit's termination and echo control, and what the interconnect asks for.
@@ -38,6 +36,9 @@ class CircuitSide {
 
  private:
   trunk::Seizure seizure() const { return {call_.circuit.cic, call_.id.value}; }
+  GatewayId gateway_of_circuit() const {
+    return call_.association ? call_.association->gateway : trunk().gateway_of(call_.circuit.cic);
+  }
   media::Gateway& gateway() const { return core_.interconnects.gateway(call_.bearer.gateway); }
 
   Core& core_;
@@ -49,8 +50,10 @@ inline media::LocalCodecs wanted_for(std::vector<sdp::Codec> codecs,
   return {std::move(codecs), policy.ptime, !policy.with_rtcp};
 }
 
-inline dialog::Features features_of(const mapping::MediaPolicy& policy) {
-  return {policy.real_time_text, policy.ice, policy.ecn};
+/// IPBCP has none of them.
+inline dialog::Features features_of(const Call& call, const mapping::MediaPolicy& policy) {
+  return call.is_direct() ? dialog::Features{}
+                          : dialog::Features{policy.real_time_text, policy.ice, policy.ecn};
 }
 
 inline media::AddressFamily family_of(const IpAddress& address) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "bicc/association.hpp"
 #include "services/services.hpp"
 #include "sipigw/mapping/progress.hpp"
 #include "sipigw/mapping/setup.hpp"
@@ -22,6 +23,7 @@ Core::Core(const Settings& settings, const Ports& ports, CircuitPorts circuit_po
       malformed_sip(log, timers.clock(), "malformed SIP message"),
       unknown_sources(log, timers.clock(), "refused SIP request"),
       failed_calls(log, timers.clock(), "failed call"),
+      bearer_faults(log, timers.clock(), "unusable bearer data"),
       on_call_ended(ports.on_call_ended),
       on_call_event(ports.on_call_event) {
   take_node_settings(settings);
@@ -39,7 +41,7 @@ bool Core::is_ready() const {
   return !shutting_down && !counters.is_draining &&
          std::ranges::any_of(interconnects.trunks(), [&](const auto& entry) {
            const auto& [id, trunk] = entry;
-           return router.uses(id) && trunk.relation->can_seize(id, interconnects.with_media());
+           return router.uses(id) && trunk.relation->can_seize(id, interconnects.with_media(trunk));
          });
 }
 
@@ -116,14 +118,18 @@ void Core::show_trail(const Call& call, const CallSummary* ended) const {
   if (call.circuit.trunk) {
     const Trunk& trunk = interconnects.trunks().at(*call.circuit.trunk);
     const isup::Cic cic = call.circuit.cic;
-    trail.circuit = {trunk.network, trunk.settings.remote_point_code, cic};
-    trail.gateway = &interconnects.gateway(trunk.gateway_of(cic));
+    trail.circuit = {trunk.network, trunk.settings.remote_point_code, cic, trunk.bicc != nullptr};
+    if (!trunk.bicc || call.bearer.id) {
+      trail.gateway =
+          &interconnects.gateway(trunk.bicc ? call.bearer.gateway : trunk.gateway_of(cic));
+    }
     trail.termination = [&trunk, cic] { return trunk.termination_of(cic); };
   }
   on_call_event(trail);
 }
 
 void Core::settle(Call& call) {
+  Association(*this, call).proceed();
   Services(*this, call).proceed();
   if (!call.is_over()) {
     return show_trail(call, nullptr);

@@ -70,6 +70,7 @@ struct Core {
   FaultLog unknown_sources;
   /// Calls that the gateway itself refuses or ends.
   FaultLog failed_calls;
+  FaultLog bearer_faults;
   std::function<void(const CallSummary&)> on_call_ended;
   std::function<void(const CallTrail&)> on_call_event;
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "authentication.hpp"
+#include "bicc/association.hpp"
 #include "outgoing_progress.hpp"
 #include "services/services.hpp"
 #include "session_changes.hpp"
@@ -88,6 +89,9 @@ bool EarlyDialogs::acknowledge(const Message& provisional) {
   Message prack = call_.sip.dialog.make_request(sipmsg::Method::prack);
   prack.headers.add("RAck", fmt::format("{} {} INVITE", *rseq, call_.setup->invite.cseq()->number));
   Services(core_, call_).complete_prack(provisional, prack);
+  if (std::string answer = Association(core_, call_).answer_to(provisional); !answer.empty()) {
+    sip_.set_content(prack, std::move(answer), nullptr);
+  }
   sip_.send_in_dialog(std::move(prack));
   return true;
 }

@@ -44,7 +44,7 @@ Result<media::Reservation, Refusal> IamPreparation::prepare() {
   if (content.fault) {
     return *content.fault;
   }
-  call_.sip.session.features = features_of(sip_.policy().media);
+  call_.sip.session.features = features_of(call_, sip_.policy().media);
   call_.sip.session.features.text &= !setup_.does_without_text;
   call_.sip.is_ics = mapping::is_ics_call(setup_.invite, sip_.policy());
   decide_service(content);
@@ -110,8 +110,7 @@ void IamPreparation::decide_service(mapping::Content& content) {
 }
 
 std::optional<Refusal> IamPreparation::take_offer(const sdp::Session& offer) {
-  auto choice = choose_media(offer, call_, sip_.policy(), trunk_.law,
-                             CircuitSide(core_, call_).media_gateway());
+  auto choice = choose_media(offer, call_, sip_.policy(), CircuitSide(core_, call_));
   if (!choice) {
     return Refusal{sip_.policy().rules.unusable_offer, Cause::bearer_capability_not_implemented,
                    choice.error().message};
@@ -127,7 +126,8 @@ std::optional<Refusal> IamPreparation::take_offer(const sdp::Session& offer) {
 }
 
 std::optional<Refusal> IamPreparation::decide_reliability(bool has_offer) {
-  const bool is_needed = !call_.sip.session.peer_is_ready();
+  // A.2.2.1.3: the other node needs the caller's answer before it alerts.
+  const bool is_needed = !call_.sip.session.peer_is_ready() || (!has_offer && call_.is_direct());
   setup_.reliable.in_use =
       setup_.invite.headers.lists("Require", "100rel") ||
       (knows(setup_.invite, "100rel") &&
@@ -135,7 +135,8 @@ std::optional<Refusal> IamPreparation::decide_reliability(bool has_offer) {
         sip_.interconnect().overlap == SipOverlap::info));
   if (is_needed && !setup_.reliable.in_use) {
     return Refusal{Status::extension_required, Cause::interworking,
-                   "preconditions need reliable provisional responses"};
+                   has_offer ? "preconditions need reliable provisional responses"
+                             : "an INVITE without an offer needs reliable provisional responses"};
   }
   return std::nullopt;
 }

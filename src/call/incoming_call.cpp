@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "bicc/association.hpp"
 #include "iam_preparation.hpp"
 #include "incoming_progress.hpp"
 #include "services/services.hpp"
@@ -99,6 +100,11 @@ void IncomingCall::attempt() {
 }
 
 void IncomingCall::reserve_bearer() {
+  call_.sip.session.local = {};
+  Association(core_, call_).begin_as_caller();
+  if (call_.phase == Phase::releasing) {
+    return;
+  }
   auto reservation = IamPreparation(core_, call_).prepare();
   if (!reservation) {
     return release_.by_gateway(reservation.error());
@@ -142,7 +148,9 @@ bool IncomingCall::reroute_after(const isup::Message& rel) {
 void IncomingCall::on_bearer_reserved() {
   const bool offers_early = call_.sip.answer_is_due && call_.setup->reliable.in_use;
   if (offers_early || !call_.sip.session.peer_is_ready()) {
-    provisionals_.send(Message::response(Status::session_progress), nullptr);
+    if (!call_.withholds_sdp()) {
+      provisionals_.send(Message::response(Status::session_progress), nullptr);
+    }
     core_.start_timer(call_, call_.timer, sip_.interconnect().preconditions_timer,
                       [](Core& core, Call& call) {
                         Release(core, call)
@@ -153,6 +161,13 @@ void IncomingCall::on_bearer_reserved() {
     provisionals_.open_dialog();  // TS 29.163 7.2.3.1.4C: an INFO needs one.
   }
   proceed();
+}
+
+// A.2.2.1.2, TS 29.163 B.2.1.2
+void IncomingCall::on_sdp_known() {
+  if (call_.is_direct() || call_.phase == Phase::proceeding || !call_.sip.session.peer_is_ready()) {
+    provisionals_.send(Message::response(Status::session_progress), nullptr);
+  }
 }
 
 void IncomingCall::on_further_invite() {
@@ -166,21 +181,26 @@ void IncomingCall::on_further_invite() {
 }
 
 void IncomingCall::proceed() {
-  Setup& setup = *call_.setup;
-  const bool awaits_answer = call_.sip.answer_is_due && setup.reliable.in_use;
-  if (!call_.bearer.reserved || call_.phase == Phase::releasing || awaits_answer) {
+  if (!call_.bearer.reserved || !call_.setup ||
+      (call_.sip.answer_is_due && call_.setup->reliable.in_use && !call_.withholds_sdp())) {
     return;
   }
+  Setup& setup = *call_.setup;
   const bool is_ready = call_.sip.session.peer_is_ready();
   if (is_ready && !setup.hears_announcement) {
     core_.timers.stop(call_.timer);
   }
   if (call_.phase == Phase::preparing &&
-      (is_ready || circuit_.trunk().settings.iam_before_preconditions)) {
+      (is_ready || circuit_.trunk().settings.iam_before_preconditions || call_.withholds_sdp())) {
+    Association association(core_, call_);
+    if (!association.prepare_iam()) {
+      return;
+    }
     call_.phase = Phase::calling;
     core_.note_passing_on(call_);
     setup.awaits_continuity = !is_ready;
-    send_forward(is_ready ? setup.iam : mapping::announcing_cot(setup.iam));
+    send_forward(
+        association.complete_iam(is_ready ? setup.iam : mapping::announcing_cot(setup.iam)));
   } else if (is_ready && std::exchange(setup.awaits_continuity, false)) {
     send_forward(isup::Message(MessageType::cot).set(isup::ContinuityIndicators{true}));  // 6.3
   } else if (call_.phase == Phase::connecting && call_.bearer.pending_configurations == 0) {
@@ -197,10 +217,11 @@ void IncomingCall::send_forward(const isup::Message& message) {
 }
 
 void IncomingCall::on_prack(sipmsg::ServerTransactionId id, const Message& prack) {
+  const bool has_sdp = provisionals_.first_has_sdp();
   if (!provisionals_.on_prack(prack)) {
     return sip_.refuse(id, Status::call_does_not_exist, "no response waits for this PRACK");
   }
-  if (std::exchange(call_.sip.answer_is_due, false)) {
+  if (has_sdp && std::exchange(call_.sip.answer_is_due, false)) {
     core_.sip.respond(id, Message::response(Status::ok));
     SessionChanges(core_, call_).take_answer(prack);
   } else {
@@ -238,6 +259,9 @@ void IncomingCall::on_answer(const isup::Message& answer) {
 }
 
 void IncomingCall::complete_answer() {
+  if (call_.lacks_bicc_bearer() || call_.withholds_sdp()) {
+    return;
+  }
   if (!provisionals_.is_idle()) {
     return;  // RFC 3262 3, and the order of the ISUP messages that they hold.
   }

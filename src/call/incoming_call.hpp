@@ -27,6 +27,8 @@ class IncomingCall {
   /// On the circuit that the call has.
   void reserve_bearer();
   void on_bearer_reserved();
+  /// It has waited for the other node of a BICC trunk.
+  void on_sdp_known();
   /// An INVITE with more digits has taken the place of the first.
   void on_further_invite();
   /// Or else releases the call.

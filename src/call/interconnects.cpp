@@ -9,6 +9,7 @@ namespace {
 
 mapping::TrunkTraits traits_of(const TrunkInterconnect& trunk, const Settings& all,
                                const isup::Variant* variant) {
+  const bool is_direct = trunk.bicc && trunk.bicc->is_direct;
   return {all.country_code,
           trunk.law,
           variant,
@@ -17,12 +18,13 @@ mapping::TrunkTraits traits_of(const TrunkInterconnect& trunk, const Settings& a
           trunk.portability,
           trunk.routing_number_digits,
           trunk.carrier_selection,
-          trunk.supports_fallback,
+          trunk.supports_fallback && !is_direct,
           trunk.takes_user_teleservice,
           trunk.takes_uid_capability,
           all.emergency_numbers,
           trunk.emergency_category,
-          trunk.has_closed_user_groups};
+          trunk.has_closed_user_groups,
+          !is_direct};
 }
 
 /// A call must not gain trust, change its protocol or lose the credentials that it has used.
@@ -45,7 +47,7 @@ Interconnects::Interconnects(const Settings& settings, const Ports& ports,
                              CircuitPorts circuit_ports, TimerWheel& timers, Log& log)
     : circuit_ports_(circuit_ports), timers_(timers), log_(log) {
   reconfigure(settings, ports);
-  add_waiting_circuits(trunks_, gateways_);
+  advance([none = References()]() -> const References& { return none; });
 }
 
 void Interconnects::reconfigure(const Settings& settings, const Ports& ports) {
@@ -65,6 +67,25 @@ void Interconnects::reconfigure(const Settings& settings, const Ports& ports) {
   for (auto& [id, trunk] : trunks_) {
     if (named(trunk.settings.name) != id) {
       retire_trunk(id, trunk);
+    }
+  }
+  distribute_bicc_cics();
+}
+
+// Each gives up its old codes before any takes new ones, which may be the same.
+void Interconnects::distribute_bicc_cics() {
+  for (const bool takes_new : {false, true}) {
+    for (auto& [id, trunk] : trunks_) {
+      if (!trunk.bicc) {
+        continue;
+      }
+      std::vector<trunk::CicRange> cics;
+      for (const Circuits& circuits : trunk.settings.circuits) {
+        cics.insert(cics.end(), circuits.cics.begin(), circuits.cics.end());
+      }
+      std::ranges::copy(
+          trunk.relation->set_cics(id, takes_new ? cics : trunk.relation->equipped(id, cics)),
+          std::back_inserter(trunk.new_cics));
     }
   }
 }
@@ -92,9 +113,10 @@ InterconnectId Interconnects::configure_trunk(const TrunkInterconnect& settings,
                                               const Settings& all, const Ports& ports) {
   const Ss7Network& network = ports.networks.at(settings.network);
   const m3ua::PointCode remote = settings.remote_point_code;
+  const isup::Variant* const variant = settings.bicc ? &isup::bicc() : network.variant;
   trunk::Relation& relation =
       relations_
-          .try_emplace({network.mtp, remote}, *network.mtp, remote, *network.variant,
+          .try_emplace({network.mtp, remote, variant}, *network.mtp, remote, *variant,
                        circuit_ports_.user, circuit_ports_.equipment, timers_, log_)
           .first->second;
   const auto known = trunk_named(settings.name);
@@ -107,10 +129,19 @@ InterconnectId Interconnects::configure_trunk(const TrunkInterconnect& settings,
 
   Trunk& trunk = trunks_[id];
   trunk.settings = settings;
-  trunk.traits = traits_of(settings, all, network.variant);
+  trunk.traits = traits_of(settings, all, variant);
   trunk.network = network.mtp;
   trunk.relation = &relation;
   trunk.is_removed = false;
+  if (settings.bicc) {
+    trunk.bicc = std::make_shared<BiccSettings>(*settings.bicc);
+    trunk.gateways.clear();
+    for (const std::string& name : settings.bicc->gateways) {
+      trunk.gateways.push_back(id_of(ports.gateways.at(name)));
+      ports.gateways.at(name)->expect_network_ends();
+    }
+    return id;
+  }
   CircuitLayout layout;
   for (const Circuits& circuits : settings.circuits) {
     layout.add(circuits, id_of(ports.gateways.at(circuits.gateway)));
@@ -128,6 +159,7 @@ void Interconnects::retire_trunk(InterconnectId id, Trunk& trunk) {
   trunk.settings.name = leaving_name(trunk.settings.name, is_taken);
   trunk.relation->change_group(id, trunk.settings.name, trunk.settings.options);
   trunk.is_removed = true;
+  trunk.settings.circuits.clear();
   change_layout(trunk, {});
 }
 
@@ -138,7 +170,9 @@ std::map<InterconnectId, std::vector<trunk::CicRange>> Interconnects::advance(
     remove_drained_circuits(id, trunk, gateways_, [&](CircuitToken circuit) {
       return references().circuits.contains(circuit.value());
     });
-    if (trunk.is_removed && trunk.leaving.empty() && !references().interconnects.contains(id)) {
+    trunk.lost_cics = trunk.bicc ? trunk.relation->drop_lost_cics(id) : 0;
+    if (trunk.is_removed && trunk.leaving.empty() && trunk.lost_cics == 0 &&
+        !references().interconnects.contains(id)) {
       finished.push_back(id);
     }
   }
@@ -146,7 +180,13 @@ std::map<InterconnectId, std::vector<trunk::CicRange>> Interconnects::advance(
     drop_trunk(id);
   }
   drop_unused_gateways();
-  return add_waiting_circuits(trunks_, gateways_);
+  auto added = add_waiting_circuits(trunks_, gateways_);
+  for (auto& [id, trunk] : trunks_) {
+    if (!trunk.new_cics.empty()) {
+      added[id] = std::exchange(trunk.new_cics, {});
+    }
+  }
+  return added;
 }
 
 void Interconnects::drop_trunk(InterconnectId id) {
@@ -167,6 +207,7 @@ void Interconnects::drop_unused_gateways() {
     for (const auto& [cic, place] : trunk.leaving) {
       used.insert(place.gateway);
     }
+    used.insert(trunk.gateways.begin(), trunk.gateways.end());
   }
   std::erase_if(gateways_, [&](const auto& each) {
     return !used.contains(each.first) && each.second->live_bearers() == 0;
@@ -176,7 +217,8 @@ void Interconnects::drop_unused_gateways() {
 bool Interconnects::is_changing() const {
   return gateways_.size() > configured_gateways_.size() ||
          std::ranges::any_of(trunks_, [](const auto& each) {
-           return each.second.is_removed || !each.second.leaving.empty();
+           return each.second.is_removed || !each.second.leaving.empty() ||
+                  each.second.lost_cics != 0;
          });
 }
 
@@ -207,11 +249,19 @@ bool Interconnects::uses(const media::Gateway& gateway) const {
 
 bool Interconnects::uses(const m3ua::MtpService& network) const {
   return std::ranges::any_of(relations_,
-                             [&](const auto& each) { return each.first.first == &network; });
+                             [&](const auto& each) { return std::get<0>(each.first) == &network; });
 }
 
-trunk::Relation::PoolFilter Interconnects::with_media() const {
-  return [this](GatewayId id) { return gateway(id).in_service(); };
+trunk::Relation::PoolFilter Interconnects::with_media(const Trunk& trunk,
+                                                      std::span<const GatewayId> failed) const {
+  const auto is_usable = [this, failed](GatewayId id) {
+    return gateway(id).in_service() && std::ranges::find(failed, id) == failed.end();
+  };
+  if (!trunk.bicc) {
+    return is_usable;
+  }
+  const bool has_media = trunk.bicc->is_direct || std::ranges::any_of(trunk.gateways, is_usable);
+  return [has_media](GatewayId) { return has_media; };
 }
 
 trunk::Counters Interconnects::isup_counters() const {

@@ -3,6 +3,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -59,8 +60,9 @@ class Interconnects {
   bool uses(const media::Gateway& gateway) const;
   bool uses(const m3ua::MtpService& network) const;
 
-  /// Passes the circuits whose media gateway is in service.
-  trunk::Relation::PoolFilter with_media() const;
+  /// Passes the trunk's circuits that have a media gateway in service, other than the `failed`.
+  trunk::Relation::PoolFilter with_media(const Trunk& trunk,
+                                         std::span<const GatewayId> failed = {}) const;
   trunk::Counters isup_counters() const;
 
  private:
@@ -70,6 +72,7 @@ class Interconnects {
   InterconnectId configure_trunk(const TrunkInterconnect& settings, const Settings& all,
                                  const Ports& ports);
   void retire_trunk(InterconnectId id, Trunk& trunk);
+  void distribute_bicc_cics();
   void drop_trunk(InterconnectId id);
   void drop_unused_gateways();
 
@@ -84,7 +87,9 @@ class Interconnects {
   Trunks trunks_;
   Gateways gateways_;
   std::set<GatewayId> configured_gateways_;
-  std::map<std::pair<const m3ua::MtpService*, m3ua::PointCode>, trunk::Relation> relations_;
+  std::map<std::tuple<const m3ua::MtpService*, m3ua::PointCode, const isup::Variant*>,
+           trunk::Relation>
+      relations_;
   /// So that the sums never fall.
   trunk::Counters of_dropped_relations_;
 };

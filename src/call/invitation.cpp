@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "authentication.hpp"
+#include "bicc/association.hpp"
 #include "early_dialogs.hpp"
 #include "media_choice.hpp"
 #include "services/services.hpp"
@@ -121,15 +122,18 @@ bool Invitation::follow(const Message& redirection) {
 void Invitation::prepare_offer() {
   dialog::MediaSession& session = call_.sip.session;
   const bool is_met = !call_.setup->awaits_continuity;
-  session.features = features_of(sip_.policy().media);
+  session.features = features_of(call_, sip_.policy().media);
   session.preconditions.reset();
-  if (sip_.interconnect().offers_preconditions) {
+  // A.2.3.1.2
+  if ((sip_.interconnect().offers_preconditions || !is_met) && !call_.withholds_sdp()) {
     session.preconditions = dialog::Preconditions{.local_met = is_met};
   }
   session.is_inactive = !is_met && sip_.interconnect().inactive_until_preconditions;
-  session.local = offer_from(
-      call_.setup->reserved,
-      mapping::codecs_to_offer(call_.circuit.service, circuit_.trunk().traits.law, sip_.policy()));
+  session.local =
+      offer_from(call_.setup->reserved,
+                 Association(core_, call_)
+                     .codecs_to_offer(mapping::codecs_to_offer(
+                         call_.circuit.service, circuit_.trunk().traits.law, sip_.policy())));
 }
 
 void Invitation::send() {
@@ -143,8 +147,9 @@ void Invitation::send() {
 
   auto invite = mapping::invite_for(
       setup.iam,
-      {leg.local, leg.peer, leg.dialog.call_id, leg.dialog.local_tag, leg.session.write_offer(),
-       core_.peers.host_of(leg.peer), !setup.sends_overlap && !setup.early_acm_is_due,
+      {leg.local, leg.peer, leg.dialog.call_id, leg.dialog.local_tag,
+       Association(core_, call_).write_first_offer(), core_.peers.host_of(leg.peer),
+       !setup.sends_overlap && !setup.early_acm_is_due,
        call_.urgency == mapping::Urgency::emergency},
       sip_.policy(), circuit_.trunk().traits);
   if (!invite) {

@@ -4,7 +4,7 @@
 
 namespace sipigw::call {
 
-using Stage = FaxSwitch::Stage;
+using Stage = MediaSwitch::Stage;
 
 void MediaChanges::on_observed(media::Observation observation) {
   if (observation != media::Observation::ecn_failed) {
@@ -27,16 +27,26 @@ void MediaChanges::proceed() {
   if (to_fax == leg_.session.is_fax()) {
     return;
   }
-  leg_.fax_switch = std::make_unique<FaxSwitch>(FaxSwitch{leg_.session.local});
-  media::LocalCodecs local = leg_.session.local.wanted();
-  local.codecs = circuit_.supported_among(
+  switch_to(
       mapping::codecs_to_offer(to_fax ? mapping::BearerService::fax : mapping::BearerService::audio,
                                circuit_.trunk().traits.law, sip_.policy()));
+}
+
+void MediaChanges::switch_to(std::vector<sdp::Codec> codecs) {
+  leg_.media_switch = std::make_unique<MediaSwitch>(MediaSwitch{leg_.session.local});
+  media::LocalCodecs local = leg_.session.local.wanted();
+  local.codecs = circuit_.supported_among(std::move(codecs));
   circuit_.configure_bearer({.local = std::move(local), .may_be_refused = true});
 }
 
+void MediaChanges::offer(media::LocalMedia local) {
+  leg_.media_switch = std::make_unique<MediaSwitch>(
+      MediaSwitch{std::exchange(leg_.session.local, std::move(local))});
+  on_bearer_configured();
+}
+
 void MediaChanges::on_bearer_configured() {
-  const auto& change = leg_.fax_switch;
+  const auto& change = leg_.media_switch;
   if (!change || change->stage == Stage::offering || call_.phase != Phase::answered) {
     return proceed();
   }
@@ -52,13 +62,13 @@ void MediaChanges::on_bearer_configured() {
                       leg_.session.local.endpoint != change->before.endpoint ||
                       leg_.session.local.ice != change->before.ice;
     leg_.awaits_activation = leg_.owes_offer;
-    leg_.fax_switch.reset();
+    leg_.media_switch.reset();
   }
   SessionChanges(core_, call_).send_owed_offer();
 }
 
 void MediaChanges::on_deadline() {
-  const auto& change = leg_.fax_switch;
+  const auto& change = leg_.media_switch;
   if (!change || change->stage != Stage::offering || core_.timers.now() < change->deadline ||
       call_.phase != Phase::answered || leg_.pending_answer) {
     return;
@@ -72,15 +82,15 @@ void MediaChanges::on_deadline() {
 }
 
 void MediaChanges::on_bearer_refused() {
-  if (leg_.fax_switch && leg_.fax_switch->stage == Stage::reserving) {
-    leg_.fax_switch.reset();
+  if (leg_.media_switch && leg_.media_switch->stage == Stage::reserving) {
+    leg_.media_switch.reset();
   }
 }
 
 void MediaChanges::revert(bool stream_is_gone) {
-  leg_.fax_switch->stage = Stage::reverting;
-  leg_.fax_switch->stream_is_gone = stream_is_gone;
-  circuit_.configure_bearer({.local = leg_.fax_switch->before.wanted()});
+  leg_.media_switch->stage = Stage::reverting;
+  leg_.media_switch->stream_is_gone = stream_is_gone;
+  circuit_.configure_bearer({.local = leg_.media_switch->before.wanted()});
 }
 
 }  // namespace sipigw::call

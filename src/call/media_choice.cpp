@@ -8,16 +8,20 @@
 namespace sipigw::call {
 
 Result<dialog::Choice> choose_media(const sdp::Session& offer, const Call& call,
-                                    const mapping::Policy& policy, mapping::Law law,
-                                    const media::Gateway& gateway) {
+                                    const mapping::Policy& policy, const CircuitSide& circuit) {
+  const mapping::Law law = circuit.trunk().traits.law;
   const Fallback fallback = call.setup ? call.setup->fallback : Fallback::none;
   if (fallback == Fallback::none) {
     auto acceptable = mapping::codecs_to_accept(call.circuit.service, law, policy);
     std::erase_if(acceptable, [&](const sdp::Codec& codec) {
-      return !gateway.supports(codec) ||
+      return !circuit.supports(codec) ||
              (call.setup &&
               std::ranges::count(call.setup->refused_encodings, to_lower(codec.encoding)) != 0);
     });
+    if (call.is_direct() && !call.withholds_sdp()) {  // The other node need not take a new codec.
+      const auto& current = call.sip.session.local.codecs;
+      acceptable.insert(acceptable.begin(), current.begin(), current.end());
+    }
     auto choice = dialog::choose(offer, acceptable,
                                  call.phase == Phase::answered && call.sip.session.prefers_fax());
     if (choice) {

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "call.hpp"
+#include "circuit_side.hpp"
 #include "sipigw/mapping/policy.hpp"
 #include "sipigw/media/gateway.hpp"
 
@@ -11,8 +12,7 @@ namespace sipigw::call {
 
 /// What the call takes from an offer, be it the first or a later one.
 Result<dialog::Choice> choose_media(const sdp::Session& offer, const Call& call,
-                                    const mapping::Policy& policy, mapping::Law law,
-                                    const media::Gateway& gateway);
+                                    const mapping::Policy& policy, const CircuitSide& circuit);
 
 /// Of what the media gateway has reserved, the `wanted` codecs in their order; or all of it, if
 /// none of them is for speech.

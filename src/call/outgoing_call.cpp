@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "authentication.hpp"
+#include "bicc/association.hpp"
 #include "media_changes.hpp"
 #include "services/services.hpp"
 #include "session_changes.hpp"
@@ -83,18 +84,23 @@ void OutgoingCall::decide_service() {
 
 // The call may come to any of the route's interconnects, so the bearer has the codecs of all.
 void OutgoingCall::reserve_bearer() {
+  Association association(core_, call_);
+  if (call_.circuit.service != mapping::BearerService::other &&
+      !association.prepare_reservation()) {
+    return;
+  }
   std::vector<sdp::Codec> codecs;
   std::optional<IpAddress> first_peer;
   bool needs_ice = false;
   const bool lacks_t38 =
       call_.circuit.service == mapping::BearerService::fax &&
-      (!circuit_.media_gateway().supports(sdp::t38()) || !call_.setup->refused_encodings.empty());
+      (!circuit_.supports(sdp::t38()) || !call_.setup->refused_encodings.empty());
   for (const InterconnectId id : call_.setup->targets) {
     mapping::Policy without_t38{.media = core_.interconnects.sip(id).policy.media};
     without_t38.media.t38 = mapping::T38::refuse;
-    for (sdp::Codec& codec :
-         mapping::codecs_to_offer(call_.circuit.service, circuit_.trunk().traits.law,
-                                  lacks_t38 ? without_t38 : core_.interconnects.sip(id).policy)) {
+    for (sdp::Codec& codec : association.codecs_to_offer(mapping::codecs_to_offer(
+             call_.circuit.service, circuit_.trunk().traits.law,
+             lacks_t38 ? without_t38 : core_.interconnects.sip(id).policy))) {
       if (std::ranges::find(codecs, codec) == codecs.end()) {
         codecs.push_back(std::move(codec));
       }
@@ -156,10 +162,12 @@ void OutgoingCall::on_continuity() {
 
 // 7.1 A and B
 void OutgoingCall::invite_when_ready() {
-  // Any of the route's interconnects may come to get the call.
-  const bool can_leave_early = std::ranges::all_of(call_.setup->targets, [&](InterconnectId id) {
-    return core_.interconnects.sip(id).offers_preconditions;
-  });
+  // Any of the route's interconnects may come to get the call. Without a media gateway, the COT
+  // may depend on the SIP peer's media.
+  const bool can_leave_early =
+      call_.is_direct() || std::ranges::all_of(call_.setup->targets, [&](InterconnectId id) {
+        return core_.interconnects.sip(id).offers_preconditions;
+      });
   if (!call_.bearer.reserved || (call_.setup->awaits_continuity && !can_leave_early)) {
     return;
   }
@@ -177,6 +185,9 @@ void OutgoingCall::invite_when_ready() {
 }
 
 void OutgoingCall::on_response(const Message& response, ResponseOrigin origin) {
+  if (Association(core_, call_).holds(response)) {
+    return;
+  }
   if (is_final(response.status)) {
     call_.sip.final_status = origin == ResponseOrigin::peer ? response.status : Status::none;
   }
@@ -218,7 +229,13 @@ void OutgoingCall::on_provisional(const Message& response) {
     setup.fork.pstn = content.pstn;  // 7.3.5
   }
   content.has_early_session = setup.fork.early_session.has_value();
-  progress_.on_provisional(response, content);
+  if (call_.is_direct()) {  // A.2.2.2.2: the bearer goes first.
+    circuit_.update_bearer({});
+    Association(core_, call_).proceed();
+  }
+  if (call_.phase != Phase::releasing) {
+    progress_.on_provisional(response, content);
+  }
 }
 
 void OutgoingCall::on_acm_sent() {
@@ -230,7 +247,7 @@ void OutgoingCall::on_acm_sent() {
 void OutgoingCall::on_success(const Message& response) {
   dialogs_.join(response);
   call_.sip.state = SipState::confirmed;
-  sip_.send_ack(response);
+  sip_.send_ack(response, Association(core_, call_).answer_to(response));
   Authentication(core_, call_).on_success();
   if (call_.phase == Phase::releasing) {
     return sip_.send_held_bye();  // 7.7.1: it crossed our CANCEL.
@@ -266,7 +283,7 @@ void OutgoingCall::on_success(const Message& response) {
 }
 
 void OutgoingCall::complete_answer() {
-  if (call_.setup->awaits_continuity || call_.setup->awaits_identity) {
+  if (call_.setup->awaits_continuity || call_.setup->awaits_identity || call_.lacks_bicc_bearer()) {
     return;
   }
   Services(core_, call_).complete_backward(call_.setup->answer);

@@ -27,6 +27,8 @@ class OutgoingCall {
   void on_address_complete();
   void reserve_bearer();
   void on_bearer_reserved();
+  /// The COT has come if one was announced, and a BICC bearer is up.
+  void on_continuity();
   void on_acm_sent();
   void on_isup(const isup::Message& message);
   /// A response to the INVITE in progress, also once the call is releasing.
@@ -36,7 +38,6 @@ class OutgoingCall {
 
  private:
   void invite_when_ready();
-  void on_continuity();
   void on_provisional(const sipmsg::Message& response);
   void on_success(const sipmsg::Message& response);
   void on_failure(const sipmsg::Message& response, sipmsg::ResponseOrigin origin);

@@ -17,8 +17,9 @@ void ProvisionalResponses::send(sipmsg::Message response, const isup::Message* i
   ReliableResponses& reliable = call_.setup->reliable;
   if (!reliable.in_use) {
     // An offer of ours must wait for the 200.
-    call_.setup->sdp_has_left = call_.setup->sdp_has_left || !leg.answer_is_due;
-    sip_.complete_response(response, leg.answer_is_due ? "" : leg.session.write_answer(), isup);
+    const bool has_sdp = !leg.answer_is_due && !call_.withholds_sdp();
+    call_.setup->sdp_has_left = call_.setup->sdp_has_left || has_sdp;
+    sip_.complete_response(response, has_sdp ? leg.session.write_answer() : "", isup);
     core_.sip.respond(leg.received_invite, std::move(response));
     return;
   }
@@ -29,9 +30,9 @@ void ProvisionalResponses::send(sipmsg::Message response, const isup::Message* i
                     code(response.status), max_queued_responses));
     return;
   }
-  call_.setup->sdp_has_left = true;
   std::string sdp;
-  if (!std::exchange(leg.early_offers_allowed, true)) {
+  if (!call_.withholds_sdp() && !std::exchange(leg.early_offers_allowed, true)) {
+    call_.setup->sdp_has_left = true;
     sdp = leg.answer_is_due ? leg.session.write_offer() : leg.session.write_answer();
   }
   enqueue(std::move(response), std::move(sdp), isup);

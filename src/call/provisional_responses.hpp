@@ -19,6 +19,10 @@ class ProvisionalResponses {
   bool on_prack(const sipmsg::Message& prack);
   /// After on_prack().
   void send_next();
+  /// Of the response that waits for its PRACK.
+  bool first_has_sdp() const {
+    return !is_idle() && sip_.content_of(call_.setup->reliable.queue.front()).sdp.has_value();
+  }
   bool is_idle() const { return call_.setup->reliable.queue.empty(); }
 
  private:

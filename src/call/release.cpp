@@ -1,5 +1,7 @@
 #include "release.hpp"
 
+#include "bicc/association.hpp"
+
 namespace sipigw::call {
 
 using isup::Cause;
@@ -48,6 +50,7 @@ void Release::by_peer(const isup::Message& rel) {
 }
 
 void Release::by_gateway(const mapping::Refusal& refusal) {
+  Association(core_, call_).before_own_release();
   if (call_.phase == Phase::releasing) {
     return;
   }
@@ -127,6 +130,7 @@ void Release::begin(const isup::Message& rel, const mapping::Refusal& refusal, R
   call_.phase = Phase::releasing;
   core_.stop_timers(call_);
   circuit_.release_bearer();
+  Association(core_, call_).on_release();
   sip_.hang_up(rel, refusal);
 }
 

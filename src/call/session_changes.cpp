@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "authentication.hpp"
+#include "bicc/association.hpp"
+#include "bicc/direct_end.hpp"
 #include "early_dialogs.hpp"
 #include "media_changes.hpp"
 #include "media_choice.hpp"
@@ -50,7 +52,7 @@ void SessionChanges::on_request(ServerTransactionId id, const Message& request) 
   const auto configurations = call_.bearer.pending_configurations;
   if (content.sdp) {
     before = call_.phase == Phase::answered ? std::optional(leg_.session) : std::nullopt;
-    if (const Outcome taken = take_offer(*content.sdp); !taken) {
+    if (const Outcome taken = Association(core_, call_).take_offer(*content.sdp); !taken) {
       return sip_.refuse(id, Status::not_acceptable_here, taken.error().message);
     }
   }
@@ -85,11 +87,26 @@ void SessionChanges::on_request(ServerTransactionId id, const Message& request) 
   }
 }
 
+void SessionChanges::take_deferred_offer(const sdp::Session& offer) {
+  if (!leg_.pending_answer) {
+    return;
+  }
+  const auto configurations = call_.bearer.pending_configurations;
+  static_cast<void>(take_offer(offer));  // It has passed choose_from().
+  leg_.pending_answer->changes_bearer = call_.bearer.pending_configurations != configurations;
+  if (call_.bearer.pending_configurations == 0) {
+    on_bearer_configured();
+  }
+}
+
 void SessionChanges::on_bearer_configured() {
+  if (call_.association && call_.association->codecs.deferred_offer) {
+    return;
+  }
   if (const auto answer = std::move(leg_.pending_answer)) {
     if (answer->session_before) {
       leg_.owes_offer = leg_.awaits_activation = false;  // This answer says all that is new.
-      leg_.fax_switch.reset();
+      leg_.media_switch.reset();
       sip_.set_content(answer->response, leg_.session.write_answer(), nullptr);
     }
     core_.sip.respond(answer->request, std::move(answer->response));
@@ -108,8 +125,10 @@ void SessionChanges::on_bearer_refused(const media::Failure& failure) {
   if (leg_.received_invite == answer->request) {
     core_.calls.set_received_invite(call_, {});
   }
-  sip_.refuse(answer->request, Status::not_acceptable_here,
-              fmt::format("the media gateway refuses the change: {}", to_string(failure.kind)));
+  sip_.refuse(
+      answer->request, Status::not_acceptable_here,
+      fmt::format("the {} refuses the change: {}",
+                  call_.is_direct() ? "BICC node" : "media gateway", to_string(failure.kind)));
 }
 
 // RFC 3261 14.2, RFC 3311 5.2
@@ -127,16 +146,16 @@ std::optional<Message> SessionChanges::response_if_busy(bool is_invite, bool has
   const bool awaits_ack = leg_.received_invite != ServerTransactionId{};
   if ((leg_.state == SipState::inviting && is_too_early) || leg_.answer_is_due ||
       leg_.sent_change.has_offer || (is_invite && awaits_ack) ||
-      (leg_.fax_switch && (!has_offer || leg_.fax_switch->stage != FaxSwitch::Stage::offering))) {
+      (leg_.media_switch &&
+       (!has_offer || leg_.media_switch->stage != MediaSwitch::Stage::offering))) {
     return Message::response(Status::request_pending);
   }
   return std::nullopt;
 }
 
-Outcome SessionChanges::take_offer(const sdp::Session& offer) {
-  dialog::MediaSession& session = leg_.session;
-  auto choice = choose_media(offer, call_, sip_.policy(), circuit_.trunk().traits.law,
-                             circuit_.media_gateway());
+Result<dialog::Choice> SessionChanges::choose_from(const sdp::Session& offer) const {
+  const dialog::MediaSession& session = leg_.session;
+  auto choice = choose_media(offer, call_, sip_.policy(), circuit_);
   if (!choice) {
     return choice.error();
   }
@@ -147,6 +166,15 @@ Outcome SessionChanges::take_offer(const sdp::Session& offer) {
   if (call_.phase != Phase::answered &&
       sdp::is_t38(choice->remote.codecs.front()) != session.is_fax()) {
     return Error{"the media cannot change between audio and T.38 before the answer"};
+  }
+  return choice;
+}
+
+Outcome SessionChanges::take_offer(const sdp::Session& offer) {
+  dialog::MediaSession& session = leg_.session;
+  auto choice = choose_from(offer);
+  if (!choice) {
+    return choice.error();
   }
   media::Configuration configuration{
       .local = local_change_for(choice->remote, session, call_.phase == Phase::answered),
@@ -170,10 +198,10 @@ void SessionChanges::take_answer(const Message& message) {
   const Outcome taken =
       answer ? leg_.session.take_answer(*answer) : Error{"our offer has no answer"};
   if (taken) {
-    leg_.fax_switch.reset();
+    leg_.media_switch.reset();
     circuit_.update_bearer({});
     Treatments(core_, call_).follow_hold();
-  } else if (leg_.fax_switch) {
+  } else if (leg_.media_switch) {
     MediaChanges(core_, call_).revert(true);
   } else {
     release_.by_gateway({Status::not_acceptable_here, Cause::interworking, taken.error().message});
@@ -183,10 +211,12 @@ void SessionChanges::take_answer(const Message& message) {
 void SessionChanges::send_refresh() {
   if (leg_.received_invite != ServerTransactionId{} || leg_.pending_answer ||
       leg_.sent_change.id != sipmsg::ClientTransactionId{} ||
-      (leg_.fax_switch && leg_.fax_switch->stage != FaxSwitch::Stage::offering)) {
+      (leg_.media_switch && leg_.media_switch->stage != MediaSwitch::Stage::offering)) {
     session_timer_.retry_soon();
   } else if (leg_.owes_offer) {
-    keep_agreed_codecs(leg_.session);
+    if (!leg_.media_switch) {
+      keep_agreed_codecs(leg_.session);
+    }
     leg_.session.is_inactive = false;
     send(Method::invite, true);
   } else if (leg_.refresh.interval != Duration::zero()) {
@@ -207,8 +237,15 @@ void SessionChanges::send_offer_in_update() {
 
 bool SessionChanges::is_idle() const {
   return leg_.received_invite == ServerTransactionId{} && !leg_.pending_answer &&
-         leg_.sent_change.id == sipmsg::ClientTransactionId{} && !leg_.fax_switch &&
+         leg_.sent_change.id == sipmsg::ClientTransactionId{} && !leg_.media_switch &&
          !leg_.owes_offer && call_.bearer.pending_configurations == 0;
+}
+
+bool SessionChanges::can_offer_early() const {
+  return (leg_.state == SipState::invited || leg_.state == SipState::inviting) &&
+         leg_.early_offers_allowed && !leg_.answer_is_due && !leg_.pending_answer &&
+         leg_.sent_change.id == sipmsg::ClientTransactionId{} &&
+         call_.setup->reliable.queue.empty() && call_.setup->fork.open_pracks == 0;
 }
 
 void SessionChanges::send(Method method, bool with_offer) {
@@ -246,7 +283,7 @@ void SessionChanges::on_response(const Message& response) {
   const bool is_challenge = response.status == Status::unauthorized ||
                             response.status == Status::proxy_authentication_required;
   if (sent.changes_media && !is_challenge && response.status != Status::request_pending) {
-    leg_.owes_offer = says_nothing_of_peer(response.status) && !leg_.fax_switch &&
+    leg_.owes_offer = says_nothing_of_peer(response.status) && !leg_.media_switch &&
                       ++leg_.refused_offers < most_offers;
   }
   if (!is_challenge) {
@@ -269,6 +306,9 @@ void SessionChanges::on_response(const Message& response) {
       return;
     }
   }
+  if (!is_success(response.status) && call_.is_direct()) {
+    DirectEnd(core_, call_).on_refused_offer();
+  }
   if (!is_success(response.status) && sent.changes_hold) {
     return Hold(core_, call_).on_refusal(response);
   }
@@ -289,7 +329,7 @@ bool SessionChanges::give_up_offer() {
   leg_.owes_offer = false;
   if (leg_.awaits_activation) {
     release_.by_gateway({.explanation = "the peer refuses the offer that the media depend on"});
-  } else if (leg_.fax_switch) {
+  } else if (leg_.media_switch) {
     MediaChanges(core_, call_).revert(false);
   }
   return call_.phase != Phase::releasing;

@@ -17,8 +17,11 @@ class SessionChanges {
   void on_request(sipmsg::ServerTransactionId id, const sipmsg::Message& request);
   void on_bearer_configured();
   void on_bearer_refused(const media::Failure& failure);
+  Result<dialog::Choice> choose_from(const sdp::Session& offer) const;
   /// On an error the session stays as it was.
   Outcome take_offer(const sdp::Session& offer);
+  /// One whose answer has waited for the other node of a BICC trunk.
+  void take_deferred_offer(const sdp::Session& offer);
   /// Takes the answer to our offer from an ACK, a PRACK or a 2xx, or else releases the call.
   void take_answer(const sipmsg::Message& message);
 
@@ -28,6 +31,8 @@ class SessionChanges {
   void send_offer_in_update();
   /// Whether an offer of ours would cross nothing.
   bool is_idle() const;
+  /// The same for an UPDATE before answer.
+  bool can_offer_early() const;
   /// A re-INVITE or UPDATE. `offer` may be empty, and `isup` null.
   void send(sipmsg::Message request, std::string offer, const isup::Message* isup);
   /// The final response to either.

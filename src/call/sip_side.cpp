@@ -110,8 +110,11 @@ void SipSide::end_early_dialog() {
   core_.sip.send_request(std::move(bye), next_hop(), 0);
 }
 
-void SipSide::send_ack(const Message& response) {
+void SipSide::send_ack(const Message& response, std::string sdp) {
   Message ack = leg_.dialog.make_ack(response.cseq()->number);
+  if (!sdp.empty()) {
+    set_content(ack, std::move(sdp), nullptr);
+  }
   if (call_.services.has_private_from) {
     ack.headers.add("Privacy", "user");
   }

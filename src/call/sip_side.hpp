@@ -34,7 +34,7 @@ class SipSide {
   void send_info(const isup::Message& isup);
   /// With a BYE, for whose response nobody waits.
   void end_early_dialog();
-  void send_ack(const sipmsg::Message& response);
+  void send_ack(const sipmsg::Message& response, std::string sdp = {});
 
   /// RFC 3261 14.1.
   Duration pause_after_glare();

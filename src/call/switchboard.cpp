@@ -1,5 +1,6 @@
 #include "sipigw/call/switchboard.hpp"
 
+#include "bicc/association.hpp"
 #include "call_search.hpp"
 #include "circuit_events.hpp"
 #include "continuity_checks.hpp"
@@ -45,6 +46,7 @@ Switchboard::~Switchboard() {
   for (const CallId id : core.calls.ids(SIZE_MAX)) {
     core.stop_timers(*core.calls.find(id));
     Services(core, *core.calls.find(id)).stop_timers();
+    Association(core, *core.calls.find(id)).stop_timers();
   }
 }
 
@@ -160,18 +162,25 @@ std::vector<TrunkSummary> Switchboard::trunks() const {
                          .circuits = trunk.relation->counts(id),
                          .shed_percent = trunk.relation->shed_percent(),
                          .network = trunk.settings.network,
-                         .leaving_circuits = trunk.leaving.size()});
+                         .leaving_circuits = trunk.leaving.size() + trunk.lost_cics});
   }
   return summaries;
 }
 
-std::vector<trunk::CircuitStatus> Switchboard::circuits(std::string_view trunk) const {
+std::vector<trunk::CircuitStatus> Switchboard::circuits(
+    std::string_view trunk, std::span<const trunk::CicRange> among) const {
   const Interconnects& interconnects = dispatcher_->core.interconnects;
   const auto id = interconnects.trunk_named(trunk);
-  if (!id) {
-    return {};
-  }
-  return interconnects.trunks().at(*id).relation->circuits(*id);
+  return id ? interconnects.trunks().at(*id).relation->circuits(*id, among)
+            : std::vector<trunk::CircuitStatus>();
+}
+
+std::vector<trunk::CicRange> Switchboard::equipped(std::string_view trunk,
+                                                   std::span<const trunk::CicRange> cics) const {
+  const Interconnects& interconnects = dispatcher_->core.interconnects;
+  const auto id = interconnects.trunk_named(trunk);
+  return id ? interconnects.trunks().at(*id).relation->equipped(*id, cics)
+            : std::vector<trunk::CicRange>();
 }
 
 }  // namespace sipigw::call

@@ -14,7 +14,8 @@ void Treatments::release_with(const isup::Message& rel) {
   const auto chosen = std::ranges::find_if(treatments, [&](const FailureTreatment& each) {
     return std::ranges::count(each.causes, cause.cause) != 0;
   });
-  if (chosen == treatments.end() || !setup.progress.audio_call || setup.awaits_continuity) {
+  if (chosen == treatments.end() || !setup.progress.audio_call || setup.awaits_continuity ||
+      call_.is_direct()) {
     return Release(core_, call_).by_peer(rel);
   }
   sip_.on_dialog_ended();

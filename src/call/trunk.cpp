@@ -32,6 +32,9 @@ GatewayId Trunk::gateway_of(isup::Cic cic) const {
 }
 
 std::string Trunk::termination_of(isup::Cic cic) const {
+  if (bicc) {
+    return settings.name + " CIC " + std::to_string(cic.value);
+  }
   const auto found = leaving.find(cic);
   return found != leaving.end() ? found->second.termination : layout.place_of(cic)->termination;
 }

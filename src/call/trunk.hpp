@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <string>
@@ -53,8 +54,15 @@ struct Trunk {
   std::set<isup::Cic> waiting;
   /// It is no longer configured, and lasts only as long as its circuits and calls.
   bool is_removed = false;
+  /// The rest is BICC's, whose trunks have no layout.
+  std::shared_ptr<const BiccSettings> bicc;
+  std::vector<GatewayId> gateways;
+  /// Since the last reconfiguration: those that are new, and how many old ones still have a call.
+  std::vector<trunk::CicRange> new_cics;
+  std::size_t lost_cics = 0;
 
   GatewayId gateway_of(isup::Cic cic) const;
+  /// For BICC, a name by which logs and traces know the call's terminations.
   std::string termination_of(isup::Cic cic) const;
 };
 

@@ -3,7 +3,8 @@ find_package(nlohmann_json 3.11 REQUIRED)
 
 sipigw_module(config
   SOURCES
-    circuit_keys.cpp
+  bicc_keys.cpp
+  circuit_keys.cpp
     dialect_keys.cpp
     gateway_keys.cpp
     identity_keys.cpp

@@ -110,10 +110,33 @@ Outcome claim_terminations(const call::Circuits& circuits, const call::Spans& sp
   return Done{};
 }
 
+void declare_bicc_gateways(Section& keys, const std::vector<std::string>& defined,
+                           call::BiccSettings& bicc) {
+  std::vector<std::string> names;
+  keys.optional_list("gateway", name_in("media_gateways", defined), names,
+                     "The media gateway that the circuits end in. BICC may have several, and each "
+                     "call takes the least loaded of all that its trunk names.",
+                     "required, but for `bearer: direct`");
+  if (keys.has("gateway") == bicc.is_direct) {
+    keys.error("gateway", bicc.is_direct
+                              ? "is not used with 'bearer: direct'; remove it"
+                              : "is missing; name a media gateway, or set 'bearer: direct'");
+  }
+  for (std::string& name : names) {
+    if (std::ranges::count(bicc.gateways, name) == 0) {
+      bicc.gateways.push_back(std::move(name));
+    }
+  }
+}
+
 }  // namespace
 
 call::Circuits declare_circuits(Section& keys, Draft& draft, const std::string& exchange,
-                                const isup::Variant& variant) {
+                                const isup::Variant& variant,
+                                std::optional<call::BiccSettings>& bicc) {
+  constexpr std::string_view naming =
+      "The name of each circuit in that gateway, with `{cic}`, or `{span}` and "
+      "`{timeslot}`; `{cic:3}` pads with zeros.";
   std::vector<std::string> gateways;
   gateways.reserve(draft.config.gateways.size());
   for (const MediaGateway& gateway : draft.config.gateways) {
@@ -127,15 +150,22 @@ call::Circuits declare_circuits(Section& keys, Draft& draft, const std::string& 
   for (const CicRanges& ranges : cics) {
     circuits.cics.insert(circuits.cics.end(), ranges.begin(), ranges.end());
   }
+  std::string pattern;
+  if (bicc) {
+    declare_bicc_gateways(keys, gateways, *bicc);
+    if (keys.is_reference()) {
+      declare_spans(keys);
+    }
+    if (keys.optional("termination", termination(), pattern, "required, but for BICC", naming)) {
+      keys.error("termination", "BICC has no circuits in a media gateway; remove it");
+    }
+    return circuits;
+  }
   const bool has_gateway =
       keys.required("gateway", name_in("media_gateways", gateways), circuits.gateway,
                     "The media gateway that the circuits end in.");
   const call::Spans spans = declare_spans(keys);
-  std::string pattern;
-  if (keys.required("termination", termination(), pattern,
-                    "The name of each circuit in that gateway, with `{cic}`, or `{span}` and "
-                    "`{timeslot}`; `{cic:3}` pads with zeros.") &&
-      has_gateway) {
+  if (keys.required("termination", termination(), pattern, naming) && has_gateway) {
     circuits.termination = *call::TerminationTemplate::parse(pattern, spans);
     if (const Outcome claimed =
             claim_terminations(circuits, spans, keys.place_of("termination"), draft);

@@ -6,19 +6,29 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// The profile of a SIP interconnect; a trunk has none.
-using Protocol = std::optional<mapping::Profile>;
+struct Protocol {
+  /// A trunk has none.
+  std::optional<mapping::Profile> profile;
+  bool is_bicc = false;
+
+  bool operator==(const Protocol&) const = default;
+};
 
 Type<Protocol> protocol() {
   using enum mapping::Profile;
-  return choice<Protocol>({{"sip-i", sip_i}, {"sip", sip}, {"ims", ims}, {"isup", {}}}, {"bicc"});
+  return choice<Protocol>({{"sip-i", {sip_i}},
+                           {"sip", {sip}},
+                           {"ims", {ims}},
+                           {"isup", {}},
+                           {"bicc", {.is_bicc = true}}});
 }
 
 Kind interconnect_kind(std::string name, bool is_sip) {
   const Type<Protocol> type = protocol();
   Kind kind{std::move(name), "protocol", type.form.words};
-  std::erase_if(kind.words,
-                [&](const std::string& word) { return type.parse(word)->has_value() != is_sip; });
+  std::erase_if(kind.words, [&](const std::string& word) {
+    return type.parse(word)->profile.has_value() != is_sip;
+  });
   return kind;
 }
 
@@ -188,10 +198,11 @@ void declare_limits(Section& keys, call::CallLimits& limits) {
 
 void declare_interconnect(Section& keys, Draft& draft) {
   draft.interconnect_places.emplace(keys.name(), keys.place());
-  Protocol profile;
-  const bool is_known = keys.required("protocol", protocol(), profile,
+  Protocol chosen;
+  const std::optional<mapping::Profile>& profile = chosen.profile;
+  const bool is_known = keys.required("protocol", protocol(), chosen,
                                       "Q.1912.5 profile C (`sip-i`), B (`sip`) or A (`ims`), or "
-                                      "`isup` for a trunk to an exchange.");
+                                      "`isup` or `bicc` for a trunk to an exchange.");
   // Without a good protocol, the other keys are checked if they show which kind is meant.
   const bool is_sip = is_known ? profile.has_value() : keys.has("peers");
   keys.for_kind(interconnect_kind("SIP", true), is_sip, [&](Section& sip) {
@@ -199,7 +210,7 @@ void declare_interconnect(Section& keys, Draft& draft) {
   });
   const bool is_trunk = !is_sip && (is_known || (!keys.has("protocol") && keys.has("circuits")));
   keys.for_kind(interconnect_kind("a trunk", false), is_trunk,
-                [&](Section& trunk) { declare_trunk(trunk, draft); });
+                [&](Section& trunk) { declare_trunk(trunk, draft, chosen.is_bicc); });
   if (!is_sip && !is_trunk) {
     draft.unread_interconnects.push_back(keys.name());
     keys.ignore_other_keys();

@@ -80,21 +80,24 @@ void declare_location(Section& keys, mapping::Policy& policy) {
 
 }  // namespace
 
+Type<CodecName> codec_name(const std::vector<CodecName>& listed) {
+  return checked(choice<CodecName>({{"g711", CodecName::g711},
+                                    {"g722", CodecName::g722},
+                                    {"g729", CodecName::g729},
+                                    {"amr", CodecName::amr},
+                                    {"amr-wb", CodecName::amr_wb},
+                                    {"evs", CodecName::evs}}),
+                 [&listed](CodecName name) {
+                   return std::ranges::find(listed, name) == listed.end()
+                              ? Outcome(Done{})
+                              : Error{"a codec is listed twice; keep one"};
+                 });
+}
+
 void declare_media(Section& keys, mapping::Policy& policy) {
   mapping::MediaPolicy& media = policy.media;
   std::vector<CodecName> codecs;
-  const auto codec = checked(choice<CodecName>({{"g711", CodecName::g711},
-                                                {"g722", CodecName::g722},
-                                                {"g729", CodecName::g729},
-                                                {"amr", CodecName::amr},
-                                                {"amr-wb", CodecName::amr_wb},
-                                                {"evs", CodecName::evs}}),
-                             [&](CodecName name) {
-                               return std::ranges::find(codecs, name) == codecs.end()
-                                          ? Outcome(Done{})
-                                          : Error{"a codec is listed twice; keep one"};
-                             });
-  keys.optional_list("codecs", codec, codecs,
+  keys.optional_list("codecs", codec_name(codecs), codecs,
                      "For speech, best first; the media gateway transcodes all but `g711`.",
                      "`g711`, and for `ims` then `amr`");
   if (!codecs.empty()) {

@@ -61,7 +61,13 @@ void declare_identity(Section& keys, mapping::Policy& policy);
 void declare_media(Section& keys, mapping::Policy& policy);
 void declare_interworking(Section& keys, mapping::Policy& policy, mapping::RuleSet rules);
 void declare_supplementary_services(Section& keys, mapping::Policy& policy, mapping::RuleSet rules);
-void declare_trunk(Section& keys, Draft& draft);
+void declare_trunk(Section& keys, Draft& draft, bool is_bicc);
+void declare_bicc(Section& keys, call::BiccSettings& bicc);
+/// Against the keys that any trunk has.
+void check_bicc(Section& keys, const call::TrunkInterconnect& trunk);
+/// It refuses those that are `listed` already.
+Type<mapping::CodecName> codec_name(const std::vector<mapping::CodecName>& listed);
+Type<std::string> realm_name();
 void declare_limits(Section& keys, call::CallLimits& limits);
 /// A value outside the standard's range is a warning.
 void declare_timer(Section& keys, std::string_view key, Duration& target, Duration shortest,
@@ -72,6 +78,7 @@ void check_routing(const Draft& draft, Findings& findings);
 
 /// `exchange` is the same for trunks that share a range of CICs.
 call::Circuits declare_circuits(Section& keys, Draft& draft, const std::string& exchange,
-                                const isup::Variant& variant);
+                                const isup::Variant& variant,
+                                std::optional<call::BiccSettings>& bicc);
 
 }  // namespace sipigw::config

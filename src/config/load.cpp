@@ -19,7 +19,7 @@ void declare_file(Section& keys, Draft& draft) {
   keys.each_named("ss7_networks", "Our point code and links in each SS7 network.",
                   with(declare_network));
   keys.each_named("media_gateways", "The H.248 media gateways that we control.",
-                  with(declare_gateway));
+                  with(declare_gateway), Section::Need::optional);
   keys.each_named("interconnects", "The neighbours: SIP carriers, and trunks to exchanges.",
                   with(declare_interconnect));
   keys.each("routes", "Which calls go from one interconnect to which others.", with(declare_route));

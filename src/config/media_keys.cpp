@@ -6,6 +6,10 @@
 
 namespace sipigw::config {
 
+Type<std::string> realm_name() {
+  return text("name", is_host_name, "write it as the media gateway has it, like core.example.net");
+}
+
 void declare_media_path(Section& keys, const Draft& draft, call::SipInterconnect& sip) {
   mapping::MediaPolicy& media = sip.policy.media;
   keys.optional("real_time_text", boolean(), media.real_time_text,
@@ -18,11 +22,8 @@ void declare_media_path(Section& keys, const Draft& draft, call::SipInterconnect
     keys.error("ecn",
                "is not supported in binary H.248; use a text encoding for every media gateway");
   }
-  const auto is_realm = [](std::string_view written) { return is_host_name(written); };
-  keys.optional(
-      "media_realm",
-      text("name", is_realm, "write it as the media gateway has it, like core.example.net"),
-      sip.media_realm, "the gateway's", "The IP realm of its media in the media gateway.");
+  keys.optional("media_realm", realm_name(), sip.media_realm, "the gateway's",
+                "The IP realm of its media in the media gateway.");
   keys.optional("dscp", number<std::uint8_t>(0, 63), sip.dscp, "the gateway's",
                 "The DiffServ code point of those media.");
   keys.optional("priority_dscp", number<std::uint8_t>(0, 63), sip.priority_dscp, "`dscp`",

@@ -88,10 +88,10 @@ void Section::enter_each(const Value* given, std::string_view key, const Declare
   }
 }
 
-void Section::each_named(std::string_view key, std::string_view description,
-                         const Declare& declare) {
-  const Value* const given =
-      find(key, {Shape::sections_by_name, "sections by name"}, "", description);
+void Section::each_named(std::string_view key, std::string_view description, const Declare& declare,
+                         Need need) {
+  const Value* const given = find(key, {Shape::sections_by_name, "sections by name"},
+                                  need == Need::required ? "" : "none", description);
   if (table_ != nullptr) {
     enter(nullptr, path_of(key) + ".NAME", declare);
   }

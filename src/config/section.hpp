@@ -111,12 +111,15 @@ class Section {
   /// As each(), for a key that may be left out.
   void each_optional(std::string_view key, std::string_view description, const Declare& declare);
   /// One or more sections, each under a name of the user's choice.
-  void each_named(std::string_view key, std::string_view description, const Declare& declare);
+  void each_named(std::string_view key, std::string_view description, const Declare& declare,
+                  Need need = Need::required);
   /// Keys that only one kind of this section has.
   void for_kind(const Kind& kind, bool applies, const Declare& declare);
 
   /// What each_named() found this section under.
   const std::string& name() const { return value_.key; }
+  /// Whether the pass is the one without a file, which has to see every key.
+  bool is_reference() const { return table_ != nullptr; }
   bool has(std::string_view key) const { return member(key) != nullptr; }
   Place place() const { return value_.place; }
   /// That of the key, or else of the section.

@@ -17,6 +17,10 @@ Type<trunk::Hunting> hunting() {
                                  {"longest-idle", longest_idle}});
 }
 
+const isup::Variant* variant_of(const Ss7Network* network) {
+  return network != nullptr ? network->variant : nullptr;
+}
+
 /// Null if the trunk names no network that exists.
 const Ss7Network* declare_network_name(Section& keys, call::TrunkInterconnect& trunk,
                                        const std::vector<Ss7Network>& networks) {
@@ -86,8 +90,9 @@ void declare_connection(Section& keys, call::TrunkInterconnect& trunk) {
   keys.optional("continuity_check_percent", number<std::uint8_t>(0, 100),
                 trunk.options.continuity_check_percent,
                 "The share of calls to the exchange that get a continuity check.");
+  trunk.iam_before_preconditions = trunk.bicc.has_value();
   keys.optional("preconditions", choice<bool>({{"delay-iam", false}, {"send-cot", true}}),
-                trunk.iam_before_preconditions,
+                trunk.iam_before_preconditions, "`send-cot` for BICC, else `delay-iam`",
                 "Whether the IAM waits for a caller's preconditions, or leaves and a COT follows.");
   keys.optional("echo_control", choice<bool>({{"always", false}, {"as-needed", true}}),
                 trunk.echo_control_as_needed,
@@ -139,47 +144,57 @@ void declare_compatibility(Section& keys, trunk::Options& options, const isup::V
   for (const std::uint8_t type : types) {
     options.national_messages.push_back(isup::MessageType{type});
   }
-  keys.optional("segmentation", boolean(), options.segmentation,
+  options.segmentation = !variant.is_bicc;
+  keys.optional("segmentation", boolean(), options.segmentation, "`false` for BICC, else `true`",
                 "Whether messages are kept within narrowband MTP's 272 octets, with SGM.");
-  options.sends_ucic = &variant == &isup::ansi();
-  keys.optional("send_ucic", boolean(), options.sends_ucic, "`false` for `itu`, `true` for `ansi`",
+  options.sends_ucic = &variant != &isup::itu();
+  keys.optional("send_ucic", boolean(), options.sends_ucic,
+                "`false` for `itu`, `true` for `ansi` and BICC",
                 "Whether a message for a CIC that we lack is answered with UCIC.");
 }
 
 }  // namespace
 
-void declare_trunk(Section& keys, Draft& draft) {
+void declare_trunk(Section& keys, Draft& draft, bool is_bicc) {
   call::TrunkInterconnect& trunk = draft.config.calls.trunks.emplace_back();
   trunk.name = keys.name();
   const Ss7Network* const network = declare_network_name(keys, trunk, draft.config.networks);
-  // Without a network, only what no variant allows is an error.
-  const isup::Variant& variant = network != nullptr ? *network->variant : isup::ansi();
+  const isup::Variant* const known = is_bicc ? &isup::bicc() : variant_of(network);
+  const isup::Variant& variant = known != nullptr ? *known : isup::itu();
+  if (is_bicc || keys.is_reference()) {
+    declare_bicc(keys, trunk.bicc.emplace());
+  }
   const auto width = network != nullptr ? network->settings.width : m3ua::PointCodeWidth::ansi;
 
   std::string exchange = trunk.name;
   if (keys.required("remote_point_code", point_code(width), trunk.remote_point_code,
                     "The point code of the exchange.") &&
       network != nullptr) {
-    exchange = fmt::format("{} {}", trunk.network, trunk.remote_point_code.value);
+    exchange = fmt::format("{} {} {}", trunk.network, trunk.remote_point_code.value, variant.name);
     if (trunk.remote_point_code == network->settings.point_code) {
       keys.error(
           "remote_point_code",
           fmt::format("is our own point code in '{}'; give that of the exchange", trunk.network));
     }
   }
-  trunk.law = &variant == &isup::ansi() ? mapping::Law::mu : mapping::Law::a;
+  trunk.law = variant_of(network) == &isup::ansi() ? mapping::Law::mu : mapping::Law::a;
   keys.optional("law", law(), trunk.law, "`a-law` for `itu`, `mu-law` for `ansi`",
                 "The G.711 law of the circuits.");
   declare_addressing(keys, trunk);
-  declare_routing_data(keys, trunk, network != nullptr ? variant : isup::itu());
+  declare_routing_data(keys, trunk, variant);
   declare_connection(keys, trunk);
-  declare_services(keys, trunk, network != nullptr ? variant : isup::itu());
+  declare_services(keys, trunk, variant);
   declare_limits(keys, trunk.limits);
-  declare_compatibility(keys, trunk.options, network != nullptr ? variant : isup::itu());
+  declare_compatibility(keys, trunk.options, variant);
+  if (is_bicc) {
+    check_bicc(keys, trunk);
+  }
   declare_treatments(keys, trunk);
   keys.each("circuits", "The circuits, and where each ends in a media gateway.",
             [&](Section& entry) {
-              trunk.circuits.push_back(declare_circuits(entry, draft, exchange, variant));
+              // Without a network, only what no variant allows is an error.
+              trunk.circuits.push_back(declare_circuits(
+                  entry, draft, exchange, known != nullptr ? *known : isup::ansi(), trunk.bicc));
             });
   keys.section("timers", Section::Need::optional,
                "The timers of Q.764 Annex A; [circuits.md](circuits.md#timers-and-alarms) says how "
@@ -188,6 +203,11 @@ void declare_trunk(Section& keys, Draft& draft) {
                  for (const trunk::TimerDefinition& timer : trunk::timer_definitions()) {
                    declare_timer(timers, timer.key, trunk.options.timers[timer.timer],
                                  timer.shortest, timer.longest, timer.purpose);
+                 }
+                 if (trunk.bicc) {
+                   timers.optional(
+                       "bearer", duration(), trunk.bicc->timer,
+                       "BICC: after this, a bearer's set-up or a change of codec is given up.");
                  }
                });
 }

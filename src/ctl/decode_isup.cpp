@@ -2,6 +2,7 @@
 
 #include "decode.hpp"
 #include "layout.hpp"
+#include "sipigw/bicc/describe.hpp"
 #include "sipigw/isup/codec.hpp"
 #include "sipigw/isup/describe.hpp"
 
@@ -33,7 +34,7 @@ Result<Json> decode_isup(const isup::Variant& variant, ByteView octets) {
   }
   const auto& [cic, message] = *decoded;
   Json parameters = Json::array();
-  for (const isup::ParameterDescription& parameter : isup::describe(variant, message)) {
+  for (const isup::ParameterDescription& parameter : bicc::describe(variant, message)) {
     parameters.add(fields_of(parameter));
   }
   const bool is_known = variant.knows(message.type());

@@ -4,6 +4,7 @@
 
 #include "layout.hpp"
 #include "sipigw/base/text.hpp"
+#include "sipigw/bicc/describe.hpp"
 #include "sipigw/h248/binary_codec.hpp"
 #include "sipigw/h248/text_codec.hpp"
 #include "sipigw/isup/codec.hpp"
@@ -54,7 +55,8 @@ std::string isup_summary(ByteView octets, const std::string& variant_name) {
   if (!decoded) {
     return "malformed " + decoded.error().message;
   }
-  return fmt::format("{} on CIC {}", summary(decoded->message.remove<isup::CallingPartyNumber>()),
+  return fmt::format("{} on CIC {}",
+                     bicc::summary(decoded->message.remove<isup::CallingPartyNumber>()),
                      decoded->cic.value);
 }
 

@@ -12,12 +12,6 @@ using isup::SupervisionType;
 using ops::Json;
 using trunk::Operation;
 
-bool covers(std::span<const trunk::CicRange> ranges, isup::Cic cic) {
-  return std::ranges::any_of(ranges, [&](const trunk::CicRange& range) {
-    return range.first <= cic && cic <= range.last;
-  });
-}
-
 }  // namespace
 
 CircuitCommands::CircuitCommands(call::Switchboard& switchboard, const std::string& state_dir,
@@ -41,9 +35,13 @@ CircuitCommands::CircuitCommands(call::Switchboard& switchboard, const std::stri
 bool CircuitCommands::restore(const store::BlockedCircuits::Entry& entry,
                               std::span<const trunk::CicRange> among) {
   std::vector<trunk::CicRange> present;
-  for (const trunk::CircuitStatus& circuit : switchboard_.circuits(entry.trunk)) {
-    if (covers(entry.cics, circuit.cic) && covers(among, circuit.cic)) {
-      trunk::append(present, circuit.cic);
+  for (const trunk::CicRange& equipped : switchboard_.equipped(entry.trunk, entry.cics)) {
+    for (const trunk::CicRange& range : among) {
+      const trunk::CicRange shared{std::max(equipped.first, range.first),
+                                   std::min(equipped.last, range.last)};
+      if (shared.first <= shared.last) {
+        present.push_back(shared);
+      }
     }
   }
   const Operation operation =
@@ -73,19 +71,16 @@ Result<std::vector<std::string>> CircuitCommands::trunks_named_in(const Json& re
 
 Result<Json> CircuitCommands::list(const Json& request) const {
   const auto trunks = trunks_named_in(request);
-  const auto cics = request["cics"].is_null()
-                        ? std::vector<trunk::CicRange>{{isup::Cic(0), isup::Cic(UINT32_MAX)}}
-                        : trunk::parse_cic_ranges(request["cics"].text());
+  const auto cics = request["cics"].is_null() ? std::vector{trunk::all_cics}
+                                              : trunk::parse_cic_ranges(request["cics"].text());
   if (!trunks || !cics) {
     return trunks ? cics.error() : trunks.error();
   }
   Json circuits = Json::array();
   const TimePoint now = clock_.now();
   for (const std::string& trunk : *trunks) {
-    for (const trunk::CircuitStatus& circuit : switchboard_.circuits(trunk)) {
-      if (covers(*cics, circuit.cic)) {
-        circuits.add(circuit_report(trunk, circuit, now));
-      }
+    for (const trunk::CircuitStatus& circuit : switchboard_.circuits(trunk, *cics)) {
+      circuits.add(circuit_report(trunk, circuit, now));
     }
   }
   const store::BlockedCircuits::Progress progress = blocked_.progress();

@@ -32,11 +32,12 @@ void TappedNetwork::User::on_transfer(std::uint8_t sls, ByteView payload) {
 }
 
 void TappedNetwork::show(Relation relation, std::uint8_t sls, ByteView payload, bool is_sent) {
-  const isup::Variant& variant = *settings_.variant;
+  const auto [service, remote] = relation;
+  const isup::Variant& variant =
+      service == m3ua::ServiceIndicator::bicc ? isup::bicc() : *settings_.variant;
   if (!tracing_.is_on() || payload.size() < variant.cic_octets) {
     return;
   }
-  const auto [service, remote] = relation;
   m3ua::ProtocolData data = outgoing_data(settings_.settings, service, remote, sls, payload);
   if (!is_sent) {
     std::swap(data.opc, data.dpc);
@@ -56,7 +57,7 @@ void TappedNetwork::show(Relation relation, std::uint8_t sls, ByteView payload, 
                     .remote = link.remote,
                     .variant = variant.name,
                     .octets = std::string(as_text(message))},
-                   {this, remote, isup::Cic(cic & variant.cic_mask)});
+                   {this, remote, isup::Cic(cic & variant.cic_mask), variant.is_bicc});
 }
 
 }  // namespace sipigw::daemon

@@ -201,6 +201,16 @@ std::vector<sdp::Codec> answer_to(const media::RemoteMedia& offered) {
   return codecs;
 }
 
+std::string write_refusal(const sdp::Session& offer, const IpAddress& own,
+                          const MediaSession& session) {
+  sdp::Session refusal = sdp::make_session(own, session.id, session.version + 1);
+  for (const sdp::Media& line : offer.media) {
+    refusal.media.push_back(
+        {.type = line.type, .port = 0, .protocol = line.protocol, .formats = line.formats});
+  }
+  return sdp::write(refusal);
+}
+
 bool MediaSession::prefers_fax() const {
   return std::ranges::none_of(layout.declined, [](const DeclinedLine& line) {
     return equals_ignoring_case(line.type, "image");

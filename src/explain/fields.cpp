@@ -2,6 +2,7 @@
 
 #include "request.hpp"
 #include "sipigw/base/text.hpp"
+#include "sipigw/bicc/describe.hpp"
 #include "sipigw/isup/codec.hpp"
 #include "sipigw/isup/describe.hpp"
 #include "sipigw/mapping/content.hpp"
@@ -74,8 +75,8 @@ void FieldList::add(std::string_view part, std::string_view name, std::string_vi
 void FieldList::add_parameters(const isup::Message& iam, const isup::Message& before,
                                FindOrigin find) {
   const isup::Variant& variant = variant_of(sides_.config, sides_.trunk);
-  const auto received = isup::describe(variant, before);
-  for (ParameterDescription& parameter : isup::describe(variant, iam)) {
+  const auto received = bicc::describe(variant, before);
+  for (ParameterDescription& parameter : bicc::describe(variant, iam)) {
     if (parameter.fields.empty() || parameter.malformed) {
       parameter.fields = {{fmt::format("octets of 0x{:02x}", static_cast<unsigned>(parameter.code)),
                            std::nullopt, parameter.hex}};

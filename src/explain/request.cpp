@@ -6,6 +6,7 @@
 #include "sipigw/mapping/bearer.hpp"
 #include "sipigw/mapping/content.hpp"
 #include "sipigw/mapping/setup.hpp"
+#include "stand_ins.hpp"
 
 namespace sipigw::explain {
 namespace {
@@ -29,6 +30,16 @@ sipmsg::Message made_up_invite(const mapping::TelephoneNumber& called,
   return invite;
 }
 
+isup::ApplicationTransport made_up_bearer(mapping::Law law) {
+  return bicc::segments_of(
+             encode(bicc::Elements{.action = bicc::Action::connect_forward,
+                                   .kind = bicc::BearerKind::ip_rtp,
+                                   .uses_tunnel = true,
+                                   .tunnelled = made_up_ipbcp(bicc::Ipbcp::Type::request, law)}),
+             0)
+      .front();
+}
+
 Result<Request> made_up_iam(const mapping::TelephoneNumber& called, const config::Config& config,
                             const call::TrunkInterconnect& trunk) {
   const mapping::TrunkTraits traits{config.calls.country_code, trunk.law,
@@ -40,6 +51,9 @@ Result<Request> made_up_iam(const mapping::TelephoneNumber& called, const config
   mapping::set_bearer(iam, *sdp::static_codec(0), mapping::Profile::sip, traits);
   if (const Outcome set = mapping::set_called_number(iam, called, traits); !set) {
     return set.error();
+  }
+  if (trunk.bicc) {
+    iam.add(made_up_bearer(trunk.law));
   }
   if (const auto octets = isup::encode(*traits.variant, iam); !octets) {
     return Error{"no IAM can hold this number: " + octets.error().message};
@@ -72,7 +86,7 @@ Result<Request> from_trunk(const config::Config& config, const call::TrunkInterc
                              name(iam->message.type()))};
   }
   if (!has_circuit(trunk, iam->cic)) {
-    return Error{fmt::format("'{}' has no CIC {}; change the first two octets, the low one first",
+    return Error{fmt::format("'{}' has no CIC {}; change the first octets, the low one first",
                              trunk.name, iam->cic.value)};
   }
   return Request{trunk.name, std::move(*iam)};
@@ -130,6 +144,9 @@ Result<Request> only_request(const config::Config& config, const Input& input) {
 
 const isup::Variant& variant_of(const config::Config& config,
                                 const call::TrunkInterconnect& trunk) {
+  if (trunk.bicc) {
+    return isup::bicc();
+  }
   return *std::ranges::find(config.networks, trunk.network, [](const config::Ss7Network& network) {
             return network.settings.name;
           })->variant;

@@ -16,9 +16,9 @@ void fill_in(std::string& text, std::string_view before, std::string_view choice
   }
 }
 
-h248::Command granted(const h248::Command& asked) {
+h248::Command granted(const h248::Command& asked, std::size_t position) {
   h248::Command reply{.kind = asked.kind, .termination = asked.termination};
-  fill_in(reply.termination, "", "1");
+  fill_in(reply.termination, "", std::to_string(position));
   for (const h248::Stream& stream : asked.media.value_or(h248::MediaDescriptor{}).streams) {
     if (stream.local) {
       std::string local = *stream.local;
@@ -41,7 +41,7 @@ h248::Action granted(const h248::Action& asked) {
     return reply;
   }
   for (const h248::Command& command : asked.commands) {
-    reply.commands.push_back(granted(command));
+    reply.commands.push_back(granted(command, reply.commands.size() + 1));
   }
   return reply;
 }
@@ -51,6 +51,31 @@ h248::Action granted(const h248::Action& asked) {
 StandInGateway::StandInGateway(media::GatewaySettings settings, Replies& replies,
                                TimerWheel& timers, Log& log)
     : replies_(replies), controller_(in_text(std::move(settings)), *this, timers, log) {}
+
+void StandInGateway::play_bearer(unsigned version, const h248::Command& asked,
+                                 const h248::Signal& signal) {
+  using bicc::Ipbcp;
+  const auto pdu = from_hex(parameter_of(h248::Event{signal.name, signal.parameters}, "bit"));
+  const auto taken = bicc::decode_ipbcp(pdu ? *pdu : Bytes());
+  std::vector<h248::Event> events;
+  if (taken ? taken->type == Ipbcp::Type::request : signal.name == "gb/EstBNC") {
+    const Bytes own = made_up_ipbcp(taken ? Ipbcp::Type::accepted : Ipbcp::Type::request);
+    events.push_back({"bt/TIND", {h248::Element::property("BIT", to_hex(own))}});
+  }
+  if (taken) {
+    events.push_back({"gb/BNCChange", {h248::Element::property("Type", "Est")}});
+  }
+  if (events.empty()) {
+    return;
+  }
+  const h248::Request notify{
+      h248::TransactionId(++last_transaction_),
+      single_command(h248::ContextId(1), {.kind = h248::CommandKind::notify,
+                                          .termination = asked.termination,
+                                          .observed_events = {{1, std::move(events)}}})};
+  const std::string text = h248::encode_text({version, "<gateway.invalid>", {notify}});
+  replies_.emplace_back([this, text] { controller_.receive(as_octets(text)); });
+}
 
 void StandInGateway::send(ByteView message) {
   const auto asked = h248::decode_text(as_text(message));
@@ -65,6 +90,12 @@ void StandInGateway::send(ByteView message) {
       }
       const std::string text = h248::encode_text({asked->version, "<gateway.invalid>", {reply}});
       replies_.emplace_back([this, text] { controller_.receive(as_octets(text)); });
+      for (const h248::Command& command : request->actions.front().commands) {
+        for (const h248::Signal& signal :
+             command.signals.value_or(h248::SignalsDescriptor{}).signals) {
+          play_bearer(asked->version, command, signal);
+        }
+      }
     }
   }
 }

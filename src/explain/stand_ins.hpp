@@ -7,9 +7,14 @@
 #include <string>
 #include <vector>
 
+#include "sipigw/bicc/application_transport.hpp"
+#include "sipigw/bicc/elements.hpp"
+#include "sipigw/bicc/ipbcp.hpp"
+#include "sipigw/h248/message.hpp"
 #include "sipigw/isup/message.hpp"
 #include "sipigw/isup/variant.hpp"
 #include "sipigw/m3ua/mtp.hpp"
+#include "sipigw/mapping/policy.hpp"
 #include "sipigw/media/gateway.hpp"
 #include "sipigw/sipmsg/transactions.hpp"
 
@@ -20,13 +25,21 @@ namespace sipigw::explain {
 /// Their replies wait here, as no port may call back from inside a call to it.
 using Replies = std::deque<std::function<void()>>;
 
+inline Bytes made_up_ipbcp(bicc::Ipbcp::Type type, mapping::Law law = mapping::Law::a) {
+  return encode(bicc::Ipbcp{type,
+                            *Endpoint::parse("192.0.2.201:4000"),
+                            {*sdp::static_codec(law == mapping::Law::a ? 8 : 0)}});
+}
+
 /// All the exchanges of one SS7 network.
 class StandInExchanges final : public m3ua::MtpService {
  public:
   StandInExchanges(m3ua::PointCode ours, const isup::Variant& variant, Replies& replies)
       : ours_(ours), variant_(variant), replies_(replies) {}
 
-  void send(m3ua::PointCode from, isup::Cic cic, const isup::Message& message);
+  using Exchange = std::pair<m3ua::ServiceIndicator, m3ua::PointCode>;
+
+  void send(Exchange from, isup::Cic cic, const isup::Message& message);
   /// But for the resets.
   const std::vector<isup::CircuitMessage>& received() const { return received_; }
 
@@ -38,10 +51,15 @@ class StandInExchanges final : public m3ua::MtpService {
                 ByteView payload) override;
 
  private:
+  const isup::Variant& variant_of(Exchange exchange) const {
+    return exchange.first == m3ua::ServiceIndicator::bicc ? isup::bicc() : variant_;
+  }
+  void continue_bearer(Exchange exchange, isup::Cic cic, const isup::Message& apm);
+
   m3ua::PointCode ours_;
   const isup::Variant& variant_;
   Replies& replies_;
-  std::map<m3ua::PointCode, m3ua::MtpUser*> users_;
+  std::map<Exchange, m3ua::MtpUser*> users_;
   std::vector<isup::CircuitMessage> received_;
 };
 
@@ -54,9 +72,11 @@ class StandInGateway final : private h248::Sender {
 
  private:
   void send(ByteView message) override;
+  void play_bearer(unsigned version, const h248::Command& asked, const h248::Signal& signal);
 
   Replies& replies_;
   media::Gateway controller_;
+  std::uint32_t last_transaction_ = 0;
 };
 
 /// All the SIP peers.

@@ -114,9 +114,12 @@ void Trial::find_named_peers() {
   }
 }
 
+// A wide range of BICC's codes is in use long before all of it is reset.
 bool Trial::is_in_service() const {
+  constexpr std::size_t most_isup_circuits = 16384;
   return std::ranges::all_of(switchboard_->trunks(), [](const call::TrunkSummary& trunk) {
-    return trunk.circuits.resetting == 0;
+    return trunk.circuits.resetting == 0 ||
+           (trunk.circuits.idle != 0 && trunk.circuits.resetting > most_isup_circuits);
   });
 }
 
@@ -147,11 +150,14 @@ void Trial::offer(const sipmsg::Message& invite, const call::SipInterconnect& fr
 
 void Trial::offer(const isup::CircuitMessage& iam, const call::TrunkInterconnect& from) {
   StandInExchanges& exchanges = exchanges_.at(from.network);
-  exchanges.send(from.remote_point_code, iam.cic, iam.message);
+  const StandInExchanges::Exchange exchange(
+      from.bicc ? m3ua::ServiceIndicator::bicc : m3ua::ServiceIndicator::isup,
+      from.remote_point_code);
+  exchanges.send(exchange, iam.cic, iam.message);
   const auto connection = iam.message.get<isup::NatureOfConnectionIndicators>();
   if (connection && connection->continuity_check != isup::ContinuityCheck::not_required &&
       !run_until([this] { return is_decided(); }, Duration(1))) {
-    exchanges.send(from.remote_point_code, iam.cic,
+    exchanges.send(exchange, iam.cic,
                    isup::Message(isup::MessageType::cot).set(isup::ContinuityIndicators{true}));
     verdict_.notes.emplace_back("The call waits for a COT, which is taken to report success.");
   }

@@ -91,6 +91,7 @@ Variant make_bicc() {
   v.name = "bicc";
   v.cic_octets = 4;
   v.cic_mask = 0xFFFFFFFF;
+  v.is_bicc = true;
   // These belong to ISUP alone.
   define(v, {blo, bla, ubl, uba, ccr, lpa, olm, pam, upt, upa}, std::nullopt);
   return v;

@@ -2,11 +2,12 @@ find_package(CLI11 REQUIRED)
 
 # The simulators use the codecs, but not trunk, mapping or call, so that they stay a check on those.
 # Only the program uses net and sip.
-sipigw_module(lab USES base isup m3ua sdp h248 sipmsg dialog net sip SOURCES
+sipigw_module(lab USES base bicc isup m3ua sdp h248 sipmsg dialog net sip SOURCES
   audio.cpp
   calls.cpp
   carrier.cpp
   exchange.cpp
+  exchange_bearers.cpp
   exchange_calls.cpp
   exchange_inquiries.cpp
   isup_messages.cpp
@@ -14,6 +15,7 @@ sipigw_module(lab USES base isup m3ua sdp h248 sipmsg dialog net sip SOURCES
   media_gateway_contexts.cpp
   media_gateway_faults.cpp
   media_gateway_termination.cpp
+  media_gateway_tunnel.cpp
   rtp_relay.cpp
   sip_messages.cpp
   trace.cpp)
@@ -30,7 +32,7 @@ sipigw_program(sipigw-lab USES lab LIBRARIES CLI11::CLI11 SOURCES
 set_target_properties(sipigw_lab PROPERTIES UNITY_BUILD_MODE GROUP)
 set_source_files_properties(carrier.cpp sip_messages.cpp PROPERTIES UNITY_GROUP carrier)
 set_source_files_properties(calls.cpp exchange.cpp exchange_calls.cpp exchange_inquiries.cpp
-  isup_messages.cpp trace.cpp PROPERTIES UNITY_GROUP exchange)
+  exchange_bearers.cpp isup_messages.cpp trace.cpp PROPERTIES UNITY_GROUP exchange)
 set_source_files_properties(audio.cpp media_gateway.cpp media_gateway_contexts.cpp
-  media_gateway_faults.cpp media_gateway_termination.cpp rtp_relay.cpp
+  media_gateway_faults.cpp media_gateway_termination.cpp media_gateway_tunnel.cpp rtp_relay.cpp
   PROPERTIES UNITY_GROUP media_gateway)

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "sipigw/base/text.hpp"
+#include "sipigw/bicc/describe.hpp"
 #include "sipigw/isup/codec.hpp"
 #include "sipigw/isup/describe.hpp"
 #include "sipigw/isup/supervision.hpp"
@@ -19,7 +20,6 @@ using isup::Message;
 using isup::MessageType;
 using isup::RangeAndStatus;
 
-constexpr auto isup_service = m3ua::ServiceIndicator::isup;
 constexpr std::string_view gateway = "the gateway";
 
 }  // namespace
@@ -34,8 +34,11 @@ Result<std::vector<Cic>> parse_cics(std::string_view text, const isup::Variant& 
       return Error{fmt::format("'{}' is not a range of CICs up to {}; write it like 1-15,17-31",
                                range, variant.cic_mask)};
     }
-    for (std::uint32_t cic = *first; cic <= *last; ++cic) {
-      cics.emplace_back(cic);
+    if (constexpr std::size_t most = 1U << 20U; cics.size() + (*last - *first) >= most) {
+      return Error{fmt::format("the lab takes at most {} CICs", most)};
+    }
+    for (std::uint32_t offset = 0; offset <= *last - *first; ++offset) {
+      cics.emplace_back(*first + offset);
     }
   }
   return cics;
@@ -53,14 +56,14 @@ Exchange::Exchange(ExchangeSettings settings, m3ua::MtpService& mtp, TimerWheel&
     circuits_[cic].cic = cic;
   }
   unreset_count_ = circuits_.size();
-  mtp_.attach(isup_service, settings_.remote_point_code, *this);
+  mtp_.attach(service(), settings_.remote_point_code, *this);
   if (mtp_.is_reachable(settings_.remote_point_code)) {
     await_resets();
   }
 }
 
 Exchange::~Exchange() {
-  mtp_.detach(isup_service, settings_.remote_point_code);
+  mtp_.detach(service(), settings_.remote_point_code);
   for (const auto& [cic, circuit] : circuits_) {
     timers_.stop(circuit.timer);
   }
@@ -99,7 +102,7 @@ void Exchange::on_transfer(std::uint8_t /*sls*/, ByteView payload) {
   }
   const auto& [cic, message] = *decoded;
   if (trace_ != nullptr) {
-    trace_->record(Flow::received, isup::summary(message));
+    trace_->record(Flow::received, bicc::summary(message));
   }
   if (on_inquiry(cic, message)) {
     return;
@@ -228,9 +231,9 @@ void Exchange::send(Cic cic, const Message& message) {
     return faults_.report("this exchange", octets.error().message);
   }
   if (trace_ != nullptr) {
-    trace_->record(Flow::sent, isup::summary(message));
+    trace_->record(Flow::sent, bicc::summary(message));
   }
-  mtp_.transfer(isup_service, settings_.remote_point_code, static_cast<std::uint8_t>(cic.value),
+  mtp_.transfer(service(), settings_.remote_point_code, static_cast<std::uint8_t>(cic.value),
                 *octets);
 }
 

@@ -58,7 +58,11 @@ void Exchange::attempt(std::string number) {
   circuit->called = std::move(number);
   circuit->timer = timers_.start(settings_.calls.patience,
                                  [this, circuit] { release(*circuit, Cause::no_answer); });
-  send(circuit->cic, iam_for(circuit->called, settings_.calls, *settings_.variant));
+  Message iam = iam_for(circuit->called, settings_.calls, *settings_.variant);
+  if (settings_.variant->is_bicc) {
+    add_bearer_data(*circuit, iam);
+  }
+  send(circuit->cic, iam);
 }
 
 /// False if the circuit's state does not allow the message.
@@ -75,7 +79,9 @@ bool Exchange::on_call_message(Circuit& circuit, const Message& message) {
       return awaits_answer || circuit.state == State::releasing;
     case MessageType::anm:
     case MessageType::con:
-      if (awaits_answer) {
+      if (awaits_answer && lacks_bearer(circuit)) {
+        release(circuit, Cause::protocol_error);
+      } else if (awaits_answer) {
         enter_answered(circuit, settings_.calls.hold);
       }
       return awaits_answer || circuit.state == State::releasing;
@@ -90,6 +96,11 @@ bool Exchange::on_call_message(Circuit& circuit, const Message& message) {
         enter(circuit, State::idle);
       }
       return true;
+    case MessageType::apm:
+      if (circuit.has_call() && circuit.state != State::releasing && settings_.variant->is_bicc) {
+        read_bearer_data(circuit, message);
+      }
+      return circuit.has_call() || settings_.variant->is_bicc;
     case MessageType::rlc:
       if (circuit.state == State::releasing) {
         end_call(circuit, circuit.failure);
@@ -126,11 +137,17 @@ void Exchange::accept(Circuit& circuit, const Message& iam) {
       iam.get<isup::CalledPartyNumber>().value_or(isup::CalledPartyNumber{}).digits;
   circuit.called = isup::before_end_of_pulsing(digits);
   const auto connection = iam.get<isup::NatureOfConnectionIndicators>();
-  if (connection && connection->continuity_check != isup::ContinuityCheck::not_required) {
-    enter(circuit, State::awaiting_cot);
-    circuit.timer =
-        timers_.start(cot_wait, [this, &circuit] { release(circuit, Cause::temporary_failure); });
-  } else {
+  circuit.awaits_cot =
+      connection && connection->continuity_check != isup::ContinuityCheck::not_required;
+  circuit.bearer = {};
+  enter(circuit, State::awaiting_cot);
+  circuit.timer =
+      timers_.start(cot_wait, [this, &circuit] { release(circuit, Cause::temporary_failure); });
+  settings_.variant->is_bicc ? read_bearer_data(circuit, iam) : ring_when_ready(circuit);
+}
+
+void Exchange::ring_when_ready(Circuit& circuit) {
+  if (circuit.state == State::awaiting_cot && !circuit.awaits_cot && !lacks_bearer(circuit)) {
     ring(circuit);
   }
 }

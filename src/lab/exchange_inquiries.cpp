@@ -84,7 +84,8 @@ bool Exchange::on_continuity_message(Circuit& circuit, const Message& message) {
   }
   if (const auto continuity = message.get<isup::ContinuityIndicators>();
       continuity && continuity->value) {
-    ring(circuit);
+    circuit.awaits_cot = false;
+    ring_when_ready(circuit);
   } else {
     end_call(circuit, "the continuity check failed");
     circuit.is_under_test = true;

@@ -197,6 +197,11 @@ void MediaGateway::on_request(const h248::Request& request) {
       if (command.signals && command.events) {
         complete_continuity_check(command.termination);
       }
+      if (command.signals && first_error(reply) == nullptr) {
+        for (const h248::Signal& signal : command.signals->signals) {
+          on_tunnel_signal(command.termination, signal);
+        }
+      }
     }
   }
 }

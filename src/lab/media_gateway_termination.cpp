@@ -16,7 +16,10 @@ bool has_mode(const Termination* termination, StreamMode one_way) {
 }
 
 const Termination* first_of_kind(const MediaContext& context, bool is_circuit) {
-  const auto found = std::ranges::find(context.terminations, is_circuit, &Termination::is_circuit);
+  const auto found =
+      std::ranges::find(context.terminations, is_circuit, [](const Termination& each) {
+        return each.is_circuit || !each.property("bcp/BNCChar").empty();
+      });
   return found == context.terminations.end() ? nullptr : &*found;
 }
 
@@ -215,7 +218,10 @@ std::optional<ErrorCode> apply_descriptors(const h248::Command& command,
   }
   if (command.signals) {
     const std::vector<h248::Signal>& signals = command.signals->signals;
-    termination.signal = signals.empty() ? "" : to_lower(signals.front().name);
+    termination.signal = signals.empty() ? "" : to_lower(signals.back().name);
+    if (termination.signal.starts_with("gb/") || termination.signal.starts_with("bt/")) {
+      termination.signal.clear();  // These are over at once.
+    }
   }
   if (command.events) {
     termination.events = *command.events;

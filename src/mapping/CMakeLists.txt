@@ -1,6 +1,6 @@
 find_package(pugixml REQUIRED)
 
-sipigw_module(mapping USES isup sdp sipmsg LIBRARIES pugixml::pugixml SOURCES
+sipigw_module(mapping USES bicc isup sdp sipmsg LIBRARIES pugixml::pugixml SOURCES
   access_transport.cpp
   attestation.cpp
   bearer.cpp

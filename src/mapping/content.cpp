@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "sipigw/base/text.hpp"
+#include "sipigw/bicc/application_transport.hpp"
 #include "sipigw/isup/codec.hpp"
 #include "sipigw/mapping/identity.hpp"
 #include "sipigw/mapping/isdn_information.hpp"
@@ -65,7 +66,13 @@ std::optional<Refusal> read_isup(const BodyPart& part, const isup::Variant& vari
   if (!message) {
     return malformed("encapsulated ISUP", message.error().message);
   }
-  content.isup = std::move(*message);
+  // TS 29.164 6.3: the bearer association ends here, and SIP has no say in it.
+  if (!variant.is_bicc || !bicc::has_bearer_data(*message)) {
+    content.isup = std::move(*message);
+  } else if (const isup::Message rest = bicc::without_bearer_data(*message);
+             rest.type() != MessageType::apm || rest.has<isup::ApplicationTransport>()) {
+    content.isup = rest;
+  }
   return std::nullopt;
 }
 
@@ -133,6 +140,9 @@ std::optional<Refusal> read_part(const BodyPart& part, const Policy& policy,
 // 5.4.1.2
 std::optional<BodyPart> isup_part(const isup::Message& message, const Policy& policy,
                                   const isup::Variant& variant) {
+  if (variant.is_bicc && bicc::has_bearer_data(message)) {
+    return isup_part(bicc::without_bearer_data(message), policy, variant);
+  }
   const auto octets = policy.trusted
                           ? isup::encode(variant, message)
                           : isup::encode(variant, without_withheld_numbers(message, variant));

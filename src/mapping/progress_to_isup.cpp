@@ -241,7 +241,7 @@ BackwardProgress BackwardProgress::of(const Message& iam, const Policy& policy,
   const BearerService service = service_of(iam);
   BackwardProgress progress{.audio_call = takes_tones(service),
                             .answers_without_acm = trunk.variant->answers_without_acm,
-                            .plays_ring_tone = policy.plays_ring_tone};
+                            .plays_ring_tone = policy.plays_ring_tone && trunk.has_media_gateway};
   if (const auto delay = iam.get<isup::PropagationDelayCounter>()) {
     progress.propagation_delay = add_delay(delay->milliseconds, policy.propagation_delay);
   }

@@ -13,5 +13,6 @@ sipigw_module(media USES base sdp h248 SOURCES
   gateway.cpp
   ip_command.cpp
   load.cpp
+  network_command.cpp
   replies.cpp
   requests.cpp)

@@ -57,7 +57,7 @@ Auditor::Auditor(const GatewaySettings& settings, Association& association, Bear
 
 void Auditor::start() {
   stop();
-  if (circuits_.is_empty() || !association_.is_reachable()) {
+  if ((circuits_.is_empty() && !has_network_ends_) || !association_.is_reachable()) {
     return;
   }
   const std::uint64_t question = ++last_question_;
@@ -165,11 +165,20 @@ void Auditor::on_inspected(h248::ContextId context, const h248::Reply& reply) {
   if (const auto circuit = std::ranges::find_if(names, is_circuit); circuit != names.end()) {
     bearers_.on_orphan(*circuit);
   } else if (!names.empty() && std::ranges::all_of(names, is_ip)) {
-    findings_.report(settings_.name, fmt::format("{} is freed", printable(names.front())));
-    ask(release_request({context, std::move(names)}), [this](const h248::Reply& result) {
-      freed_contexts_ += first_error(result) == nullptr ? 1U : 0U;
-    });
+    bearers_.after_open_reservations(
+        [this, orphan = Context{context, std::move(names)}] { free(orphan); });
   }
+}
+
+void Auditor::free(const Context& context) {
+  if (bearers_.is_in_use(context.id)) {
+    return;
+  }
+  findings_.report(settings_.name,
+                   fmt::format("{} is freed", printable(context.terminations.front())));
+  ask(release_request(context), [this](const h248::Reply& result) {
+    freed_contexts_ += first_error(result) == nullptr ? 1U : 0U;
+  });
 }
 
 bool Auditor::is_ip_termination(std::string_view name) const {

@@ -24,6 +24,7 @@ class Auditor {
   /// One context that no bearer holds.
   void inspect(h248::ContextId context);
 
+  void expect_network_ends() { has_network_ends_ = true; }
   bool is_running() const { return !open_.empty(); }
   /// Besides those that the cleaner has removed for it.
   std::uint64_t freed_contexts() const { return freed_contexts_; }
@@ -47,6 +48,7 @@ class Auditor {
   void ask(std::vector<h248::Action> question, Reader read);
   void check_service(const std::string& circuit);
   void on_inspected(h248::ContextId context, const h248::Reply& reply);
+  void free(const Context& context);
   bool is_ip_termination(std::string_view name) const;
 
   const GatewaySettings& settings_;
@@ -56,6 +58,7 @@ class Auditor {
   FaultLog findings_;
   std::deque<Step> steps_;
   std::map<std::uint64_t, h248::TransactionId> open_;
+  bool has_network_ends_ = false;
   std::uint64_t last_question_ = 0;
   std::uint64_t freed_contexts_ = 0;
 };

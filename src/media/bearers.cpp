@@ -46,6 +46,9 @@ Bearers::Bearer& Bearers::create(Reservation reservation) {
   ++last_id_.value;
   Bearer& bearer = bearers_.try_emplace(last_id_, timers_).first->second;
   bearer.id = last_id_;
+  if (reservation.network) {  // No later bearer has to wait for this one.
+    reservation.circuit += fmt::format(" #{}", bearer.id.value);
+  }
   bearer.circuit = to_lower(reservation.circuit);
   bearer.setup = {std::move(reservation), &settings_};
   return bearer;
@@ -123,12 +126,39 @@ void Bearers::send_reservation(Bearer& bearer) {
   cleaner_.abandon(bearer.circuit);
   bearer.timer.stop();
   bearer.phase = Phase::reserving;
+  if (const std::string_view name = bearer.setup.circuit; bearer.setup.network) {
+    open_reservations_.insert(bearer.id);
+    name_being_reserved_ = name.substr(0, name.rfind(' '));
+  }
   if (bearer.is_for_test) {
     bearer.setup.continuity = continuity_.wanted(bearer.circuit);
   }
   bearer.transaction = association_.transactions().request(
       bearer.is_for_test ? reserve_for_test_request(bearer.setup) : reserve_request(bearer.setup),
-      [this, &bearer](const h248::Reply* reply) { on_reservation_reply(bearer, reply); });
+      [this, &bearer](const h248::Reply* reply) {
+        open_reservations_.erase(bearer.id);
+        on_reservation_reply(bearer, reply);
+        run_waiting_actions();
+      });
+  name_being_reserved_ = {};
+}
+
+void Bearers::after_open_reservations(std::function<void()> action) {
+  constexpr std::size_t most_waiting = 4096;
+  if (waiting_actions_.size() < most_waiting) {
+    waiting_actions_.emplace_back(last_id_, std::move(action));
+    run_waiting_actions();
+  }
+}
+
+void Bearers::run_waiting_actions() {
+  while (!waiting_actions_.empty() &&
+         (open_reservations_.empty() ||
+          *open_reservations_.begin() > waiting_actions_.front().first)) {
+    const std::function<void()> action = std::move(waiting_actions_.front().second);
+    waiting_actions_.pop_front();
+    action();
+  }
 }
 
 void Bearers::on_reservation_reply(Bearer& bearer, const h248::Reply* reply) {
@@ -152,7 +182,13 @@ void Bearers::on_reservation_reply(Bearer& bearer, const h248::Reply* reply) {
     bearer.setup.note_choices(*local);
     load_.on_reserved(bearer.setup.precedence);
     send_configuration(bearer);
-    user_->on_reserved(bearer.owner, *local);
+    if (const auto address =
+            bearer.setup.network ? network_address_in(*reply, bearer.setup) : std::nullopt) {
+      user_->on_network_address(bearer.owner, *address);
+    }
+    if (is_alive(bearer)) {
+      user_->on_reserved(bearer.owner, *local);
+    }
   } else if (local) {
     take_context(bearer);
     bearer.is_in_doubt = true;
@@ -164,7 +200,7 @@ void Bearers::on_reservation_reply(Bearer& bearer, const h248::Reply* reply) {
 
 void Bearers::on_reservation_refused(Bearer& bearer, const Failure& refusal) {
   if (h248::ErrorCode{refusal.code} == h248::ErrorCode::already_in_context && !bearer.context &&
-      !std::exchange(bearer.has_recovered, true)) {
+      !bearer.setup.network && !std::exchange(bearer.has_recovered, true)) {
     bearer.phase = Phase::recovering;
     bearer.is_in_doubt = false;
     limit_wait(bearer);
@@ -186,6 +222,9 @@ void Bearers::note_context(Bearer& bearer, const h248::Reply* reply) {
     return;
   }
   bearer.is_in_doubt = false;
+  if (bearer.setup.network) {
+    bearer.setup.network_termination = bearer.context->terminations.front();
+  }
   // A gateway that gives out an id which we hold has lost that context without telling.
   const BearerId former_id = std::exchange(contexts_[bearer.context->id], bearer.id);
   if (Bearer* const former = find(former_id)) {

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <memory>
+#include <set>
 #include <unordered_map>
 #include <vector>
 
@@ -43,6 +45,13 @@ class Bearers final : private CleanerListener {
   /// The circuit is in a context that is no bearer's. If a bearer holds it, that deals with it.
   void on_orphan(const std::string& circuit);
   void on_context_lost(const Holding& holding);
+
+  /// A context without a circuit may be one whose reply is still on its way. The action runs once
+  /// that cannot be so any more, which may be at once.
+  void after_open_reservations(std::function<void()> action);
+  /// The user's name for the bearer whose Adds are being sent, if no termination gives it.
+  std::string_view name_being_reserved() const { return name_being_reserved_; }
+  std::function<void()> on_audit_needed;
 
   std::size_t live_count() const { return live_; }
   std::size_t context_count() const { return contexts_.size(); }
@@ -92,6 +101,7 @@ class Bearers final : private CleanerListener {
     BearerId next;
   };
 
+  void on_trace_lost() override { on_audit_needed(); }
   void on_attempt_ended(const CircuitKey& circuit) override;
   void on_statistics(const CircuitKey& circuit, const Statistics& statistics) override;
 
@@ -100,6 +110,8 @@ class Bearers final : private CleanerListener {
   void limit_wait(Bearer& bearer);
   void send_reservation(Bearer& bearer);
   void on_reservation_reply(Bearer& bearer, const h248::Reply* reply);
+  void run_waiting_actions();
+  void on_event(Bearer& bearer, const h248::Event& observed);
   void on_reservation_refused(Bearer& bearer, const Failure& refusal);
   void note_context(Bearer& bearer, const h248::Reply* reply);
   void send_configuration(Bearer& bearer);
@@ -149,6 +161,11 @@ class Bearers final : private CleanerListener {
   std::unordered_map<BearerId, Bearer> bearers_;
   std::unordered_map<CircuitKey, Circuit> circuits_;
   std::unordered_map<h248::ContextId, BearerId> contexts_;
+  /// Of bearers with a network end.
+  std::set<BearerId> open_reservations_;
+  /// Each with the last bearer that it waits for.
+  std::deque<std::pair<BearerId, std::function<void()>>> waiting_actions_;
+  std::string_view name_being_reserved_;
   BearerId last_id_;
   std::size_t live_ = 0;
   std::uint64_t packets_sent_ = 0;

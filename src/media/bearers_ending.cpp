@@ -74,7 +74,7 @@ void Bearers::hand_to_cleaner(Bearer& bearer) {
   }
   if (bearer.context || bearer.is_in_doubt) {
     bearer.is_in_doubt = false;
-    cleaner_.clear(bearer.setup.circuit, take_context(bearer));
+    cleaner_.clear(bearer.setup.circuit, take_context(bearer), !bearer.setup.network);
   }
   if (bearer.phase == Phase::orphaned) {
     end_release(bearer);
@@ -116,6 +116,8 @@ std::optional<Context> Bearers::take_context(Bearer& bearer) {
 // circuit is looked at when the gateway is back.
 void Bearers::on_all_terminations_lost(std::string_view why) {
   cleaner_.on_all_terminations_lost();
+  open_reservations_.clear();
+  waiting_actions_.clear();
   const std::vector<BearerId> ids = all_ids();
   for (const BearerId id : ids) {
     Bearer& bearer = bearers_.at(id);

@@ -21,6 +21,9 @@ std::optional<Observation> observation_in(const h248::Event& observed) {
   if (name == event::signal_completion && parameter_of(observed, "meth") == "to") {
     return Observation::announcement_ended;
   }
+  if (equals_ignoring_case(name, event::bearer_change) && parameter_of(observed, "type") == "est") {
+    return Observation::network_end_established;
+  }
   return name == event::ecn_failure ? std::optional(Observation::ecn_failed) : std::nullopt;
 }
 
@@ -42,11 +45,22 @@ void Bearers::on_notify(h248::ContextId context, const h248::Command& notify) {
         std::ranges::none_of(bearer->context->terminations, is_named)) {
       return;
     }
-    if (equals_ignoring_case(observed.name, event::bearer_lost)) {  // TS 29.163 9.2.7.2
-      fail(*bearer, {FailureKind::gateway_lost, 0, "the gateway has released the bearer"});
-    } else if (const auto observation = observation_in(observed)) {
-      user_->on_observed(bearer->owner, *observation);
-    }
+    on_event(*bearer, observed);
+  }
+}
+
+void Bearers::on_event(Bearer& bearer, const h248::Event& observed) {
+  if (equals_ignoring_case(observed.name, event::bearer_lost)) {  // TS 29.163 9.2.7.2
+    fail(bearer, {FailureKind::gateway_lost, 0, "the gateway has released the bearer"});
+  } else if (equals_ignoring_case(observed.name, event::tunnel_up) && bearer.setup.network) {
+    const auto pdu = from_hex(parameter_of(observed, "bit"));
+    pdu && !pdu->empty()
+        ? user_->on_tunnelled(bearer.owner, *pdu)
+        : fail(bearer, {FailureKind::refused, 0, "the gateway's tunnelled data are unreadable"});
+  } else if (const auto digit = digit_in(observed)) {
+    user_->on_digit(bearer.owner, *digit);
+  } else if (const auto observation = observation_in(observed)) {
+    user_->on_observed(bearer.owner, *observation);
   }
 }
 
@@ -63,7 +77,7 @@ std::vector<Bearers::Holding> Bearers::holdings() const {
   std::vector<Holding> all;
   all.reserve(contexts_.size());
   for (const auto& [context, id] : contexts_) {
-    all.push_back({id, context, bearers_.at(id).setup.circuit});
+    all.push_back({id, context, bearers_.at(id).setup.termination()});
   }
   return all;
 }

@@ -58,6 +58,14 @@ h248::EventsDescriptor events_descriptor(std::vector<h248::Event> events,
 CircuitState CircuitState::of(const Setup& setup) {
   CircuitState state{setup.echo_cancelling, signal_for(setup.treatment),
                      supervision_events(*setup.gateway), setup.continuity};
+  if (setup.network) {
+    state.cancels_echo.reset();
+    if (!setup.gateway->reports_lost_bearers) {  // It is how a failed set-up shows.
+      state.events.push_back({std::string(event::bearer_lost)});
+    }
+    state.network = network_stream(*setup.network);
+    std::ranges::move(network_events(), std::back_inserter(state.events));
+  }
   if (setup.detects_fax) {
     state.events.push_back({std::string(event::modem_tone)});
   }
@@ -92,8 +100,10 @@ CircuitState CircuitState::of(const Setup& setup) {
 h248::Command circuit_command(h248::CommandKind kind, const Setup& setup,
                               const CircuitState& before) {
   CircuitState state = CircuitState::of(setup);
-  h248::Command command{kind, setup.circuit};
-  if (kind == h248::CommandKind::add || state.cancels_echo != before.cancels_echo) {
+  h248::Command command{kind, setup.termination()};
+  if (state.network != before.network) {
+    command.media.emplace().streams.push_back(std::move(*state.network));
+  } else if (kind == h248::CommandKind::add || state.cancels_echo != before.cancels_echo) {
     h248::LocalControl control{.mode = h248::StreamMode::send_receive};
     if (state.cancels_echo) {  // RFC 3525 E.13
       control.properties.push_back(

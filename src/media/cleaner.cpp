@@ -31,13 +31,15 @@ Cleaner::Cleaner(const GatewaySettings& settings, CleanerListener& listener,
       timers_(timers),
       failures_(log, timers.clock(), "failure to remove a context") {}
 
-void Cleaner::clear(const std::string& circuit, std::optional<Context> context) {
+void Cleaner::clear(const std::string& circuit, std::optional<Context> context,
+                    bool is_termination) {
   const auto [place, is_new] = jobs_.try_emplace(to_lower(circuit), timers_);
   Job& job = place->second;
   if (!is_new) {
     job.must_repeat = job.transaction || job.context;
   } else {
     job.circuit = circuit;
+    job.is_termination = is_termination;
     job.context = std::move(context);
   }
   attempt(job);
@@ -77,6 +79,10 @@ void Cleaner::attempt(Job& job) {
   if (job.transaction || !association_.is_reachable()) {
     return;
   }
+  if (!job.context && !job.is_termination) {
+    jobs_.erase(to_lower(job.circuit));
+    return listener_.on_trace_lost();
+  }
   job.pause.stop();
   job.is_in_backlog = false;
   ++running_;
@@ -107,7 +113,8 @@ void Cleaner::on_located(Job& job, const h248::Reply& reply) {
   const h248::ErrorDescriptor* const error = first_error(reply);
   if (error != nullptr && !means_absent(error->code)) {
     retry_later(job, to_string(*error));
-  } else if (error == nullptr && is_specific(reply.actions.front().context)) {
+  } else if (error == nullptr && is_specific(reply.actions.front().context) &&
+             !listener_.is_in_use(reply.actions.front().context)) {
     ++stale_contexts_;
     job.context = Context{reply.actions.front().context, {"*"}};
     attempt(job);
@@ -157,6 +164,9 @@ void Cleaner::retry_later(Job& job, std::string_view why) {
                    fmt::format("{}: {}; {}", job.circuit, why,
                                gives_up ? "left until the circuit's next call" : "trying again"));
   if (gives_up) {
+    if (!job.is_termination) {
+      listener_.on_trace_lost();
+    }
     jobs_.erase(to_lower(job.circuit));
     return;
   }

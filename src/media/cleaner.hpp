@@ -20,6 +20,8 @@ class CleanerListener {
   /// The circuit is clear, or another attempt will follow after a pause.
   virtual void on_attempt_ended(const CircuitKey& circuit) = 0;
   virtual bool is_in_use(h248::ContextId context) const = 0;
+  /// A context may be left that no name leads to, and that only an audit finds.
+  virtual void on_trace_lost() = 0;
   /// Of the context that the circuit's bearer held.
   virtual void on_statistics(const CircuitKey& circuit, const Statistics& statistics) = 0;
 };
@@ -34,8 +36,9 @@ class Cleaner {
   Cleaner(const GatewaySettings& settings, CleanerListener& listener, Association& association,
           TimerWheel& timers, Log& log);
 
-  /// Without a context it looks for one.
-  void clear(const std::string& circuit, std::optional<Context> context);
+  /// Without a context it looks for one, if `circuit` is the name of a termination.
+  void clear(const std::string& circuit, std::optional<Context> context,
+             bool is_termination = true);
   /// Starts the next attempt at once, if the gateway can be reached.
   void hurry(const CircuitKey& circuit);
   /// The circuit is about to be used again, so no further attempt may touch it.
@@ -64,6 +67,7 @@ class Cleaner {
     std::optional<h248::TransactionId> transaction;
     /// News has come that the running attempt may have missed.
     bool must_repeat = false;
+    bool is_termination = true;
     bool is_in_backlog = false;
     unsigned failed_attempts = 0;
     Timer pause;

@@ -12,6 +12,7 @@ struct CircuitState {
   std::optional<h248::Signal> signal;
   std::vector<h248::Event> events;
   ContinuityOrder continuity;
+  std::optional<h248::Stream> network;
 
   static CircuitState of(const Setup& setup);
 
@@ -33,6 +34,17 @@ struct IpState {
 /// Says only what differs from `before`; nothing if that is all the same.
 std::optional<h248::Command> ip_command(h248::CommandKind kind, const std::string& termination,
                                         IpState state, const IpState& before = {});
+
+h248::Element realm_property(const std::string& realm);
+sdp::Connection connection_to_choose(AddressFamily family);
+
+/// Prepare Bearer, Establish Bearer and Tunnel Information Down.
+h248::Stream network_stream(const NetworkEnd& end);
+std::vector<h248::Event> network_events();
+std::vector<h248::Signal> network_signals(const NetworkOrder& order);
+/// Detect, Send and Stop IMS RTP Tel Event.
+std::vector<h248::Event> digit_events();
+h248::SignalsDescriptor digit_signals(const Digit& digit);
 
 /// Those that both terminations report: heartbeats, and the loss of the bearer.
 std::vector<h248::Event> supervision_events(const GatewaySettings& gateway);

@@ -22,7 +22,14 @@ class Gateway::Controller final : private AssociationListener {
                    bearers.on_terminations_lost(name, circuits.has(name));
                  }),
         auditor(settings, association, bearers, circuits, timers.clock(), log),
-        refused_orders_(log, timers.clock(), "refused order to ROOT") {}
+        refused_orders_(log, timers.clock(), "refused order to ROOT"),
+        audit_timer_(timers) {
+    bearers.on_audit_needed = [this] {
+      if (!audit_timer_.is_running()) {
+        audit_timer_.start(settings.audit_interval, [this] { auditor.start(); });
+      }
+    };
+  }
 
   void reconfigure(GatewaySettings chosen) {
     const bool has_other_events = chosen.inactivity_timeout != settings.inactivity_timeout ||
@@ -93,13 +100,17 @@ class Gateway::Controller final : private AssociationListener {
     if (h248::is_root(notify.termination)) {
       load.on_notify(notify);
     } else if (is_specific(context) && !bearers.is_in_use(context)) {
-      auditor.inspect(context);  // TS 29.163 9.3.1.10: a heartbeat of a context that hangs
+      bearers.after_open_reservations([this, context, notify] {
+        // TS 29.163 9.3.1.10: unless it has overtaken a reply, it is from a context that hangs.
+        bearers.is_in_use(context) ? bearers.on_notify(context, notify) : auditor.inspect(context);
+      });
     }
     bearers.continuity().on_notify(notify);
     bearers.on_notify(context, notify);
   }
 
   FaultLog refused_orders_;
+  Timer audit_timer_;
 };
 
 Gateway::Gateway(GatewaySettings settings, h248::Sender& sender, TimerWheel& timers, Log& log)
@@ -120,6 +131,16 @@ void Gateway::reconfigure(GatewaySettings settings) {
 }
 
 void Gateway::set_tap(h248::Tap tap) {
+  if (tap) {
+    tap = [&bearers = controller_->bearers, inner = std::move(tap)](bool is_sent, ByteView message,
+                                                                    const h248::Subject& subject) {
+      if (const std::string_view name = bearers.name_being_reserved(); !name.empty()) {
+        return inner(is_sent, message,
+                     {subject.transaction, subject.is_ours, subject.context, std::string(name)});
+      }
+      inner(is_sent, message, subject);
+    };
+  }
   controller_->association.transactions().set_tap(std::move(tap));
 }
 
@@ -162,6 +183,10 @@ void Gateway::remove_circuit(const std::string& circuit) {
 void Gateway::set_circuit_listener(
     std::function<void(const std::vector<CircuitChange>&)> listener) {
   controller_->circuits.set_listener(std::move(listener));
+}
+
+void Gateway::expect_network_ends() {
+  controller_->auditor.expect_network_ends();
 }
 
 void Gateway::audit_contexts() {

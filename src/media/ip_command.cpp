@@ -28,9 +28,8 @@ StreamMode mode_of(ThroughConnection connection, sdp::Direction peer, bool has_d
 
 std::vector<h248::Element> network_properties(const Setup& setup) {
   std::vector<h248::Element> properties;
-  if (!setup.realm.empty()) {  // H.248.41
-    properties.push_back(h248::Element::property("ipdc/realm", setup.realm));
-    properties.back().values.front().kind = h248::Word::Kind::quoted;
+  if (!setup.realm.empty()) {
+    properties.push_back(realm_property(setup.realm));
   }
   if (setup.dscp) {  // H.248.52, as the whole octet of the IP header
     properties.push_back(
@@ -85,10 +84,8 @@ std::vector<sdp::Codec> as_told(std::vector<sdp::Codec> codecs, const Setup& set
 }
 
 sdp::Connection own_connection(const Setup& setup) {
-  return setup.local_endpoint
-             ? sdp::Connection::of(setup.local_endpoint->address)
-             : sdp::Connection{.address_type = setup.family == AddressFamily::ipv6 ? "IP6" : "IP4",
-                               .address = std::string(sdp::choose)};
+  return setup.local_endpoint ? sdp::Connection::of(setup.local_endpoint->address)
+                              : connection_to_choose(setup.family);
 }
 
 // TS 29.163 9.2.12.2
@@ -162,12 +159,27 @@ void add_changes(h248::Command& command, h248::Stream stream, const h248::Stream
 
 }  // namespace
 
+// H.248.41
+h248::Element realm_property(const std::string& realm) {
+  h248::Element property = h248::Element::property("ipdc/realm", realm);
+  property.values.front().kind = h248::Word::Kind::quoted;
+  return property;
+}
+
+sdp::Connection connection_to_choose(AddressFamily family) {
+  return {.address_type = family == AddressFamily::ipv6 ? "IP6" : "IP4",
+          .address = std::string(sdp::choose)};
+}
+
 IpState IpState::of(const Setup& setup) {
   IpState state{
       .speech = {speech_stream, speech_control(setup), local_speech(setup), remote_speech(setup)},
       .events = supervision_events(*setup.gateway)};
   if (setup.has_text()) {
     state.text = text_of(setup);
+  }
+  if (setup.network && setup.network->reports_digits) {
+    std::ranges::move(digit_events(), std::back_inserter(state.events));
   }
   if (setup.detects_fax && is_fax(setup.local.codecs)) {
     state.events.push_back({std::string(event::fax_state)});

@@ -21,6 +21,10 @@ inline constexpr std::string_view signal_completion = "g/sc";
 inline constexpr std::string_view continuity_completion = "ct/cmp";  // RFC 3525 E.10.2
 inline constexpr std::string_view modem_tone = "ctyp/dtone";         // H.248.2
 inline constexpr std::string_view fax_state = "ipfax/faxconnchange";
+inline constexpr std::string_view bearer_change = "gb/BNCChange";  // Q.1950 A.6
+inline constexpr std::string_view tunnel_up = "bt/TIND";           // Q.1950 A.7
+inline constexpr std::string_view digit_start = "dd/std";          // RFC 3525 E.4, E.6
+inline constexpr std::string_view digit_end = "dd/etd";
 inline constexpr std::string_view congestion = "chp/mgcon";      // H.248.10
 inline constexpr std::string_view inactivity = "it/ito";         // H.248.14
 inline constexpr std::string_view heartbeat = "hangterm/thb";    // H.248.36
@@ -54,6 +58,16 @@ struct Setup : Reservation {
   Treatment treatment;
   ContinuityOrder continuity;
 
+  /// What the gateway calls the network end; empty until it has chosen.
+  std::string network_termination;
+
+  /// The circuit's, or that of the network end.
+  const std::string& termination() const {
+    if (!network) {
+      return circuit;
+    }
+    return network_termination.empty() ? gateway->ip_termination : network_termination;
+  }
   bool has_text() const { return !local.text.empty(); }
   void note_choices(const LocalMedia& media) {
     local_endpoint = media.endpoint;
@@ -111,6 +125,8 @@ bool means_absent(h248::ErrorCode code);
 std::optional<Statistics> statistics_in(const h248::Reply& reply, std::string_view termination,
                                         std::string_view circuit);
 
+std::optional<Digit> digit_in(const h248::Event& observed);
+std::optional<IpAddress> network_address_in(const h248::Reply& reply, const Setup& setup);
 std::optional<Failure> refusal_in(const h248::Reply& reply, const Setup& setup);
 Result<LocalMedia, Failure> reserved_media(const h248::Reply& reply, const Setup& setup);
 Result<LocalMedia, Failure> configured_media(const h248::Reply& reply, const Setup& setup);

@@ -94,7 +94,7 @@ Result<LocalMedia, Failure> read_local(std::string_view text, const LocalCodecs&
 
 /// Nothing if the gateway has declined it.
 Rare<TextStream> read_text(const h248::Reply& reply, const Setup& setup) {
-  const h248::Stream* const stream = ip_stream(reply, setup.circuit, text_stream);
+  const h248::Stream* const stream = ip_stream(reply, setup.termination(), text_stream);
   if (!setup.has_text() || stream == nullptr || !stream->local) {
     return setup.has_text() && setup.local_text
                ? TextStream{.port = setup.local_text->port, .codecs = setup.local.text}
@@ -111,7 +111,7 @@ Rare<TextStream> read_text(const h248::Reply& reply, const Setup& setup) {
 
 /// What the reply says of our end, and for the rest what the gateway has said before.
 Result<LocalMedia, Failure> local_media(const h248::Reply& reply, const Setup& setup) {
-  const h248::Stream* const stream = ip_stream(reply, setup.circuit);
+  const h248::Stream* const stream = ip_stream(reply, setup.termination());
   const bool is_described = stream != nullptr && stream->local;
   if (!is_described && !setup.local_endpoint) {
     return bad_reply("the gateway's reply has no Local descriptor");
@@ -184,7 +184,7 @@ std::optional<Failure> refusal_in(const h248::Reply& reply, const Setup& setup) 
                    printable(error->text)};
   }
   // RFC 3525 7.1.8: with ReserveValue a gateway refuses by returning an empty descriptor.
-  const h248::Stream* const stream = ip_stream(reply, setup.circuit);
+  const h248::Stream* const stream = ip_stream(reply, setup.termination());
   if (stream != nullptr &&
       (stream->local == "" || (stream->remote == "" && can_send_to(setup.remote)))) {
     return Failure{FailureKind::unsupported_media, 0, "the gateway supports none of the codecs"};

@@ -80,12 +80,31 @@ std::vector<h248::Action> configure_request(const Context& context, Setup& setup
   setup.ring_tone = change.ring_tone.value_or(setup.ring_tone);
   setup.treatment = change.treatment.value_or(setup.treatment);
 
+  if (change.network && change.network->codec) {
+    NetworkEnd end = *setup.network;
+    end.codec = *change.network->codec;
+    setup.network = std::move(end);
+  }
+
   h248::Action action{context.id};
-  if (CircuitState::of(setup) != circuit_before) {
+  const CircuitState circuit = CircuitState::of(setup);
+  auto signals = change.network ? network_signals(*change.network) : std::vector<h248::Signal>{};
+  if (circuit != circuit_before || !signals.empty()) {
     action.commands.push_back(circuit_command(CommandKind::modify, setup, circuit_before));
   }
-  if (auto command = ip_command(CommandKind::modify, context.terminations.back(),
-                                IpState::of(setup), ip_before)) {
+  if (!signals.empty()) {
+    if (circuit.signal) {  // The descriptor replaces the tone that is playing.
+      signals.push_back(*circuit.signal);
+    }
+    action.commands.back().signals = {std::move(signals)};
+  }
+  const std::string& ip = context.terminations.back();
+  auto command = ip_command(CommandKind::modify, ip, IpState::of(setup), ip_before);
+  if (change.digit) {
+    command = command.value_or(Command{CommandKind::modify, ip});
+    command->signals = digit_signals(*change.digit);
+  }
+  if (command) {
     action.commands.push_back(std::move(*command));
   }
   return alone(std::move(action));

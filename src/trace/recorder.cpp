@@ -11,7 +11,15 @@ namespace {
 /// Enough for a call's Call-ID, circuit, termination, context and open transactions.
 constexpr std::size_t max_keys = 12;
 
-enum class Kind : std::uint8_t { call_id, circuit, termination, context, ours, theirs };
+enum class Kind : std::uint8_t {
+  call_id,
+  circuit,
+  call_instance,
+  termination,
+  context,
+  ours,
+  theirs
+};
 
 std::uint64_t key_of(Kind kind, const void* scope, std::uint64_t value) {
   const std::array<std::uint64_t, 3> parts{static_cast<std::uint64_t>(kind),
@@ -24,7 +32,7 @@ std::uint64_t key_of(Kind kind, const void* scope, std::string_view text) {
 }
 
 std::uint64_t key_of(const call::CircuitAddress& circuit) {
-  return key_of(Kind::circuit, circuit.network,
+  return key_of(circuit.is_bicc ? Kind::call_instance : Kind::circuit, circuit.network,
                 std::uint64_t{circuit.exchange.value} << 32U | circuit.cic.value);
 }
 
@@ -111,8 +119,13 @@ void Recorder::on_call(const call::CallTrail& trail) {
   bind(key_of(Kind::call_id, nullptr, trail.sip_call_id), trail.id, ladder);
   // A call that is being released may have lost its circuit to the next.
   const Key circuit = trail.circuit ? key_of(*trail.circuit) : 0;
-  if (circuit != 0 && std::exchange(ladder.circuit, circuit) != circuit) {
+  // One on a BICC trunk may get its media gateway later, and change it.
+  const bool has_moved = circuit != 0 && std::exchange(ladder.circuit, circuit) != circuit;
+  if (trail.gateway != nullptr &&
+      (std::exchange(ladder.gateway, trail.gateway) != trail.gateway || has_moved)) {
     bind(key_of(Kind::termination, trail.gateway, to_lower(trail.termination())), trail.id, ladder);
+  }
+  if (has_moved) {
     bind(circuit, trail.id, ladder);
   } else if (const auto owner = owners_.find(circuit);
              owner != owners_.end() && owner->second == trail.id) {

@@ -2,11 +2,14 @@ sipigw_module(trunk USES isup m3ua SOURCES
   availability.cpp
   basic_call.cpp
   cic_ranges.cpp
+  cic_set.cpp
   circuit.cpp
   circuits.cpp
+  circuits_dormancy.cpp
   compatibility.cpp
   congestion.cpp
   continuity.cpp
+  dormant_cics.cpp
   idle_circuits.cpp
   local_blocking.cpp
   procedures.cpp

@@ -209,7 +209,7 @@ void BasicCall::on_iam(Circuit& circuit, const Message& iam) {
   circuit.outgoing = false;
   advance(circuit, awaits_continuity(iam) ? incoming_continuity : incoming_setup);
   circuits_.user.on_seizure(circuit.group->settings.id, {circuit.cic, circuit.owner}, iam);
-  if (circuit.state == incoming_continuity &&
+  if (circuit.state == incoming_continuity && !circuits_.variant.is_bicc &&
       continuity_check_of(iam) == ContinuityCheck::required_on_this_circuit) {
     circuits_.attach(circuit, ContinuityDevice::loop);
   }
@@ -219,6 +219,11 @@ void BasicCall::on_call_message(Circuit& circuit, const Message& message) {
   if (circuit.has_rival && circuit.can_repeat_attempt() &&
       (message.type() == MessageType::sam || message.type() == MessageType::cot)) {
     return;
+  }
+  if (reports_failed_continuity(message) && circuits_.variant.is_bicc &&
+      circuit.state == incoming_continuity) {  // There is no circuit to check again.
+    return helpers_.release.release_by_procedure(circuit, make_rel(Cause::temporary_failure),
+                                                 ReleaseReason::procedure);
   }
   if (reports_failed_continuity(message) &&
       (circuit.state == incoming_continuity || circuit.state == looped)) {

@@ -33,19 +33,20 @@ Circuits::~Circuits() {
   }
 }
 
+Circuit& Circuits::create(Group& group, isup::Cic cic, PoolId pool) {
+  group.circuits.push_back({.cic = cic,
+                            .group = &group,
+                            .pool = pool,
+                            .controlled = (cic.value % 2 == 0) == controls_even(),
+                            .since = timers.now()});
+  return *(by_cic_[cic] = std::prev(group.circuits.end()));
+}
+
 CircuitList Circuits::add(Group& group, std::span<const PooledRange> ranges) {
-  // Q.764 2.9.1.4: the exchange with the higher point code controls the even circuits.
-  const bool controls_even = mtp.local_point_code() > remote;
   CircuitList added;
   for (const auto& [cics, pool] : ranges) {
-    for (std::uint32_t cic = cics.first.value; cic <= cics.last.value; ++cic) {
-      added.push_back(
-          &group.circuits.emplace_back(Circuit{.cic = isup::Cic(cic),
-                                               .group = &group,
-                                               .pool = pool,
-                                               .controlled = (cic % 2 == 0) == controls_even,
-                                               .since = timers.now()}));
-      by_cic_[isup::Cic(cic)] = added.back();
+    for (std::uint32_t offset = 0; offset < cics.size(); ++offset) {
+      added.push_back(&create(group, isup::Cic(cics.first.value + offset), pool));
     }
   }
   return added;
@@ -54,9 +55,14 @@ CircuitList Circuits::add(Group& group, std::span<const PooledRange> ranges) {
 void Circuits::remove(Group& group, const CircuitList& circuits) {
   for (Circuit* const circuit : circuits) {
     enter(*circuit, CircuitState::unequipped);
-    by_cic_.erase(circuit->cic);
+    const isup::Cic cic = circuit->cic;
+    group.circuits.erase(by_cic_.extract(cic).mapped());
+    for (auto& [id, heir] : groups_) {
+      if (heir.dormant.configured.contains(cic)) {
+        heir.dormant.unreset.add({cic, cic});
+      }
+    }
   }
-  group.circuits.remove_if([&](const Circuit& each) { return !by_cic_.contains(each.cic); });
 }
 
 void Circuits::set_options(Group& group, const Options& options) {
@@ -81,18 +87,20 @@ isup::Cic Circuits::first_cic() const {
 
 Circuit* Circuits::find(isup::Cic cic) {
   const auto found = by_cic_.find(cic);
-  return found == by_cic_.end() ? nullptr : found->second;
+  return found == by_cic_.end() ? wake(cic) : &*found->second;
 }
 
 Circuit* Circuits::find(Seizure seizure) {
-  Circuit* const circuit = find(seizure.cic);
-  return circuit != nullptr && seizure.owner != 0 && circuit->owner == seizure.owner ? circuit
-                                                                                     : nullptr;
+  const auto found = by_cic_.find(seizure.cic);
+  const bool holds =
+      found != by_cic_.end() && seizure.owner != 0 && found->second->owner == seizure.owner;
+  return holds ? &*found->second : nullptr;
 }
 
 CircuitList Circuits::in_range(isup::Cic first, const isup::RangeAndStatus& range) {
   CircuitList circuits;
-  for (std::uint32_t offset = 0; offset < range.circuits(); ++offset) {
+  for (std::uint32_t offset = 0; offset < range.circuits() && offset <= UINT32_MAX - first.value;
+       ++offset) {
     if (Circuit* const circuit = find(isup::Cic(first.value + offset))) {
       circuits.push_back(circuit);
     }
@@ -142,6 +150,9 @@ void Circuits::enter(Circuit& circuit, CircuitState state) {
 void Circuits::update_selection(Circuit& circuit) {
   if (circuit.is_selectable()) {
     circuit.group->idle.add(circuit);
+    if (circuit.group->on_selectable) {
+      circuit.group->on_selectable(circuit);
+    }
   } else {
     circuit.group->idle.remove(circuit);
   }
@@ -205,8 +216,7 @@ Outcome Circuits::send(isup::Cic cic, const isup::Message& message) {
     return octets.error();
   }
   // Q.764 2.1.1: the low bits of the CIC select the link, which keeps a call's messages in order.
-  if (!mtp.transfer(m3ua::ServiceIndicator::isup, remote, static_cast<std::uint8_t>(cic.value),
-                    *octets)) {
+  if (!mtp.transfer(service(), remote, static_cast<std::uint8_t>(cic.value), *octets)) {
     return Error{"there is no route to " + exchange_};
   }
   ++sent_;

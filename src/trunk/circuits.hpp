@@ -1,14 +1,17 @@
 #pragma once
 
+#include <functional>
 #include <list>
 #include <map>
 #include <span>
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "circuit.hpp"
+#include "dormant_cics.hpp"
 #include "idle_circuits.hpp"
 #include "sipigw/base/fault_log.hpp"
 #include "sipigw/isup/cause.hpp"
@@ -28,6 +31,9 @@ struct Group {
   IdleCircuits idle;
   /// Spreads the continuity checks evenly over the outgoing calls.
   unsigned continuity_credit = 0;
+  /// Both are BICC's alone.
+  DormantCics dormant;
+  std::function<void(const Circuit&)> on_selectable;
 };
 
 /// In ascending order.
@@ -62,6 +68,17 @@ class Circuits : public Surroundings {
   /// No procedure may hold any of them.
   void remove(Group& group, const CircuitList& circuits);
   static void set_options(Group& group, const Options& options);
+  /// As Relation::set_cics().
+  std::vector<CicRange> set_cics(Group& group, std::span<const CicRange> ranges);
+  /// The one to select; null if there is none.
+  Circuit* next_idle(Group& group, const Relation::PoolFilter& usable);
+  /// Dormant codes that the exchange has just shown to be idle need no reset of ours.
+  void waive_reset(CicRange cics);
+  bool has_unreset() const;
+  /// The dormant codes that are to be reset next.
+  CircuitList take_unreset();
+  CircuitList take_woken_unreset() { return std::exchange(woken_unreset_, {}); }
+
   Group& group(GroupId id) { return groups_.at(id); }
   /// For what concerns the whole relation: those of its first group.
   const Options& options() const { return groups_.begin()->second.settings.options; }
@@ -103,14 +120,26 @@ class Circuits : public Surroundings {
   void count_received() { ++received_; }
   Counters counters() const;
 
+  m3ua::ServiceIndicator service() const {
+    return variant.is_bicc ? m3ua::ServiceIndicator::bicc : m3ua::ServiceIndicator::isup;
+  }
   bool has_route() const { return mtp.is_reachable(remote); }
   /// "point code 202"
   const std::string& exchange() const { return exchange_; }
 
  private:
+  /// Q.764 2.9.1.4: the exchange with the higher point code controls the even circuits.
+  bool controls_even() const { return mtp.local_point_code() > remote; }
+  Circuit& create(Group& group, isup::Cic cic, PoolId pool);
+  Circuit* wake(isup::Cic cic);
+  void put_to_sleep();
+
   std::string exchange_;
   std::map<GroupId, Group> groups_;
-  std::unordered_map<isup::Cic, Circuit*> by_cic_;
+  std::unordered_map<isup::Cic, std::list<Circuit>::iterator> by_cic_;
+  CircuitList woken_unreset_;
+  std::vector<isup::Cic> drowsy_;
+  Timer bedtime_{timers};
 
   FaultLog malformed_;
   FaultLog unexpected_;

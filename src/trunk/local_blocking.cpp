@@ -27,8 +27,9 @@ Repetition repetition_of(MessageType request) {
   }
 }
 
-Message request_for(const CircuitList& run, SupervisionType type, bool blocked) {
-  if (run.size() == 1 && type == SupervisionType::maintenance) {
+Message request_for(const CircuitList& run, SupervisionType type, bool blocked,
+                    const isup::Variant& variant) {
+  if (run.size() == 1 && type == SupervisionType::maintenance && variant.knows(MessageType::blo)) {
     return Message(blocked ? MessageType::blo : MessageType::ubl);
   }
   // A range of 0 is reserved, so a single circuit takes its neighbour along, unmarked.
@@ -161,7 +162,7 @@ void LocalBlocking::request(const CircuitList& circuits, SupervisionType type, b
       Circuits::update_selection(*circuit);
     }
     const isup::Cic first = run.front()->cic;
-    Message message = request_for(run, type, blocked);
+    Message message = request_for(run, type, blocked, circuits_.variant);
     const Repetition repetition = repetition_of(message.type());
     requests_
         .emplace(

@@ -1,5 +1,6 @@
 #include "procedures.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "sipigw/isup/codec.hpp"
@@ -10,11 +11,11 @@ using isup::Message;
 using isup::MessageType;
 
 Relation::Procedures::Procedures(const Surroundings& surroundings) : circuits(surroundings) {
-  circuits.mtp.attach(m3ua::ServiceIndicator::isup, circuits.remote, *this);
+  circuits.mtp.attach(circuits.service(), circuits.remote, *this);
 }
 
 Relation::Procedures::~Procedures() {
-  circuits.mtp.detach(m3ua::ServiceIndicator::isup, circuits.remote);
+  circuits.mtp.detach(circuits.service(), circuits.remote);
 }
 
 void Relation::Procedures::on_transfer(std::uint8_t /*sls*/, ByteView payload) {
@@ -27,6 +28,18 @@ void Relation::Procedures::on_transfer(std::uint8_t /*sls*/, ByteView payload) {
     return;
   }
   auto& [cic, message] = *received;
+  if (const MessageType type = message.type();
+      circuits.variant.is_bicc &&
+      (type == MessageType::iam || type == MessageType::rsc || type == MessageType::grs)) {
+    const auto range = message.get<isup::RangeAndStatus>();
+    const std::uint32_t more = type == MessageType::grs && range ? range->range : 0U;
+    circuits.waive_reset({cic, isup::Cic(cic.value + std::min(more, UINT32_MAX - cic.value))});
+  }
+  dispatch(cic, std::move(message));
+  reset.schedule_woken();
+}
+
+void Relation::Procedures::dispatch(isup::Cic cic, Message message) {
   const bool is_known = circuits.variant.knows(message.type());
   if (is_known && on_message_for_any_cic(cic, message)) {
     return;

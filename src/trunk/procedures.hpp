@@ -38,6 +38,7 @@ class Relation::Procedures final : private m3ua::MtpUser {
   void on_resume() override;
   void on_status(m3ua::MtpStatus status) override;
 
+  void dispatch(isup::Cic cic, isup::Message message);
   /// Each returns whether the message was its to handle.
   bool on_message_for_any_cic(isup::Cic cic, const isup::Message& message);
   bool on_supervision(Circuit& circuit, const isup::Message& message);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "cic_set.hpp"
 #include "procedures.hpp"
 
 namespace sipigw::trunk {
@@ -13,8 +14,12 @@ using isup::SupervisionType;
 
 Result<CircuitList> circuits_in(Circuits& circuits, const Group& group,
                                 std::span<const CicRange> ranges) {
+  constexpr std::uint64_t most_at_once = 1U << 20U;
   CircuitList list;
-  for (const CicRange& range : ranges) {
+  if (circuits.variant.is_bicc && CicSet(ranges).size() > most_at_once) {
+    return Error{fmt::format("name at most {} CICs at a time", most_at_once)};
+  }
+  for (const CicRange& range : CicSet(ranges).within()) {
     for (std::uint64_t cic = range.first.value; cic <= range.last.value; ++cic) {
       Circuit* const circuit = circuits.find(isup::Cic(static_cast<std::uint32_t>(cic)));
       if (circuit == nullptr || circuit->group != &group) {
@@ -23,8 +28,6 @@ Result<CircuitList> circuits_in(Circuits& circuits, const Group& group,
       list.push_back(circuit);
     }
   }
-  std::ranges::sort(list, {}, &Circuit::cic);
-  list.erase(std::unique(list.begin(), list.end()), list.end());
   return list;
 }
 
@@ -47,6 +50,9 @@ Outcome check_test(const Circuits& circuits, Operation operation, const CircuitL
   }
   if (operation == Operation::validate && !circuits.variant.knows(isup::MessageType::cvt)) {
     return Error{"only ANSI ISUP has a circuit validation test; use a query"};
+  }
+  if (operation == Operation::continuity_test && circuits.variant.is_bicc) {
+    return Error{"BICC has no circuits to test; use a query"};
   }
   if (operation != Operation::query && list.size() > max_single_tests) {
     return Error{fmt::format("test at most {} circuits at a time", max_single_tests)};
@@ -116,15 +122,41 @@ void Relation::remove_circuits(GroupId group, std::span<const isup::Cic> cics) {
   circuits.remove(circuits.group(group), list);
 }
 
+std::vector<CicRange> Relation::set_cics(GroupId group, std::span<const CicRange> cics) {
+  Circuits& circuits = procedures_->circuits;
+  std::vector<CicRange> added = circuits.set_cics(circuits.group(group), cics);
+  procedures_->reset.schedule_woken();
+  return added;
+}
+
+std::size_t Relation::drop_lost_cics(GroupId group) {
+  std::size_t busy = 0;
+  std::vector<isup::Cic> finished;
+  for (const Circuit& circuit : procedures_->circuits.group(group).circuits) {
+    if (circuit.is_leaving && (circuit.owner != 0 || circuit.state == CircuitState::releasing ||
+                               procedures_->query.is_asking())) {
+      ++busy;
+    } else if (circuit.is_leaving) {
+      finished.push_back(circuit.cic);
+    }
+  }
+  remove_circuits(group, finished);
+  procedures_->reset.schedule_woken();
+  return busy;
+}
+
 bool Relation::can_seize(GroupId group, const PoolFilter& usable) const {
-  return is_reachable() && procedures_->circuits.group(group).idle.first(usable) != nullptr;
+  const Group& own = procedures_->circuits.group(group);
+  return is_reachable() &&
+         (own.idle.first(usable) != nullptr || (!own.dormant.idle.empty() && usable({})));
 }
 
 std::optional<Seizure> Relation::seize(GroupId group, Owner owner, const PoolFilter& usable) {
-  Circuit* const circuit = procedures_->circuits.group(group).idle.first(usable);
-  if (circuit == nullptr || !is_reachable() || !procedures_->congestion.admit()) {
+  if (!can_seize(group, usable) || !procedures_->congestion.admit()) {
     return std::nullopt;
   }
+  Circuits& circuits = procedures_->circuits;
+  Circuit* const circuit = circuits.next_idle(circuits.group(group), usable);
   procedures_->calls.select(*circuit, owner);
   return Seizure{circuit->cic, owner};
 }
@@ -158,6 +190,7 @@ void Relation::on_continuity_result(isup::Cic cic, bool passed) {
 Outcome Relation::operate(GroupId group, Operation operation, std::span<const CicRange> cics) {
   Circuits& circuits = procedures_->circuits;
   const auto list = circuits_in(circuits, circuits.group(group), cics);
+  procedures_->reset.schedule_woken();
   if (!list) {
     return list.error();
   }
@@ -210,19 +243,55 @@ unsigned Relation::shed_percent() const {
 }
 
 CircuitCounts Relation::counts(GroupId group) const {
-  CircuitCounts counts;
+  const DormantCics& dormant = procedures_->circuits.group(group).dormant;
+  CircuitCounts counts{.idle = dormant.idle.size(), .resetting = dormant.unreset.size()};
   for (const Circuit& circuit : procedures_->circuits.group(group).circuits) {
     count(circuit, counts);
   }
   return counts;
 }
 
-std::vector<CircuitStatus> Relation::circuits(GroupId group) const {
+std::vector<CircuitStatus> Relation::circuits(GroupId group,
+                                              std::span<const CicRange> among) const {
+  const Group& own = procedures_->circuits.group(group);
+  const CicSet wanted(among);
   std::vector<CircuitStatus> statuses;
-  for (const Circuit& circuit : procedures_->circuits.group(group).circuits) {
-    statuses.push_back(status_of(circuit));
+  for (const Circuit& circuit : own.circuits) {
+    if (wanted.contains(circuit.cic)) {
+      statuses.push_back(status_of(circuit));
+    }
+  }
+  const std::size_t limit = statuses.size() + max_listed_dormant;
+  const auto add = [&](const CicSet& dormant, CicRange range, CircuitState state) {
+    for (const CicRange run : dormant.within(range)) {
+      for (std::uint32_t offset = 0; offset < run.size() && statuses.size() < limit; ++offset) {
+        statuses.push_back(status_of({.cic = isup::Cic(run.first.value + offset),
+                                      .state = state,
+                                      .since = procedures_->circuits.timers.now()}));
+      }
+    }
+  };
+  for (const CicRange range : wanted.within()) {
+    add(own.dormant.idle, range, CircuitState::idle);
+    add(own.dormant.unreset, range, CircuitState::reset_due);
+  }
+  if (variant().is_bicc) {
+    std::ranges::sort(statuses, {}, &CircuitStatus::cic);
   }
   return statuses;
+}
+
+std::vector<CicRange> Relation::equipped(GroupId group, std::span<const CicRange> cics) const {
+  const Group& own = procedures_->circuits.group(group);
+  CicSet all = own.dormant.configured;
+  for (const Circuit& circuit : own.circuits) {
+    all.add({circuit.cic, circuit.cic});
+  }
+  std::vector<CicRange> found;
+  for (const CicRange range : CicSet(cics).within()) {
+    std::ranges::copy(all.within(range), std::back_inserter(found));
+  }
+  return found;
 }
 
 Counters Relation::counters() const {

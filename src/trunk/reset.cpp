@@ -30,6 +30,12 @@ void Reset::schedule_new(const CircuitList& circuits) {
   send_due();
 }
 
+void Reset::schedule_woken() {
+  if (circuits_.has_unreset()) {
+    schedule_new(circuits_.take_woken_unreset());
+  }
+}
+
 void Reset::forget(const CircuitList& circuits) {
   const auto is_gone = [&](const Circuit* circuit) {
     return std::ranges::binary_search(circuits, circuit->cic, {}, &Circuit::cic);
@@ -82,7 +88,12 @@ void Reset::send_due() {
   if (pace_.is_running() || !circuits_.has_route()) {
     return;
   }
-  const auto has_work = [this] { return !due_.empty() || !to_repeat_.empty(); };
+  // An exchange that answers no reset must not wake all the dormant codes.
+  constexpr std::size_t most_unanswered = 64;
+  const auto has_work = [this] {
+    return !due_.empty() || !to_repeat_.empty() ||
+           (unacknowledged_.size() < most_unanswered && circuits_.has_unreset());
+  };
   for (unsigned sent = 0; sent < resets_per_step && has_work(); ++sent) {
     if (to_repeat_.empty()) {
       send_next();
@@ -103,6 +114,9 @@ void Reset::repeat_next() {
 }
 
 void Reset::send_next() {
+  if (due_.empty()) {
+    std::ranges::copy(circuits_.take_unreset(), std::back_inserter(due_));
+  }
   const auto at_most = static_cast<std::ptrdiff_t>(std::min(due_.size(), max_circuits_per_grs));
   CircuitList run(due_.begin(), due_.begin() + at_most);
   run.resize(circuits_.length_of_run(run));

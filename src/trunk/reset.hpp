@@ -17,6 +17,8 @@ class Reset {
 
   /// Resets new circuits, a few messages at a time.
   void schedule_new(const CircuitList& circuits);
+  /// Likewise, for dormant codes that something has woken before their reset.
+  void schedule_woken();
   /// Likewise, for circuits in any state. Their calls are released or repeated.
   void schedule(const CircuitList& circuits);
   /// Sends RSC now; a call on the circuit is released or repeated.

@@ -1,6 +1,10 @@
 sipigw_tests(call USES lab LIBRARIES scripted_exchange SOURCES
   answered_call_test.cpp
   bearer_services_test.cpp
+  bicc_codecs_test.cpp
+  bicc_direct_test.cpp
+  bicc_rig.cpp
+  bicc_set_up_test.cpp
   circuit_procedures_test.cpp
   flows_plain_sip_test.cpp
   flows_rfc3398_test.cpp

@@ -1,6 +1,7 @@
 #include "call/rig.hpp"
 #include "sipigw/isup/indicators.hpp"
 #include "sipigw/isup/supervision.hpp"
+#include "sipigw/trunk/cic_ranges.hpp"
 
 // What the state of a media gateway means for calls and circuits (TS 29.163 9.2.7, 9.3.4 and 9.4).
 

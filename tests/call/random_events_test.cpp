@@ -1,6 +1,6 @@
 #include <random>
 
-#include "call/rig.hpp"
+#include "call/bicc_rig.hpp"
 #include "sipigw/isup/indicators.hpp"
 #include "sipigw/isup/supervision.hpp"
 #include "sipigw/lab/media_gateway_faults.hpp"
@@ -19,7 +19,47 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
     return choices.begin()[below(choices.size())];
   }
 
+  bool is_bicc() const { return exchange.variant->is_bicc; }
+
+  std::vector<bicc::Codec> any_codecs() {
+    using enum bicc::Codec::Organisation;
+    return one_of<std::vector<bicc::Codec>>({{}, {{itu, 1}}, {{itu, 12}, {itu, 1}}, {{etsi, 5}}});
+  }
+
+  isup::Message any_iam(const std::string& number) {
+    if (!is_bicc()) {
+      return iam(number);
+    }
+    return bicc_iam(
+               one_of({Procedure::fast_forward, Procedure::delayed_forward, Procedure::backward}),
+               any_codecs(), below(4) == 0)
+        .set(isup::CalledPartyNumber{.digits = number});
+  }
+
+  isup::Message any_apm() {
+    Elements elements{.action = below(2) == 0
+                                    ? Action{static_cast<std::uint8_t>(below(26))}
+                                    : one_of({Action::none, Action::forward_without_notification,
+                                              Action::connected}),
+                      .codec_list = any_codecs(),
+                      .signal = bicc::Signal{1}};
+    if (const auto codecs = any_codecs(); !codecs.empty()) {
+      elements.codec = codecs.front();
+    }
+    if (below(3) > 0) {
+      elements.tunnelled = ipbcp(
+          below(12) == 0 ? Tunnelled::rejected : one_of({Tunnelled::request, Tunnelled::accepted}),
+          one_of<std::uint16_t>({6000, 6002}), below(8) == 0 ? 0 : 8);
+    }
+    return apm(elements);
+  }
+
   isup::Message any_isup() {
+    isup::Message message = any_message();
+    return exchange.variant->knows(message.type()) || !is_bicc() ? message : any_apm();
+  }
+
+  isup::Message any_message() {
     const auto checked = iam().set(isup::NatureOfConnectionIndicators{
         .continuity_check = isup::ContinuityCheck::required_on_this_circuit});
     const auto segmented = iam().set(isup::OptionalForwardCallIndicators{.segmented = true});
@@ -128,7 +168,9 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
   /// What a sound exchange would send, so that calls get far.
   void help_along(const trunk::CircuitStatus& circuit) {
     const unsigned number = circuit.cic.value;
-    if (circuit.awaited == "ACM") {
+    if (is_bicc() && circuit.owner != 0 && below(3) > 0) {
+      exchange.send(number, any_apm());
+    } else if (circuit.awaited == "ACM") {
       exchange.send(number, one_of({acm(), con()}));
     } else if (circuit.awaited == "ANM") {
       exchange.send(number, Type::anm);
@@ -140,7 +182,7 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
       exchange.send(number, cot(true));
     } else if (below(4) == 0) {
       exchange.send(number, circuit.state == trunk::CircuitState::idle
-                                ? iam(one_of({"305F", "305"}))
+                                ? any_iam(one_of({"305F", "305"}))
                                 : rel());
     } else if (circuit.state != trunk::CircuitState::idle && below(3) == 0) {
       exchange.send(number, sam("1"));
@@ -240,7 +282,9 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
       for (unsigned circuit = 1; circuit <= 4; ++circuit) {
         exchange.send(circuit, Type::rsc);
         exchange.send(circuit, Type::rlc);
-        exchange.send(circuit, Type::uba);
+        if (!is_bicc()) {
+          exchange.send(circuit, Type::uba);
+        }
       }
     }
     collect(true);
@@ -275,6 +319,31 @@ TEST_P(RandomEvents, when_neighbours_behave_again_then_nothing_is_left) {
   }
   behave_again();
   EXPECT_GT(switchboard->counters().answered, 5U);
+  expect_all_released();
+}
+
+TEST_P(RandomEvents, when_a_bicc_node_does_anything_then_nothing_is_left) {
+  exchange.variant = &isup::bicc();
+  call::TrunkInterconnect& pstn = settings.trunks.front();
+  make_bicc(pstn, GetParam() % 2 == 0);
+  pstn.overlap = below(2) == 0;
+  pstn.bicc->procedure =
+      one_of({Procedure::fast_forward, Procedure::delayed_forward, Procedure::backward});
+  pstn.bicc->asks_for_notification = below(3) == 0;
+  pstn.bicc->negotiates_codec = below(2) == 0;
+  policy().media.codecs = pstn.bicc->codecs = {mapping::CodecName::g711, mapping::CodecName::g729};
+  policy().profile = one_of({mapping::Profile::sip_i, mapping::Profile::sip});
+  policy().media.t38 = mapping::T38::offer;
+  settings.sip.front().offers_preconditions = below(2) == 0;
+  settings.sip.front().overlap =
+      one_of({call::SipOverlap::none, call::SipOverlap::invites, call::SipOverlap::info});
+  start();
+  for (int event = 0; event < 2000; ++event) {
+    do_anything();
+    collect(below(4) > 0);
+  }
+  behave_again();
+  EXPECT_GT(switchboard->counters().attempted, 100U);
   expect_all_released();
 }
 

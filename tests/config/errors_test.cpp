@@ -54,7 +54,7 @@ TEST(Errors, when_a_value_has_the_wrong_shape_then_the_right_one_is_told) {
 
 TEST(Errors, when_a_value_is_bad_then_the_remedy_is_told) {
   expect_error({"true", "maybe"}, 28, "use true or false");
-  expect_error({"sip-i", "sipi"}, 25, "use sip-i, sip, ims or isup");
+  expect_error({"sip-i", "sipi"}, 25, "use sip-i, sip, ims, isup or bicc");
   expect_error({"101", "16384"}, 11, "not an ITU point code");
   expect_error({"version: 2", "version: 4"}, 21, "from 1 to 3");
   expect_error({"20s", "0s"}, 34, "out of range");
@@ -73,8 +73,22 @@ TEST(Errors, when_a_value_is_bad_then_the_remedy_is_told) {
   }
 }
 
-TEST(Errors, when_a_value_is_not_supported_then_that_alone_is_said) {
-  expect_error({"protocol: isup", "protocol: bicc\n    bearer: direct"}, 30, "not supported");
+TEST(Errors, when_a_trunk_mixes_isup_bicc_and_a_direct_bearer_then_the_key_is_named) {
+  const Edit bicc{"protocol: isup", "protocol: bicc"};
+  const Edit no_circuits{R"(, termination: "tdm/1/{cic}")", ""};
+  const Edit no_gateway{", gateway: mgw1", ""};
+  const auto with = [](std::string_view key) { return Edit{"addressing: en-bloc", key}; };
+  expect_error(with("bearer: direct"), 33, "unknown key 'bearer'");
+  expect_error(bicc, 36, "termination: BICC has no circuits");
+  expect_error_in(edited({bicc, no_circuits, no_gateway}), 36, "name a media gateway");
+  expect_error_in(edited({bicc, no_circuits, with("bearer: direct")}), 36, "gateway: is not used");
+  expect_error_in(edited({bicc, no_circuits, with("continuity_check_percent: 1")}), 33,
+                  "no circuits to check");
+  expect_error_in(edited({bicc, no_circuits, no_gateway, with("bearer: direct\n    framing: nb")}),
+                  34, "needs a media gateway");
+  const auto wide = valid(
+      edited({bicc, no_circuits, {"1-15,17-31", "0-4294967295"}, with("codecs: [amr, g711]")}));
+  EXPECT_TRUE(wide.calls.trunks.at(0).bicc->negotiates_codec);
 }
 
 TEST(Errors, when_a_trunks_procedures_make_no_sense_then_the_key_is_named) {

@@ -5,6 +5,7 @@ import re
 import socket
 import struct
 
+from harness import tshark
 from harness.case import Case
 from harness.raw_sip import RawSip, over_udp
 from harness.stage import HOST, PATIENCE, wait_until
@@ -31,12 +32,7 @@ class Trace(Case):
 
     def tshark(self, file, *fields):
         self.require("tshark")
-        result = self.stage.run("tshark", "-n", "-r", file, "-Tfields",
-                                *(f"-e{field}" for field in ("_ws.malformed", *fields)))
-        self.assertEqual(result.returncode, 0, result.stderr)
-        rows = [line.split("\t") for line in result.stdout.splitlines()]
-        self.assertEqual({row[0] for row in rows}, {""})
-        return ["".join(row[1:]) for row in rows]
+        return ["".join(row) for row in tshark.read_file(self.stage, file, fields)]
 
     def test_when_a_number_is_traced_then_only_its_call_is_in_the_ladder_and_the_file(self):
         site = self.site()

@@ -47,6 +47,20 @@ TEST(Calls, when_numbers_vary_then_the_route_shown_is_the_one_that_the_switchboa
   }
 }
 
+TEST(Calls, when_the_trunk_is_bicc_then_its_bearer_is_set_up_and_explained) {
+  for (const std::string_view ends : {", gateway: mgw1", ""}) {
+    const std::string file = edited(
+        {{"protocol: isup", ends.empty() ? "protocol: bicc\n    bearer: direct" : "protocol: bicc"},
+         {"1-15,17-31", "1-4000000000"},
+         {R"(, gateway: mgw1, termination: "tdm/1/{cic}")", ends}});
+    const Json action =
+        field_of(explained(file, "carrier-a", "+49305550100"), "application transport", "action");
+    EXPECT_EQ(action["value"].text(), "2 (connect forward)");
+    EXPECT_EQ(action["settings"]["interconnects.pstn.bearer_setup"].text(), "fast-forward");
+    EXPECT_EQ(explained(file, "pstn", "305550100")["message"]["to"].text(), "carrier-a");
+  }
+}
+
 TEST(Calls, when_a_call_is_refused_then_status_cause_and_reason_are_told) {
   const Json too_short = explained(two_trunks, "carrier-a", "+49301")["refusal"];
   EXPECT_EQ(too_short["status"].number(), 484);

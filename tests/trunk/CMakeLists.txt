@@ -4,6 +4,7 @@ target_link_libraries(scripted_exchange PUBLIC sipigw_isup sipigw_m3ua test_supp
 sipigw_tests(trunk LIBRARIES scripted_exchange SOURCES
   basic_call_test.cpp
   blocking_test.cpp
+  call_instance_codes_test.cpp
   compatibility_test.cpp
   congestion_test.cpp
   continuity_test.cpp

@@ -148,7 +148,7 @@ bool ScriptedExchange::transfer(m3ua::ServiceIndicator service, m3ua::PointCode 
                                 std::uint8_t sls, ByteView payload) {
   if (reachable_) {
     auto decoded = *isup::decode_with_cic(*variant, payload);
-    EXPECT_EQ(service, m3ua::ServiceIndicator::isup);
+    EXPECT_EQ(static_cast<int>(service), variant->is_bicc ? 13 : 5);
     EXPECT_EQ(remote, point_code);
     EXPECT_EQ(sls % 16U, decoded.cic.value % 16U);
     received.push_back({decoded.cic.value, std::move(decoded.message)});

@@ -7,6 +7,7 @@
 
 #include "sipigw/base/clock.hpp"
 #include "sipigw/base/subnet.hpp"
+#include "sipigw/bicc/elements.hpp"
 #include "sipigw/call/termination_template.hpp"
 #include "sipigw/m3ua/mtp.hpp"
 #include "sipigw/mapping/policy.hpp"
@@ -123,6 +124,29 @@ struct FailureTreatment {
   Duration duration{15'000};
 };
 
+/// How the bearers of a BICC trunk are set up.
+struct BiccSettings {
+  /// Without a media gateway: IPBCP is interworked with SDP (Q.1912.5 Annex A).
+  bool is_direct = false;
+  /// Any call may use any of them.
+  std::vector<std::string> gateways;
+  /// For our calls.
+  bicc::Procedure procedure = bicc::Procedure::fast_forward;
+  /// Whether the other node's forward set-up is to end with "connected".
+  bool asks_for_notification = false;
+  /// Best first.
+  std::vector<mapping::CodecName> codecs{mapping::CodecName::g711};
+  /// Whether our IAM has a codec list.
+  bool negotiates_codec = false;
+  bool uses_framing = true;
+  /// Whether DTMF goes to the other node in APMs, and not as tones.
+  bool signals_digits = true;
+  media::AddressFamily family = media::AddressFamily::ipv4;
+  std::string realm;
+  /// Limits each wait for the other node.
+  Duration timer{10'000};
+};
+
 struct TrunkInterconnect {
   std::string name;
   std::string network;
@@ -156,6 +180,8 @@ struct TrunkInterconnect {
   std::optional<isup::Category> emergency_category;
   std::vector<FailureTreatment> treatments;
   bool has_closed_user_groups = true;
+  /// Nothing for ISUP. Of its `circuits`, a BICC trunk has only the CICs.
+  std::optional<BiccSettings> bicc;
 };
 
 struct RouteOptions {

@@ -94,8 +94,12 @@ class Switchboard {
   std::optional<CallSummary> find_call(CallId id) const;
   std::vector<PeerSummary> peers() const;
   std::vector<TrunkSummary> trunks() const;
-  /// Empty for a name that is no trunk's.
-  std::vector<trunk::CircuitStatus> circuits(std::string_view trunk) const;
+  /// As those of trunk::Relation; both are empty for a name that is no trunk's.
+  std::vector<trunk::CircuitStatus> circuits(std::string_view trunk,
+                                             std::span<const trunk::CicRange> among = {
+                                                 &trunk::all_cics, 1}) const;
+  std::vector<trunk::CicRange> equipped(std::string_view trunk,
+                                        std::span<const trunk::CicRange> cics) const;
 
  private:
   class Dispatcher;

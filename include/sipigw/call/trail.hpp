@@ -14,6 +14,7 @@ struct CircuitAddress {
   const m3ua::MtpService* network = nullptr;
   m3ua::PointCode exchange;
   isup::Cic cic;
+  bool is_bicc = false;
 };
 
 /// By what a call's messages can be told from all others. It lives only for the call that gives it.
@@ -24,7 +25,7 @@ struct CallTrail {
   std::string_view calling;
   std::string_view sip_call_id;
   bool is_answered = false;
-  /// With the gateway and the termination, which is costly to name.
+  /// With the termination, which is costly to name, and the gateway if there is one.
   std::optional<CircuitAddress> circuit;
   const media::Gateway* gateway = nullptr;
   std::function<std::string()> termination;

@@ -117,4 +117,8 @@ struct MediaSession {
   bool operator==(const MediaSession&) const = default;
 };
 
+/// The session's next description, as an answer that declines every stream (RFC 3264 6).
+std::string write_refusal(const sdp::Session& offer, const IpAddress& own,
+                          const MediaSession& session);
+
 }  // namespace sipigw::dialog

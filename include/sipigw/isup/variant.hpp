@@ -51,6 +51,8 @@ struct Variant {
   bool answers_without_acm = false;
   /// From the CIC on: the 272 octets of narrowband MTP, less the routing label.
   std::size_t narrowband_size = 268;
+  /// Its CICs name calls and not circuits, and each call sets its bearer up.
+  bool is_bicc = false;
 
   const std::optional<MessageFormat>& format(MessageType type) const {
     return formats[static_cast<std::size_t>(type)];

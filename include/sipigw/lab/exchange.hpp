@@ -8,6 +8,8 @@
 #include <vector>
 
 #include "sipigw/base/fault_log.hpp"
+#include "sipigw/bicc/application_transport.hpp"
+#include "sipigw/bicc/elements.hpp"
 #include "sipigw/isup/cause.hpp"
 #include "sipigw/isup/message.hpp"
 #include "sipigw/isup/supervision.hpp"
@@ -22,12 +24,23 @@ namespace sipigw::lab {
 /// "1-15,17-31". The error says how to mend the text.
 Result<std::vector<isup::Cic>> parse_cics(std::string_view text, const isup::Variant& variant);
 
+/// For the variant BICC.
+struct BearerSettings {
+  /// For its own calls.
+  bicc::Procedure procedure = bicc::Procedure::fast_forward;
+  bool asks_for_notification = false;
+  bool uses_framing = false;
+  /// Best first; without any, it does not negotiate.
+  std::vector<bicc::Codec> codecs;
+};
+
 struct ExchangeSettings {
   const isup::Variant* variant = &isup::itu();
   /// The gateway's.
   m3ua::PointCode remote_point_code;
   std::vector<isup::Cic> cics;
   CallSettings calls;
+  BearerSettings bearers;
 };
 
 /// A simulated local exchange. It places calls on a circuit once that has been reset.
@@ -55,12 +68,21 @@ class Exchange final : public Caller, private m3ua::MtpUser {
     unknown,
     resetting,
     idle,
-    seized,  ///< Our IAM has had no backward message yet.
-    awaiting_cot,
+    seized,        ///< Our IAM has had no backward message yet.
+    awaiting_cot,  ///< Or its BICC bearer.
     ringing,
     answered,
     releasing,
   };
+  struct Bearer {
+    bicc::Procedure procedure = bicc::Procedure::fast_forward;
+    bool notifies = false;
+    bool is_up = false;
+    bicc::Codec codec;
+    bicc::Reassembly reassembly;
+    std::vector<isup::ApplicationTransport> unsent;
+  };
+
   struct Circuit {
     isup::Cic cic;
     State state = State::unknown;
@@ -76,6 +98,8 @@ class Exchange final : public Caller, private m3ua::MtpUser {
     /// While releasing.
     std::string failure;
     TimerId timer;
+    bool awaits_cot = false;
+    Bearer bearer;
 
     bool has_call() const { return state > State::idle; }
     bool is_free() const {
@@ -94,11 +118,26 @@ class Exchange final : public Caller, private m3ua::MtpUser {
   void attempt(std::string number);
   bool on_iam(Circuit& circuit, const isup::Message& iam);
   void accept(Circuit& circuit, const isup::Message& iam);
+  void ring_when_ready(Circuit& circuit);
   void ring(Circuit& circuit);
   void answer(Circuit& circuit, const isup::Message& message);
   void enter_answered(Circuit& circuit, std::optional<Duration> hold);
   void release(Circuit& circuit, isup::Cause cause);
   void end_call(Circuit& circuit, std::string_view failure);
+
+  // BICC's bearers
+  bool lacks_bearer(const Circuit& circuit) const {
+    return settings_.variant->is_bicc && !circuit.bearer.is_up;
+  }
+  void add_bearer_data(Circuit& circuit, isup::Message& iam) const;
+  void send_bearer_data(const Circuit& circuit, const bicc::Elements& elements);
+  void read_bearer_data(Circuit& circuit, const isup::Message& message);
+  void on_bearer_elements(Circuit& circuit, const bicc::Elements& elements);
+  bicc::Elements response_to_iam(Circuit& circuit, const bicc::Elements& elements) const;
+  bicc::Elements selection_from(const bicc::Elements& offered) const;
+  Bytes request_of(const Circuit& circuit) const;
+  /// False if it ends the call.
+  static bool take_tunnelled(Circuit& circuit, const Bytes& pdu, bicc::Elements& response);
 
   // Queries and tests
   bool on_inquiry(isup::Cic cic, const isup::Message& message);
@@ -117,6 +156,9 @@ class Exchange final : public Caller, private m3ua::MtpUser {
   Circuit* take_free_circuit();
   bool controls(const Circuit& circuit) const;
   void send(isup::Cic cic, const isup::Message& message);
+  m3ua::ServiceIndicator service() const {
+    return settings_.variant->is_bicc ? m3ua::ServiceIndicator::bicc : m3ua::ServiceIndicator::isup;
+  }
 
   ExchangeSettings settings_;
   m3ua::MtpService& mtp_;

@@ -70,6 +70,7 @@ class MediaGateway final : private h248::TransactionUser {
   void send_registration();
   void complete_continuity_check(std::string_view circuit);
 
+  void on_tunnel_signal(const std::string& name, const h248::Signal& signal);
   void start_timers_of(const h248::Command& command);
   void await_heartbeat(const std::string& termination);
   void await_inactivity();

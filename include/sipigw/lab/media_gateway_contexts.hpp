@@ -80,7 +80,7 @@ struct MediaContext {
   /// Such as Priority.
   std::vector<h248::Element> properties;
 
-  /// The first termination of each kind, or null.
+  /// The first termination of each kind, or null. The end of a BICC bearer counts as a circuit.
   const Termination* circuit() const;
   const Termination* ip() const;
   /// Whether speech would pass, given the modes and the Remote descriptor.

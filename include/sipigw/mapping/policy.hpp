@@ -172,6 +172,8 @@ struct TrunkTraits {
   std::optional<isup::Category> emergency_category;
   /// Table B.14-4.
   bool has_closed_user_groups = true;
+  /// Without one, nothing can play a tone.
+  bool has_media_gateway = true;
 };
 
 }  // namespace sipigw::mapping

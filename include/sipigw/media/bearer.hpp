@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "sipigw/base/bytes.hpp"
 #include "sipigw/base/endpoint.hpp"
 #include "sipigw/base/rare.hpp"
 #include "sipigw/base/strong_id.hpp"
@@ -122,8 +123,39 @@ struct Treatment {
   bool operator==(const Treatment&) const = default;
 };
 
+/// A bearer's end in a BICC network, which takes the place of the circuit (TS 29.163 9.3.3).
+struct NetworkEnd {
+  sdp::Codec codec;
+  /// That of TS 29.415, which the calling side initialises.
+  bool uses_framing = true;
+  bool is_calling_side = false;
+  AddressFamily family = AddressFamily::ipv4;
+  std::string realm;
+  /// The IP side's telephone events are reported, and not turned into tones (9.2.8.1).
+  bool reports_digits = false;
+};
+
+struct NetworkOrder {
+  std::optional<sdp::Codec> codec;
+  /// Either has the gateway send a request through the tunnel.
+  bool establishes = false;
+  bool modifies = false;
+  /// What has come through it.
+  Bytes tunnelled;
+};
+
+struct Digit {
+  enum class Edge : std::uint8_t { start, end };
+
+  /// 0 to 15 (RFC 4733 3.2).
+  std::uint8_t event = 0;
+  Edge edge = Edge::start;
+  /// In milliseconds. A start that has it needs no end.
+  std::optional<std::uint16_t> length;
+};
+
 struct Reservation {
-  /// The circuit's termination, such as "tdm/1/17".
+  /// The circuit's termination, such as "tdm/1/17". With `network`, any name for logs and traces.
   std::string circuit;
   LocalCodecs local;
   AddressFamily family = AddressFamily::ipv4;
@@ -139,6 +171,7 @@ struct Reservation {
   std::optional<std::uint8_t> dscp;
   /// Whether the start and the end of a fax are reported.
   bool detects_fax = false;
+  Rare<NetworkEnd> network;
 };
 
 /// What is absent stays as it is.
@@ -153,6 +186,9 @@ struct Configuration {
   bool may_be_refused = false;
   /// It displaces the ring tone.
   std::optional<Treatment> treatment;
+  Rare<NetworkOrder> network;
+  /// Towards the IP side.
+  std::optional<Digit> digit;
 };
 
 /// A circuit's part in a continuity check (TS 29.163 9.3.2.9 to 9.3.2.11).
@@ -186,7 +222,13 @@ struct Failure {
 };
 
 /// What the gateway has noticed in a bearer.
-enum class Observation : std::uint8_t { fax_began, fax_ended, announcement_ended, ecn_failed };
+enum class Observation : std::uint8_t {
+  fax_began,
+  fax_ended,
+  announcement_ended,
+  ecn_failed,
+  network_end_established
+};
 
 /// Of the IP termination, as far as the gateway tells them (RFC 3525 E.11 and E.12).
 struct Statistics {
@@ -219,6 +261,11 @@ class BearerUser {
   /// At most once. The user must still release the bearer, and hears nothing else until then.
   virtual void on_failed(Owner owner, const Failure& failure) = 0;
   virtual void on_observed(Owner /*owner*/, Observation /*observation*/) {}
+  /// Before on_reserved(), if the gateway says where its end in the BICC network is.
+  virtual void on_network_address(Owner /*owner*/, const IpAddress& /*address*/) {}
+  /// For the other end of that network.
+  virtual void on_tunnelled(Owner /*owner*/, const Bytes& /*pdu*/) {}
+  virtual void on_digit(Owner /*owner*/, const Digit& /*digit*/) {}
   /// Just before on_released(), if the gateway has given any by then.
   virtual void on_statistics(Owner /*owner*/, const Statistics& /*statistics*/) {}
   /// Exactly once after release(), and the last event.

@@ -122,6 +122,8 @@ class Gateway {
   /// Makes a circuit known, so that its changes of service are reported and it is audited.
   void add_circuit(const std::string& circuit, std::uint64_t token);
   void remove_circuit(const std::string& circuit);
+  /// Has it audited although it may have no circuit.
+  void expect_network_ends();
   /// Hears of them after the failure of any bearer that they end.
   void set_circuit_listener(std::function<void(const std::vector<CircuitChange>&)> listener);
 

@@ -64,6 +64,7 @@ class Recorder {
     std::string calling;
     std::string sip_call_id;
     Key circuit = 0;
+    const media::Gateway* gateway = nullptr;
     /// The latest last.
     std::vector<Key> keys;
     /// Until the answer.

@@ -48,6 +48,12 @@ class Relation {
   /// Only drained ones. They stay blocked in the exchange.
   void remove_circuits(GroupId group, std::span<const isup::Cic> cics);
 
+  /// Gives a BICC group its codes, in place of the calls above, and returns the new ones. An idle
+  /// code takes no memory. All are in the pool 0.
+  std::vector<CicRange> set_cics(GroupId group, std::span<const CicRange> cics);
+  /// Lets go of the codes that the group has lost, and returns how many still have a call.
+  std::size_t drop_lost_cics(GroupId group);
+
   /// Whether seize() would succeed, but for congestion.
   bool can_seize(GroupId group, const PoolFilter& usable) const;
   /// Selects an idle circuit for an outgoing call, which then sends its IAM or releases it.
@@ -74,8 +80,13 @@ class Relation {
   /// The share of new calls that seize() turns away because of congestion.
   unsigned shed_percent() const;
   CircuitCounts counts(GroupId group) const;
-  /// In the order of the group's ranges.
-  std::vector<CircuitStatus> circuits(GroupId group) const;
+  /// In the order of the group's ranges. Of BICC's codes that are merely idle or not yet reset,
+  /// only the first `max_listed_dormant`.
+  std::vector<CircuitStatus> circuits(GroupId group,
+                                      std::span<const CicRange> among = {&all_cics, 1}) const;
+  static constexpr std::size_t max_listed_dormant = 4096;
+  /// Those of them that the group has.
+  std::vector<CicRange> equipped(GroupId group, std::span<const CicRange> cics) const;
   Counters counters() const;
 
  private:

@@ -19,8 +19,11 @@ struct CicRange {
   isup::Cic first;
   isup::Cic last;
 
+  std::uint64_t size() const { return std::uint64_t{last.value} - first.value + 1; }
   bool operator==(const CicRange&) const = default;
 };
+
+inline constexpr CicRange all_cics{isup::Cic(0), isup::Cic(UINT32_MAX)};
 
 struct PooledRange {
   CicRange cics;

@@ -5,7 +5,8 @@
 namespace sipigw::call {
 
 void EarlySession::answer(const sipmsg::Message& provisional, sipmsg::Message& prack) {
-  if (!sip_.policy().services.early_session || call_.phase == Phase::releasing) {
+  if (!sip_.policy().services.early_session || call_.phase == Phase::releasing ||
+      call_.is_direct()) {
     return;
   }
   const mapping::Content content =
@@ -38,13 +39,7 @@ std::string EarlySession::answer_to(const sdp::Session& offer) {
     return answer;
   }
   accepted.reset();
-  sdp::Session refusal =
-      sdp::make_session(own.local.endpoint.address, session.id, session.version + 1);
-  for (const sdp::Media& line : offer.media) {
-    refusal.media.push_back(
-        {.type = line.type, .port = 0, .protocol = line.protocol, .formats = line.formats});
-  }
-  return sdp::write(refusal);
+  return dialog::write_refusal(offer, own.local.endpoint.address, session);
 }
 
 }  // namespace sipigw::call

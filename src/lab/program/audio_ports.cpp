@@ -50,7 +50,8 @@ Outcome AudioPorts::start(const Endpoint& exchange) {
 const MediaContext* AudioPorts::whole_context_of(std::string_view termination) const {
   const MediaContext* const context = contexts_.context_of(termination);
   const bool is_whole = context != nullptr && context->circuit() != nullptr &&
-                        context->ip() != nullptr && context->ip()->local;
+                        context->circuit()->is_circuit && context->ip() != nullptr &&
+                        context->ip()->local;
   return is_whole ? context : nullptr;
 }
 

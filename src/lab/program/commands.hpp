@@ -29,6 +29,10 @@ struct ExchangeOptions {
   std::string network_indicator = "national";
   std::uint32_t routing_context = 1;
   std::string cics = "1-15,17-31";
+  std::string bearer_setup = "fast-forward";
+  bool notification = false;
+  std::string framing = "rtp";
+  std::vector<std::string> codecs;
   std::string audio;
   CallerOptions caller{.calls = {.calling = "305550100"}, .load = {.called = "405550199"}};
 };

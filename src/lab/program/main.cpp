@@ -67,7 +67,16 @@ void add_options(CLI::App& command, ExchangeOptions& options) {
   add_choice(command, "--transport", options.transport, {"tcp", "sctp-udp", "sctp"}, "Under M3UA");
   command.add_option("--listen", options.listen, "Address and TCP or SCTP port");
   command.add_option("--udp-port", options.udp_port, "The UDP port under sctp-udp");
-  add_choice(command, "--variant", options.variant, {"itu", "ansi"}, "Of ISUP and point codes");
+  add_choice(command, "--variant", options.variant, {"itu", "ansi", "bicc"},
+             "Of ISUP and point codes");
+  add_choice(command, "--bearer-setup", options.bearer_setup,
+             {"fast-forward", "delayed-forward", "backward"}, "BICC: for its own calls");
+  command.add_flag("--notification", options.notification, "BICC: ask for \"connected\"");
+  add_choice(command, "--framing", options.framing, {"rtp", "nb"}, "BICC: of its own requests");
+  command.add_option("--codecs", options.codecs, "BICC: negotiate among these, best first")
+      ->delimiter(',')
+      ->check(CLI::IsMember({"pcma", "pcmu", "g729", "amr", "amr-wb"}))
+      ->default_str("");
   command.add_option("--point-code", options.point_code, "The exchange's");
   command.add_option("--remote-point-code", options.remote_point_code, "The gateway's");
   add_choice(command, "--network-indicator", options.network_indicator,
@@ -139,7 +148,8 @@ int run(int argc, char** argv) {
     add_options(subcommand, *options);
     subcommand.callback([&status, command, options] { status = command(*options); });
   };
-  add_command("exchange", "An ISUP exchange behind an M3UA signalling gateway", run_exchange);
+  add_command("exchange", "An ISUP or BICC exchange behind an M3UA signalling gateway",
+              run_exchange);
   add_command("media-gateway", "An H.248 media gateway", run_media_gateway);
   add_command("carrier", "A SIP or SIP-I carrier", run_carrier);
   add_command("ladder", "Draw traces as a ladder diagram", run_ladder);

@@ -1,5 +1,6 @@
 // Wires the exchange and the carrier to their sockets.
 
+#include <map>
 #include <random>
 
 #include "process.hpp"
@@ -13,7 +14,29 @@ namespace sipigw::lab {
 namespace {
 
 const isup::Variant& variant_named(std::string_view name) {
+  if (name == "bicc") {
+    return isup::bicc();
+  }
   return name == "ansi" ? isup::ansi() : isup::itu();
+}
+
+BearerSettings bearers_of(const ExchangeOptions& options) {
+  using enum bicc::Codec::Organisation;
+  using enum bicc::Procedure;
+  // Q.765.5 11.1.7 and TS 26.103: UMTS AMR 2 with its four usual modes, and UMTS AMR-WB.
+  const std::map<std::string, bicc::Codec> codecs{{"pcma", {itu, 1}},
+                                                  {"pcmu", {itu, 2}},
+                                                  {"g729", {itu, 11, {2}}},
+                                                  {"amr", {etsi, 6, {0x95, 0x95, 4}}},
+                                                  {"amr-wb", {etsi, 10, {0}}}};
+  const std::map<std::string, bicc::Procedure> procedures{
+      {"fast-forward", fast_forward}, {"delayed-forward", delayed_forward}, {"backward", backward}};
+  BearerSettings settings{procedures.at(options.bearer_setup), options.notification,
+                          options.framing == "nb"};
+  for (const std::string& name : options.codecs) {
+    settings.codecs.push_back(codecs.at(name));
+  }
+  return settings;
 }
 
 net::M3uaTransport transport_named(std::string_view name) {
@@ -47,7 +70,8 @@ Result<int> run_exchange(const ExchangeOptions& options) {
       .remote_point_code = steps.take("--remote-point-code",
                                       m3ua::parse_point_code(options.remote_point_code, width)),
       .cics = steps.take("--cics", parse_cics(options.cics, variant)),
-      .calls = options.caller.calls};
+      .calls = options.caller.calls,
+      .bearers = bearers_of(options)};
   steps.take("--transport", net::check_available(listen.transport));
   steps.take("--trace", process.open_trace(options.caller.trace));
   if (steps.fault) {

@@ -39,6 +39,7 @@ class Site:
     link: str = "tcp"
     h248_transport: str = "udp"
     variant: str = "itu"
+    trunk: str = "isup"
     cics: range = range(1, 31)
     carrier_keys: Sequence[str] = ()
     trunk_keys: Sequence[str] = ()
@@ -66,11 +67,22 @@ class Site:
         self.file = self.stage.folder / f"{self.name}.yaml"
         self.socket = self.stage.folder / f"{self.name}.sock"
         self.trace = self.stage.folder / f"{self.name}.trace"
+        self.is_direct = "bearer: direct" in self.trunk_keys
 
     def configuration(self) -> str:
         udp_port = f", remote_udp_port: {self.m3ua_port}" if self.link == "sctp-udp" else ""
         metrics = f'"{HOST}:{self.metrics_port}"' if self.metrics_port else "off"
         records = f"records:\n{lines_of(self.record_keys, 2)}" if self.record_keys else ""
+        gateways = "" if self.is_direct else f"""\
+media_gateways:
+  mgw1:
+    local: "{self.h248_transport}:{HOST}:{self.h248_port}"
+    remote: "{self.h248_transport}:{HOST}:{self.media_gateway_port}"
+    version: 2
+    ip_termination: "rtp/$"
+{lines_of(self.gateway_keys)}"""
+        ends = "" if self.is_direct else ", gateway: mgw1"
+        ends += ', termination: "tdm/1/{cic}"' if self.trunk == "isup" else ""
         return f"""\
 node:
   name: {self.name}
@@ -92,13 +104,7 @@ ss7_networks:
     traffic_mode: loadshare
     links:
       - {{name: stp1, transport: {self.link}, remote: "{HOST}:{self.m3ua_port}"{udp_port}}}
-media_gateways:
-  mgw1:
-    local: "{self.h248_transport}:{HOST}:{self.h248_port}"
-    remote: "{self.h248_transport}:{HOST}:{self.media_gateway_port}"
-    version: 2
-    ip_termination: "rtp/$"
-{lines_of(self.gateway_keys)}\
+{gateways}\
 interconnects:
   carrier-a:
     protocol: {self.protocol}
@@ -107,12 +113,12 @@ interconnects:
     trusted: true
 {lines_of(self.carrier_keys)}\
   pstn:
-    protocol: isup
+    protocol: {self.trunk}
     network: national
     remote_point_code: 202
 {lines_of(self.trunk_keys)}\
     circuits:
-      - {{cics: "{self._cic_range()}", gateway: mgw1, termination: "tdm/1/{{cic}}"}}
+      - {{cics: "{self._cic_range()}"{ends}}}
 routes:
   - {{from: carrier-a, prefix: "+", to: [pstn]}}
   - {{from: pstn, to: [carrier-a]}}
@@ -133,8 +139,8 @@ routes:
     def start_exchange(self, *options: object) -> Process:
         self.exchange = self._start_lab(
             "exchange", "--transport", self.link, "--listen", f"{HOST}:{self.m3ua_port}",
-            "--udp-port", self.m3ua_port, "--variant", self.variant, "--cics", self._cic_range(),
-            *options)
+            "--udp-port", self.m3ua_port, "--cics", self._cic_range(),
+            "--variant", self.variant if self.trunk == "isup" else self.trunk, *options)
         return self.exchange
 
     def start_carrier(self, *options: object, ports: tuple[int, int] | None = None) -> Process:
@@ -158,7 +164,8 @@ routes:
         """Brings the daemon into service with the lab's exchange and media gateway."""
         self.start_exchange(*exchange_options)
         self.start_daemon()
-        self.start_media_gateway(*media_options)
+        if not self.is_direct:
+            self.start_media_gateway(*media_options)
         self.await_ready()
         self.await_idle()
 

@@ -31,3 +31,13 @@ def read(stage, dissector, messages, fields):
         assert dissector in protocols and not malformed and not warnings, (remarks, message)
         rows.append(tuple(values))
     return rows
+
+
+def read_file(stage, file, fields):
+    """The same for each packet of a capture."""
+    result = stage.run("tshark", "-n", "-r", file, "-Tfields",
+                       *(f"-e{field}" for field in ("_ws.malformed", *fields)))
+    assert result.returncode == 0, result.stderr
+    rows = [line.split("\t") for line in result.stdout.splitlines()]
+    assert {row[0] for row in rows} == {""}, result.stdout
+    return [tuple(row[1:]) for row in rows]

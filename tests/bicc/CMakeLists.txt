@@ -1,0 +1,2 @@
+sipigw_tests(bicc SOURCES
+  bicc_test.cpp)
