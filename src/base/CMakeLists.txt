@@ -6,6 +6,7 @@ sipigw_module(base SOURCES
   fault_log.cpp
   log.cpp
   subnet.cpp
+  load_shedder.cpp
   text.cpp
   timer_wheel.cpp)
 target_link_libraries(sipigw_base PUBLIC fmt::fmt)

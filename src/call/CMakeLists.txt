@@ -28,6 +28,10 @@ sipigw_module(call USES bicc dialog mapping media services trunk SOURCES
   incoming_progress.cpp
   interconnects.cpp
   invitation.cpp
+  keeping/format.cpp
+  keeping/keeper.cpp
+  keeping/resumption.cpp
+  load_guard.cpp
   media_changes.cpp
   media_choice.cpp
   mid_call.cpp

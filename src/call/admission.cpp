@@ -38,16 +38,21 @@ bool Admission::has_room(const Call& call, InterconnectId id) const {
           (!rate || load.due + burst / *rate <= clock_.now() + burst));
 }
 
-void Admission::enter(Call& call, InterconnectId id) {
+bool Admission::count(Call& call, InterconnectId id) {
   Load& load = loads_.at(id);
   auto& place = load.is_trunk ? call.circuit.counted_in : call.sip.counted_in;
   if (place == id) {
-    return;
+    return false;
   }
   leave(place);
   place = id;
   ++load.calls;
-  if (const auto& rate = load.limits.calls_per_second) {
+  return true;
+}
+
+void Admission::enter(Call& call, InterconnectId id) {
+  Load& load = loads_.at(id);
+  if (const auto& rate = load.limits.calls_per_second; count(call, id) && rate) {
     load.due = std::max(load.due, clock_.now()) + burst / *rate;
   }
 }

@@ -18,6 +18,8 @@ class Admission {
   bool has_room(const Call& call, InterconnectId id) const;
   /// Counts the call against it, and no longer against any other on that side.
   void enter(Call& call, InterconnectId id);
+  /// The same, but not against its rate. False if it was counted already.
+  bool count(Call& call, InterconnectId id);
   bool try_enter(Call& call, InterconnectId id);
   void leave(Call& call);
 

@@ -46,7 +46,7 @@ void BearerProgress::on_configured() {
 
 void BearerProgress::on_refused(const media::Failure& failure) {
   if (call_.association && call_.association->gateway_end.is_ordering) {
-    call_.association->gateway_end.was_refused = true;
+    call_.association->gateway_end.was_refused |= call_.association->gateway_end.orders_codec;
   } else if (!Treatments(core_, call_).end() && call_.bearer.pending_configurations == 1) {
     MediaChanges(core_, call_).on_bearer_refused();
     SessionChanges(core_, call_).on_bearer_refused(failure);

@@ -78,6 +78,8 @@ struct SessionRefresh {
   bool is_ours = false;
   bool by_update = false;
   bool peer_knows_timers = false;
+  /// The last refresh.
+  TimePoint since;
 };
 
 struct Challenged {
@@ -309,6 +311,10 @@ struct Call {
   CallId id;
   Direction direction = Direction::sip_to_isup;
   Phase phase = Phase::preparing;
+  bool is_saved = false;
+  bool has_unsaved_changes = false;
+  /// When the run began that the call is from, if that is not this one.
+  std::optional<WallTime> run;
   TimePoint started;
   std::optional<TimePoint> passed_on;
   std::optional<TimePoint> alerted;

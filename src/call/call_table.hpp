@@ -17,6 +17,12 @@ class CallTable {
   CallId next_id() { return CallId(++last_id_); }
   CallId last_id() const { return CallId(last_id_); }
   Call& add(CallId id, Direction direction, TimePoint now);
+  /// Both are for the calls of an earlier run.
+  Call& add(Call call) {
+    const CallId id = call.id;
+    return calls_[id] = std::move(call);
+  }
+  void skip_past(CallId id) { last_id_ = std::max(last_id_, id.value); }
   void remove(Call& call);
 
   /// Each is null if the call has ended.

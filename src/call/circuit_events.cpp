@@ -98,10 +98,12 @@ std::optional<isup::CongestionLevel> CircuitEvents::congestion_level() const {
   if (core_.calls.size() >= core_.calls_at_congestion_level_2) {
     return isup::CongestionLevel::level_2;
   }
-  if (core_.calls.size() >= core_.calls_at_congestion_level_1) {
+  const auto of_load =
+      core_.load_guard != nullptr ? core_.load_guard->congestion_level() : std::nullopt;
+  if (!of_load && core_.calls.size() >= core_.calls_at_congestion_level_1) {
     return isup::CongestionLevel::level_1;
   }
-  return std::nullopt;
+  return of_load;
 }
 
 void CircuitEvents::on_reserved(media::Owner owner, const media::LocalMedia& local) {

@@ -16,6 +16,9 @@ class CircuitEvents final : public trunk::CircuitUser, public media::BearerUser 
                   trunk::ReleaseReason reason) override;
   void on_repeat_attempt(trunk::Owner owner) override;
   bool can_pass_on(trunk::GroupId group, trunk::Owner owner, const isup::Message& message) override;
+  void on_circuit_changed(trunk::GroupId group, isup::Cic cic, bool use_has_changed) override {
+    core_.keeper.note_circuit(group, cic, use_has_changed);
+  }
   std::optional<isup::CongestionLevel> congestion_level() const override;
 
   void on_reserved(media::Owner owner, const media::LocalMedia& local) override;

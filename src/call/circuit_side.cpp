@@ -38,8 +38,8 @@ bool CircuitSide::seize(const std::vector<InterconnectId>& trunks) {
     }
     const Trunk& trunk = core_.interconnects.trunks().at(id);
     if (const auto seized = trunk.relation->seize(
-            id, call_.id.value,
-            core_.interconnects.with_media(trunk, call_.setup->failed_gateways))) {
+            id, call_.id.value, core_.interconnects.with_media(trunk, call_.setup->failed_gateways),
+            call_.urgency != mapping::Urgency::normal)) {
       core_.admission.enter(call_, id);
       call_.circuit.trunk = id;
       call_.circuit.cic = seized->cic;

@@ -25,7 +25,8 @@ Core::Core(const Settings& settings, const Ports& ports, CircuitPorts circuit_po
       failed_calls(log, timers.clock(), "failed call"),
       bearer_faults(log, timers.clock(), "unusable bearer data"),
       on_call_ended(ports.on_call_ended),
-      on_call_event(ports.on_call_event) {
+      on_call_event(ports.on_call_event),
+      load_guard(ports.load_guard) {
   take_node_settings(settings);
 }
 
@@ -74,7 +75,8 @@ CallSummary Core::summary_of(const Call& call) const {
       .sip_status = static_cast<unsigned>(call.sip.final_status),
       .sip_peer = call.sip.peer.endpoint.port != 0 ? std::optional(call.sip.peer) : std::nullopt,
       .is_emergency = call.urgency == mapping::Urgency::emergency,
-      .withheld_number = call.caller.withheld_number};
+      .withheld_number = call.caller.withheld_number,
+      .run = call.run};
 }
 
 Call& Core::begin_call(CallId id, Direction direction) {
@@ -132,6 +134,7 @@ void Core::settle(Call& call) {
   Association(*this, call).proceed();
   Services(*this, call).proceed();
   if (!call.is_over()) {
+    keeper.note(call);
     return show_trail(call, nullptr);
   }
   counters.unanswered += call.answered ? 0U : 1U;
@@ -142,6 +145,7 @@ void Core::settle(Call& call) {
   if (on_call_ended) {
     on_call_ended(summary);
   }
+  keeper.note_ending(call);
   admission.leave(call);
   calls.remove(call);
 }

@@ -3,6 +3,7 @@
 #include "admission.hpp"
 #include "call_table.hpp"
 #include "interconnects.hpp"
+#include "keeping/keeper.hpp"
 #include "peer_probes.hpp"
 #include "router.hpp"
 #include "sipigw/base/fault_log.hpp"
@@ -57,6 +58,8 @@ struct Core {
   Duration sip_t1{};
   std::size_t calls_at_congestion_level_1 = 0;
   std::size_t calls_at_congestion_level_2 = 0;
+  /// Before `interconnects`, whose circuits report to it from the start.
+  Keeper keeper{*this};
   Interconnects interconnects;
   Router router;
   Admission admission;
@@ -73,6 +76,7 @@ struct Core {
   FaultLog bearer_faults;
   std::function<void(const CallSummary&)> on_call_ended;
   std::function<void(const CallTrail&)> on_call_event;
+  LoadGuard* load_guard = nullptr;
 
  private:
   void show_trail(const Call& call, const CallSummary* ended) const;

@@ -243,6 +243,12 @@ const std::string& Interconnects::name_of(InterconnectId id) const {
   return found != sip_.end() ? found->second.name : trunks_.at(id).settings.name;
 }
 
+std::optional<GatewayId> Interconnects::gateway_named(std::string_view name) const {
+  const auto found = std::ranges::find_if(
+      gateways_, [&](const auto& each) { return each.second->name() == name; });
+  return found == gateways_.end() ? std::nullopt : std::optional(found->first);
+}
+
 bool Interconnects::uses(const media::Gateway& gateway) const {
   return std::ranges::any_of(gateways_, [&](const auto& each) { return each.second == &gateway; });
 }

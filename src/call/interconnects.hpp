@@ -57,6 +57,7 @@ class Interconnects {
   const Trunks& trunks() const { return trunks_; }
   media::Gateway& gateway(GatewayId id) const { return *gateways_.at(id); }
 
+  std::optional<GatewayId> gateway_named(std::string_view name) const;
   bool uses(const media::Gateway& gateway) const;
   bool uses(const m3ua::MtpService& network) const;
 

@@ -42,7 +42,10 @@ bool Invitation::send_to_next_peer() {
     if (!turn_to_next_peer()) {
       return false;
     }
-    if (core_.admission.has_room(call_, *leg.interconnect) && !core_.probes.is_down(leg.peer)) {
+    const bool is_spared =
+        call_.urgency == mapping::Urgency::normal && core_.probes.wants_rest(leg.peer);
+    if (core_.admission.has_room(call_, *leg.interconnect) && !core_.probes.is_down(leg.peer) &&
+        !is_spared) {
       local = core_.sip.local_address(leg.peer);
     }
   }

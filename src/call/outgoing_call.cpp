@@ -301,6 +301,7 @@ void OutgoingCall::complete_answer() {
 // 7.7.6
 void OutgoingCall::on_failure(const Message& response, ResponseOrigin origin) {
   call_.sip.state = SipState::none;
+  core_.probes.on_refusal(call_.sip.peer, response);
   if (call_.phase == Phase::releasing) {
     return;
   }

@@ -72,6 +72,9 @@ void OverlapReceiving::add(const std::string& digits) {
   setup.called.digits += dialled;
   call_.called += dialled;
   mapping::add_digits(setup.iam, digits);
+  if (call_.association) {  // The other node may set the bearer up only for a whole number.
+    core_.timers.stop(call_.association->timer);
+  }
   if (call_.phase == Phase::calling) {
     IncomingCall(core_, call_)
         .send_forward(

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "sip_messages.hpp"
+#include "sipigw/base/text.hpp"
 
 namespace sipigw::call {
 
@@ -96,6 +97,22 @@ void PeerProbes::conclude(Probe& probe, std::string problem) {
     log_.warning("{}: SIP peer {} is down, and gets no calls: {}", interconnect,
                  probe.address.to_string(), probe.problem);
   }
+}
+
+void PeerProbes::on_refusal(const sipmsg::TransportAddress& address, const Message& response) {
+  constexpr std::uint32_t longest_rest = 300;
+  const std::string_view value = response.headers.get("Retry-After").value_or("");
+  const auto seconds = parse_number<std::uint32_t>(value.substr(0, value.find_first_of(" ;(")));
+  if (response.status == sipmsg::Status::service_unavailable && seconds) {
+    std::erase_if(resting_until_, [&](const auto& each) { return !wants_rest(each.first); });
+    resting_until_[address] =
+        timers_.now() + std::chrono::seconds(std::min(*seconds, longest_rest));
+  }
+}
+
+bool PeerProbes::wants_rest(const sipmsg::TransportAddress& address) const {
+  const auto found = resting_until_.find(address);
+  return found != resting_until_.end() && timers_.now() < found->second;
 }
 
 bool PeerProbes::is_down(const sipmsg::TransportAddress& address) const {

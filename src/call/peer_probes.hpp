@@ -27,6 +27,9 @@ class PeerProbes {
   void on_response(sipmsg::Owner owner, const sipmsg::Message& response,
                    sipmsg::ResponseOrigin origin);
 
+  /// A peer's 503 may say how long it wants no calls (RFC 3261 21.5.4).
+  void on_refusal(const sipmsg::TransportAddress& address, const sipmsg::Message& response);
+  bool wants_rest(const sipmsg::TransportAddress& address) const;
   bool is_down(const sipmsg::TransportAddress& address) const;
   std::vector<PeerSummary> summaries() const;
 
@@ -55,6 +58,7 @@ class PeerProbes {
   std::map<sipmsg::Owner, Probe> probes_;
   std::map<sipmsg::TransportAddress, sipmsg::Owner> owners_;
   sipmsg::Owner next_owner_ = first_owner;
+  std::map<sipmsg::TransportAddress, TimePoint> resting_until_;
 };
 
 }  // namespace sipigw::call

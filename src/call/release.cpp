@@ -106,6 +106,10 @@ void Release::for_shutdown() {
 bool Release::unless_admitted(InterconnectId from) {
   if (core_.shutting_down) {
     for_shutdown();
+  } else if (!call_.is_from_sip() && core_.load_guard != nullptr &&
+             !core_.load_guard->admits(from.value, call_.urgency != mapping::Urgency::normal)) {
+    by_gateway({.cause = Cause::switching_equipment_congestion,
+                .explanation = "the gateway is overloaded"});
   } else if (!core_.admission.try_enter(call_, from)) {
     by_gateway({Status::service_unavailable, Cause::switching_equipment_congestion,
                 "the interconnect is at its limit on calls or on their rate"});

@@ -110,8 +110,20 @@ void SessionTimer::on_success(const Message& response) {
   refresh_.by_update = refresh_.by_update || response.headers.lists("Allow", "UPDATE");
 }
 
-// RFC 4028 10
 void SessionTimer::start() {
+  refresh_.since = core_.timers.now();
+  run_from(Duration::zero());
+}
+
+// Those that are overdue are spread out, so that they do not all fall due at once.
+void SessionTimer::resume() {
+  const auto elapsed = std::chrono::floor<Duration>(core_.timers.now() - refresh_.since);
+  const Duration spread(1000 + core_.calls.random() % 9000);
+  run_from(std::clamp(refresh_.interval / 2 - spread, Duration::zero(), elapsed));
+}
+
+// RFC 4028 10
+void SessionTimer::run_from(Duration elapsed) {
   core_.stop_timers(call_);
   if (call_.sip.owes_offer) {
     retry_soon();
@@ -120,17 +132,18 @@ void SessionTimer::start() {
     return;
   }
   if (refresh_.is_ours && !call_.sip.owes_offer) {
-    refresh_after(refresh_.interval / 2);
+    refresh_after(refresh_.interval / 2 - elapsed);
   }
   const Duration margin =
       refresh_.is_ours ? Duration::zero() : std::min<Duration>(seconds(32), refresh_.interval / 3);
-  core_.start_timer(call_, call_.sip.timer, refresh_.interval - margin, [](Core& core, Call& call) {
-    // Q.1912.5 Tables 6-52 and 7-36
-    Release(core, call)
-        .by_gateway({.cause = call.is_from_sip() ? isup::Cause::interworking
-                                                 : isup::Cause::recovery_on_timer_expiry,
-                     .explanation = "the session has expired without a refresh"});
-  });
+  core_.start_timer(
+      call_, call_.sip.timer, refresh_.interval - margin - elapsed, [](Core& core, Call& call) {
+        // Q.1912.5 Tables 6-52 and 7-36
+        Release(core, call)
+            .by_gateway({.cause = call.is_from_sip() ? isup::Cause::interworking
+                                                     : isup::Cause::recovery_on_timer_expiry,
+                         .explanation = "the session has expired without a refresh"});
+      });
 }
 
 void SessionTimer::retry_soon() {

@@ -25,12 +25,15 @@ class SessionTimer {
 
   /// The session has just been set up or refreshed.
   void start();
+  /// In a later run of the gateway. The peer's refresh may have come while there was none.
+  void resume();
   /// Our refresh has crossed a request of the peer's (RFC 3261 14.1).
   void retry_soon();
   /// After a refresh that has not reached the peer.
   void retry_later();
 
  private:
+  void run_from(Duration elapsed);
   void refresh_after(Duration delay);
 
   Core& core_;

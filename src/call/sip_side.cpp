@@ -253,6 +253,13 @@ void SipSide::terminate_pending_offer() {
   }
 }
 
+void end_lost_dialog(Core& core, dialog::Dialog& dialog, const sipmsg::TransportAddress& peer,
+                     isup::Cause cause) {
+  Message bye = dialog.make_request(Method::bye);
+  bye.headers.add("Reason", mapping::reason_for({.cause = cause}, false).to_string());
+  core.sip.send_request(std::move(bye), hop_of(core, dialog, peer).value(), 0);
+}
+
 void end_unwanted_dialog(Core& core, const Message& response,
                          std::optional<sipmsg::TransportAddress> peer) {
   // The response repeats all that the dialog needs of the INVITE, which may be long gone.

@@ -66,6 +66,10 @@ class SipSide {
   SipLeg& leg_;
 };
 
+/// With a BYE for whose response nobody waits.
+void end_lost_dialog(Core& core, dialog::Dialog& dialog, const sipmsg::TransportAddress& peer,
+                     isup::Cause cause);
+
 /// Acknowledges and ends a dialog that no call wants, such as a fork's second answer
 /// (Q.1912.5 7.5).
 void end_unwanted_dialog(Core& core, const sipmsg::Message& response,

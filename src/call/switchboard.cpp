@@ -6,6 +6,7 @@
 #include "continuity_checks.hpp"
 #include "core.hpp"
 #include "gateway_blocking.hpp"
+#include "keeping/resumption.hpp"
 #include "reconfiguration.hpp"
 #include "release.hpp"
 #include "services/services.hpp"
@@ -81,6 +82,54 @@ void Switchboard::shut_down() {
   for (const CallId id : core.calls.ids(SIZE_MAX)) {
     core.with_call(id, [&](Call& call) { Release(core, call).for_shutdown(); });
   }
+}
+
+void Switchboard::wind_down() {
+  Core& core = dispatcher_->core;
+  core.shutting_down = true;
+  core.probes.stop();
+  for (const CallId id :
+       core.calls.ids(SIZE_MAX, [](const Call& call) { return !call.answered; })) {
+    core.with_call(id, [&](Call& call) { Release(core, call).for_shutdown(); });
+  }
+}
+
+std::size_t Switchboard::busy_calls() const {
+  const auto is_busy = [](const Call& call) {
+    return call.phase != Phase::answered || !is_steady(call) ||
+           call.sip.received_invite != sipmsg::ServerTransactionId{} ||
+           call.sip.sent_change.id != sipmsg::ClientTransactionId{};
+  };
+  return dispatcher_->core.calls.ids(SIZE_MAX, is_busy).size();
+}
+
+void Switchboard::keep_state(StateListener& listener, WallTime run) {
+  dispatcher_->core.keeper.start(listener, run);
+}
+
+Result<Resumption> Switchboard::resume(const StoredState& state) {
+  auto result = resume_from(dispatcher_->core, state);
+  dispatcher_->core.counters.resumed = result ? result->resumed_calls : 0;
+  return result;
+}
+
+StateEntries Switchboard::take_changes() {
+  return dispatcher_->core.keeper.take_changes();
+}
+
+StateEntries Switchboard::take_everything() {
+  return dispatcher_->core.keeper.take_everything();
+}
+
+InviteSorter Switchboard::invite_sorter() const {
+  const Core& core = dispatcher_->core;
+  InviteSorter sorter{sources()};
+  sorter.home.country_code = core.country_code;
+  sorter.home.emergency_numbers = core.emergency_numbers;
+  for (const InterconnectId id : core.interconnects.configured_sip()) {
+    sorter.policies[id.value] = core.interconnects.sip(id).policy;
+  }
+  return sorter;
 }
 
 void Switchboard::drain(bool is_on) {

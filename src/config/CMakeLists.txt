@@ -24,10 +24,11 @@ sipigw_module(config
     section.cpp
     service_keys.cpp
     spelling.cpp
-    text_file.cpp
+  store_keys.cpp
+  text_file.cpp
     trace_keys.cpp
     trunk_keys.cpp
     types.cpp
     yaml.cpp
-  USES call net osmocom sip
+  USES store call net osmocom sip
   LIBRARIES PkgConfig::yaml_cpp nlohmann_json::nlohmann_json)

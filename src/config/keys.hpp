@@ -43,6 +43,9 @@ void declare_node(Section& keys, Draft& draft);
 void declare_log(Section& keys, NodeSettings& node);
 /// The file's sections `metrics` and `records`.
 void declare_observability(Section& keys, Draft& draft);
+/// The keys of `node` that say where calls are kept, and the file's section `redis`.
+void declare_store(Section& keys, StoreSettings& store);
+void declare_pair(Section& keys, Draft& draft);
 void declare_trace(Section& keys, Draft& draft);
 void declare_sip(Section& keys, Draft& draft);
 void declare_network(Section& keys, Draft& draft);

@@ -23,6 +23,7 @@ void declare_file(Section& keys, Draft& draft) {
   keys.each_named("interconnects", "The neighbours: SIP carriers, and trunks to exchanges.",
                   with(declare_interconnect));
   keys.each("routes", "Which calls go from one interconnect to which others.", with(declare_route));
+  declare_pair(keys, draft);
   declare_observability(keys, draft);
   keys.section("trace", Section::Need::optional, "What is kept and exported of calls' messages.",
                with(declare_trace));

@@ -87,6 +87,10 @@ void declare_node(Section& keys, Draft& draft) {
                 "The Unix socket for `sipigwctl`; its folder is made if it is missing.");
   keys.optional("state_dir", path(), node.state_dir,
                 "The folder for the daemon's own files; it is made if it is missing.");
+  declare_store(keys, draft.config.store);
+  keys.optional(
+      "overload_delay", duration(Duration(5), std::chrono::minutes(1)), node.overload_delay,
+      "New calls are refused while messages keep waiting longer than this in our queues.");
   keys.optional("log_level", log_level(), node.log_level,
                 "The least severe lines that are logged.");
   declare_log(keys, node);

@@ -46,10 +46,40 @@ Result<Json> release_call(const Invocation& invocation, std::span<const std::str
 
 Result<Json> set_draining(const Invocation& invocation, std::span<const std::string> mode) {
   const std::string word = mode.empty() ? "on" : to_lower(mode.front());
-  if (word != "on" && word != "off") {
-    return Error{fmt::format("'{}' is neither on nor off; write drain, or drain off", word)};
+  if (word != "on" && word != "off" && word != "wait") {
+    return Error{
+        fmt::format("'{}' is neither on nor off; write drain, drain wait, or drain off", word)};
   }
-  return send_request(invocation, {{"command", "drain"}, {"on", word == "on"}});
+  auto result = send_request(invocation, {{"command", "drain"}, {"on", word != "off"}});
+  while (word == "wait" && result && (*result)["draining"].is_true() &&
+         (*result)["active"].number() > 0) {
+    std::this_thread::sleep_for(Duration(200));
+    const auto status = send_request(invocation, {{"command", "status"}});
+    result = status ? Json::object({{"draining", (*status)["draining"]},
+                                    {"active", (*status)["calls"]["active"]}})
+                    : status;
+  }
+  return result;
+}
+
+// The control socket is away for a moment, as the node changes its role.
+Result<Json> switch_over(const Invocation& invocation, std::span<const std::string> /*none*/) {
+  auto result = send_request(invocation, {{"command", "switchover"}});
+  for (const TimePoint deadline = SystemClock().now() + invocation.timeout; result;) {
+    const auto status = send_request(invocation, {{"command", "status"}});
+    if (status && (*status)["standby"].is_true()) {
+      break;
+    }
+    if (SystemClock().now() >= deadline) {
+      return Error{"the node is still handing over; see sipigwctl status"};
+    }
+    std::this_thread::sleep_for(Duration(20));
+  }
+  return result;
+}
+
+std::string switchover_view(const Json& /*result*/) {
+  return "This node stands by, and has left its answered calls to the other.\n";
 }
 
 Result<Json> get_alarms(const Invocation& invocation, std::span<const std::string> /*none*/) {

@@ -99,6 +99,9 @@ std::string status_view(const Json& status) {
                           {"ISUP", counts(status["isup"])},
                           {"Malformed", counts(status["malformed_messages"])},
                           {"Unknown source", counts(status["unknown_sources"])}};
+  if (status["overload"]["refused_calls"].number() > 0) {
+    totals.push_back({"Overload", counts(status["overload"])});
+  }
   if (status["dropped_log_lines"].number() > 0) {
     totals.push_back({"Log", cell(status["dropped_log_lines"]) + " lines dropped"});
   }

@@ -2,6 +2,7 @@ find_package(CLI11 REQUIRED)
 
 sipigw_module(daemon
   SOURCES
+    active.cpp
     alarm_kinds.cpp
     call_commands.cpp
     call_metrics.cpp
@@ -21,12 +22,17 @@ sipigw_module(daemon
     monitoring_commands.cpp
     networks.cpp
     node.cpp
+    overload.cpp
+    pair.cpp
     peer_names.cpp
+    recorded_calls.cpp
     reloader.cpp
     reports.cpp
     run.cpp
     running_network.cpp
     service_manager.cpp
+    standby.cpp
+    state_keeping.cpp
     status_report.cpp
     supervisor.cpp
     tapped_network.cpp

@@ -63,7 +63,7 @@ Json call_record(const call::CallSummary& call, const RecordContext& context) {
   Json record = Json::object({
       {"version", record_version},
       {"node", context.node},
-      {"run", ops::utc_text(context.run)},
+      {"run", ops::utc_text(call.run.value_or(context.run))},
       {"call", call.id.value},
       {"direction", to_string(call.direction)},
       {"from", Json::text_or_null(call.from)},

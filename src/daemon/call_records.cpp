@@ -16,7 +16,7 @@ CallRecords::CallRecords(const config::Config& config, WallTime run, const Clock
   }
   constexpr std::uint64_t megabyte = 1U << 20U;
   writer_.emplace(
-      ops::RecordFileSettings{.folder = config.node.state_dir + "/cdr",
+      ops::RecordFileSettings{.folder = records_folder(config),
                               .extension = is_csv_ ? ".csv" : ".jsonl",
                               .heading = is_csv_ ? ops::csv_heading(call_record({}, {})) : "",
                               .file_size = records.file_megabytes * megabyte,
@@ -26,10 +26,14 @@ CallRecords::CallRecords(const config::Config& config, WallTime run, const Clock
       records.queue, clock);
 }
 
-CallRecords::~CallRecords() {
+void CallRecords::finish() {
   if (writer_) {
     writer_->finish();
   }
+}
+
+CallRecords::~CallRecords() {
+  finish();
   if (const auto left = progress(); left.queued > 0) {
     log_.error("{} call records are lost: {}", left.queued, left.problem);
   }

@@ -8,6 +8,10 @@
 
 namespace sipigw::daemon {
 
+inline std::string records_folder(const config::Config& config) {
+  return config.node.state_dir + "/cdr";
+}
+
 /// Hands the record of each call to the files under STATE_DIR/cdr.
 class CallRecords {
  public:
@@ -19,6 +23,8 @@ class CallRecords {
 
   void apply(const config::Config& config);
   void add(const call::CallSummary& call);
+  /// Writes those that wait, as far as the disk takes them.
+  void finish();
   ops::RecordWriter::Progress progress() const;
 
  private:

@@ -11,9 +11,10 @@ using ops::Json;
 using Values = std::map<std::string, std::string>;
 
 bool is_read_only_at_start(std::string_view key) {
-  constexpr std::array<std::string_view, 6> keys{
-      "node.name", "node.control_socket", "node.state_dir", "sip.t1", "sip.t2", "sip.t4"};
-  return std::ranges::count(keys, key) > 0 ||
+  constexpr std::array<std::string_view, 7> keys{
+      "node.name", "node.control_socket", "node.state_dir", "node.store", "sip.t1", "sip.t2",
+      "sip.t4"};
+  return std::ranges::count(keys, key) > 0 || key.starts_with("redis.") ||
          (key.starts_with("records.") && key != "records.withheld_numbers");
 }
 
@@ -44,6 +45,26 @@ std::string prefixes_of(const call::Route& route) {
   return fmt::format("{} prefixes", route.prefixes.size());
 }
 
+Json list_of(const std::vector<std::string>& lines) {
+  Json list = Json::array();
+  for (const std::string& line : lines) {
+    list.add(line);
+  }
+  return list;
+}
+
+std::string joined(const Json& list, std::string_view member = {}) {
+  constexpr std::size_t most = 20;
+  std::string text;
+  for (std::size_t index = 0; index < std::min(list.items().size(), most); ++index) {
+    const Json& item = list.items()[index];
+    text += (index == 0 ? "" : ", ") + (member.empty() ? item : item[member]).text();
+  }
+  return list.items().size() > most
+             ? fmt::format("{} and {} more", text, list.items().size() - most)
+             : text;
+}
+
 }  // namespace
 
 std::vector<std::string> defer_to_restart(const config::Config& running, config::Config& wanted) {
@@ -58,6 +79,9 @@ std::vector<std::string> defer_to_restart(const config::Config& running, config:
   wanted.node.name = running.node.name;
   wanted.node.control_socket = running.node.control_socket;
   wanted.node.state_dir = running.node.state_dir;
+  const Duration longest_outage = wanted.store.longest_outage;
+  wanted.store = running.store;
+  wanted.store.longest_outage = longest_outage;
   wanted.calls.sip_t1 = wanted.sip.t1 = running.sip.t1;
   wanted.sip.t2 = running.sip.t2;
   wanted.sip.t4 = running.sip.t4;
@@ -92,6 +116,40 @@ Json changes_report(const config::Config& running, const config::Config& wanted)
     }
   }
   return changes;
+}
+
+Json ReloadOutcome::report(const std::string& file) const {
+  return Json::object({{"done", true},
+                       {"file", file},
+                       {"dry_run", is_dry_run},
+                       {"failed", !errors.empty()},
+                       {"errors", list_of(errors)},
+                       {"warnings", list_of(warnings)},
+                       {"changes", changes},
+                       {"need_restart", list_of(deferred)}});
+}
+
+void log_reload(const Json& report, const config::Config& config, Log& log) {
+  for (const Json& error : report["errors"].items()) {
+    log.error("{}", error.text());
+  }
+  if (report["failed"].is_true()) {
+    return log.error("{} was not reloaded; the running configuration is unchanged",
+                     report["file"].text());
+  }
+  // The operator who asked gets an answer at any log level.
+  log.set_threshold(LogLevel::info);
+  for (const Json& warning : report["warnings"].items()) {
+    log.warning("{}", warning.text());
+  }
+  const std::string changed = joined(report["changes"], "key");
+  log.info("reloaded {}; the log level is {}; changes: {}", report["file"].text(),
+           config.values.at("node.log_level"), changed.empty() ? "none" : changed);
+  if (!report["need_restart"].items().empty()) {
+    log.warning("these changes take a restart, and are not in force: {}",
+                joined(report["need_restart"]));
+  }
+  log.set_threshold(config.node.log_level);
 }
 
 }  // namespace sipigw::daemon

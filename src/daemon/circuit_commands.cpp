@@ -4,6 +4,7 @@
 
 #include "reports.hpp"
 #include "sipigw/trunk/cic_ranges.hpp"
+#include "sipigw/trunk/relation.hpp"
 
 namespace sipigw::daemon {
 namespace {
@@ -15,8 +16,12 @@ using trunk::Operation;
 }  // namespace
 
 CircuitCommands::CircuitCommands(call::Switchboard& switchboard, const std::string& state_dir,
-                                 const Clock& clock, Log& log)
+                                 const Clock& clock, Log& log,
+                                 const std::optional<std::string>& inherited)
     : switchboard_(switchboard), clock_(clock), log_(log), blocked_(state_dir, log) {
+  if (inherited) {
+    blocked_.replace(*inherited);
+  }
   for (const store::BlockedCircuits::Entry& entry : blocked_.entries()) {
     if (!restore(entry, entry.cics)) {
       log_.warning("{}: CICs {} were blocked, and are not in the configuration", entry.trunk,
@@ -30,6 +35,11 @@ CircuitCommands::CircuitCommands(call::Switchboard& switchboard, const std::stri
       }
     }
   });
+}
+
+void CircuitCommands::set_listener(std::function<void(const std::string&)> listener) {
+  listener_ = std::move(listener);
+  listener_(blocked_.text());
 }
 
 bool CircuitCommands::restore(const store::BlockedCircuits::Entry& entry,
@@ -46,8 +56,17 @@ bool CircuitCommands::restore(const store::BlockedCircuits::Entry& entry,
   }
   const Operation operation =
       entry.type == SupervisionType::maintenance ? Operation::block : Operation::block_hardware;
-  if (present.empty() || !switchboard_.operate(entry.trunk, operation, present)) {
+  if (present.empty()) {
     return false;
+  }
+  for (const trunk::CicRange& range : present) {
+    constexpr std::uint64_t piece = trunk::Relation::max_cics_of_an_operation;
+    for (std::uint64_t first = range.first.value; first <= range.last.value; first += piece) {
+      const auto last = std::min<std::uint64_t>(first + piece - 1, range.last.value);
+      const trunk::CicRange part{isup::Cic(static_cast<std::uint32_t>(first)),
+                                 isup::Cic(static_cast<std::uint32_t>(last))};
+      static_cast<void>(switchboard_.operate(entry.trunk, operation, {&part, 1}));
+    }
   }
   log_.info("{}: CICs {} stay blocked", entry.trunk, to_string(present));
   return true;
@@ -112,6 +131,7 @@ Result<Json> CircuitCommands::operate(const Json& request) {
     blocked_.set({trunk, SupervisionType::hardware_failure, *cics},
                  *operation == Operation::block_hardware);
   }
+  listener_(blocked_.text());
   return list(request);
 }
 

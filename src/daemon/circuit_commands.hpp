@@ -13,7 +13,10 @@ namespace sipigw::daemon {
 class CircuitCommands {
  public:
   CircuitCommands(call::Switchboard& switchboard, const std::string& state_dir, const Clock& clock,
-                  Log& log);
+                  Log& log, const std::optional<std::string>& inherited = {});
+
+  /// Hears of the blocking now and at each change, in the form that `inherited` has.
+  void set_listener(std::function<void(const std::string&)> listener);
 
   /// The circuits of `trunk` and `cics`, each of which the request may leave out.
   Result<ops::Json> list(const ops::Json& request) const;
@@ -32,6 +35,7 @@ class CircuitCommands {
   const Clock& clock_;
   Log& log_;
   store::BlockedCircuits blocked_;
+  std::function<void(const std::string&)> listener_ = [](const std::string&) {};
 };
 
 }  // namespace sipigw::daemon

@@ -93,6 +93,12 @@ void find_in_node(const Observation& seen, FaultList& list) {
   list.add_if(!seen.records.problem.empty(), "records-not-written", node, "{}; {} records wait",
               seen.records.problem, seen.records.queued);
   list.add_if(!seen.store_problem.empty(), "store-not-written", node, "{}", seen.store_problem);
+  list.add_if(seen.status["overload"]["level"].number() > 0, "overload", node,
+              "messages wait too long in its queues");
+  list.add_if(!seen.state_problem.empty(), "calls-not-stored", node, "{}", seen.state_problem);
+  list.add_if(!seen.state_damage.empty(), "store-damaged", node, "{}", seen.state_damage);
+  list.add_if(!seen.redis_problem.empty(), "redis-unreachable", node, "{}", seen.redis_problem);
+  list.add_if(seen.lacks_standby, "no-standby", node, "no other node waits for the lease");
   list.add_if(!seen.log_problem.empty(), "log-not-written", node, "{}", seen.log_problem);
   list.add_if(!seen.metrics_problem.empty(), "metrics-unavailable", node, "{}",
               seen.metrics_problem);
@@ -132,7 +138,7 @@ std::vector<ops::Fault> FaultFinder::find(const Observation& seen, TimePoint now
   watch(log_lines_, status["dropped_log_lines"].number(), "log-lines-lost",
         "log lines found their queue full, or could not be written");
   watch(sip_requests_, status["sip"]["overload_refusals"].number(), "sip-overload",
-        "SIP requests found their queue full");
+        "SIP requests were refused for overload");
   return std::move(list.faults);
 }
 

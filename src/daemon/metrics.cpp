@@ -23,7 +23,8 @@ struct FieldMetric {
 void write_fields(MetricsText& page, const Json& report,
                   std::initializer_list<FieldMetric> metrics) {
   for (const FieldMetric& metric : metrics) {
-    page.family(metric.name, metric.help).sample(report[metric.field].number());
+    page.family(metric.name, metric.help)
+        .sample(static_cast<double>(report[metric.field].number()) / metric.scale);
   }
 }
 
@@ -60,12 +61,21 @@ void write_node(MetricsText& page, const Json& status) {
   write_fields(page, status,
                {{"sipigw_ready", "ready", "Whether a call could be carried now."},
                 {"sipigw_draining", "draining", "Whether an operator has it refuse new calls."},
+                {"sipigw_standby", "standby", "Whether it is the standby of its pair."},
                 {"sipigw_uptime_seconds", "uptime_seconds", "The time since the start."}});
   write_fields(page, status["calls"],
                {{"sipigw_calls_active", "active", "Calls now."},
                 {"sipigw_calls_attempted_total", "attempted", "Calls that have begun."},
                 {"sipigw_calls_answered_total", "answered", "Calls that were answered."},
-                {"sipigw_calls_unanswered_total", "unanswered", "Calls that ended unanswered."}});
+                {"sipigw_calls_unanswered_total", "unanswered", "Calls that ended unanswered."},
+                {"sipigw_calls_resumed_total", "resumed",
+                 "Answered calls taken over from an earlier run."}});
+  write_fields(
+      page, status["overload"],
+      {{"sipigw_overload_level", "level", "0, or 1 or 2 while new calls are refused for overload."},
+       {"sipigw_overload_refused_calls_total", "refused_calls", "Those calls."},
+       {"sipigw_queue_delay_seconds", "queue_delay_ms",
+        "How long the oldest message has waited in any queue.", 1000}});
   write_fields(
       page, status["isup"],
       {{"sipigw_isup_messages_sent_total", "messages_sent", "ISUP messages sent."},

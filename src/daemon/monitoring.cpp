@@ -36,10 +36,15 @@ Monitoring::Monitoring(Node& node, const CircuitCommands& circuits, net::EventLo
 
 Monitoring::~Monitoring() {
   node_.set_call_listener(nullptr);
-  // A stop that could not wait for their release must not cost these calls their records.
+}
+
+void Monitoring::finish_records(bool answered_calls_go_on) {
   for (const call::CallSummary& call : node_.switchboard().calls(SIZE_MAX)) {
-    records_.add(call);
+    if (!call.answered || !answered_calls_go_on) {
+      records_.add(call);
+    }
   }
+  records_.finish();
 }
 
 void Monitoring::apply(const config::Config& config) {
@@ -72,6 +77,9 @@ Observation Monitoring::observe() const {
                    .log_problem = log_.problem(),
                    .metrics_problem = http_problem_};
   seen.store_problem = circuits_.store_problem();
+  if (observer_) {
+    observer_(seen);
+  }
   return seen;
 }
 

@@ -29,6 +29,13 @@ class Monitoring {
   /// `records.withheld_numbers`; the other keys of `records` take a restart.
   void apply(const config::Config& config);
 
+  /// It adds what the node cannot tell.
+  void set_observer(std::function<void(Observation&)> observer) { observer_ = std::move(observer); }
+
+  const CallRecords& records() const { return records_; }
+  /// Writes those of the calls that are left too, unless they are answered and go on elsewhere.
+  void finish_records(bool answered_calls_go_on);
+
   /// For the control socket.
   std::vector<ops::Command> commands();
 
@@ -55,6 +62,7 @@ class Monitoring {
   std::optional<Endpoint> http_address_;
   std::unique_ptr<ops::HttpServer> http_;
   std::string http_problem_;
+  std::function<void(Observation&)> observer_;
   Timer timer_;
 };
 

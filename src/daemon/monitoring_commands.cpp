@@ -41,18 +41,7 @@ std::vector<ops::Command> Monitoring::commands() {
 }
 
 Json Monitoring::alarms_report() const {
-  Json list = Json::array();
-  for (const ops::Alarm& alarm : alarms_.raised()) {
-    const ops::AlarmKind& kind = *alarm.fault.kind;
-    list.add(Json::object({{"alarm", kind.name},
-                           {"severity", name_of(kind.severity)},
-                           {"subject", alarm.fault.subject},
-                           {"age_seconds", whole_seconds(node_.now() - alarm.since)},
-                           {"cause", alarm.fault.cause},
-                           {"effect", kind.effect},
-                           {"action", kind.action}}));
-  }
-  return Json::object({{"alarms", list}});
+  return daemon::alarms_report(alarms_.raised(), node_.now());
 }
 
 Json Monitoring::top_report() {

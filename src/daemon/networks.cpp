@@ -170,6 +170,20 @@ void Networks::admit(const net::M3uaListenSettings& port,
                                                 : "no link on that port has it under 'remote'");
 }
 
+void Networks::set_yielding(bool yields) {
+  for (const RunningNetwork& network : networks_) {
+    if (network.builtin() != nullptr) {
+      network.builtin()->set_yielding(yields);
+    }
+  }
+}
+
+bool Networks::is_overridden() const {
+  return std::ranges::any_of(networks_, [](const RunningNetwork& network) {
+    return network.builtin() != nullptr && network.builtin()->is_overridden();
+  });
+}
+
 Networks::Settings Networks::settings() const {
   Settings all;
   all.reserve(networks_.size());

@@ -29,6 +29,9 @@ class Networks {
 
   /// As they run, with those that are leaving.
   Settings settings() const;
+  /// As those of m3ua::ApplicationServer, over all networks.
+  void set_yielding(bool yields);
+  bool is_overridden() const;
   /// In the same order.
   std::vector<m3ua::NetworkStatus> snapshot() const;
 

@@ -62,6 +62,7 @@ Result<std::unique_ptr<Node>> Node::start(config::Config config, net::EventLoop&
   ports.on_call_event = [&recorder = node->tracing_.recorder()](const call::CallTrail& trail) {
     recorder.on_call(trail);
   };
+  ports.load_guard = &node->overload_;
   auto opened = node->open_for(node->config_);
   if (!opened) {
     return opened.error();
@@ -79,6 +80,7 @@ Result<std::unique_ptr<Node>> Node::start(config::Config config, net::EventLoop&
   node->sip_events_.emplace(loop, sip.descriptor()).on_readable([&sip, &switchboard] {
     sip.deliver_events(switchboard.sip_user());
   });
+  node->tell_sip_of_sources();
   node->put_to_use(std::move(*opened));
   return node;
 }
@@ -109,12 +111,14 @@ Outcome Node::open_sip(call::Ports& ports) {
   sip::Settings settings = config_.sip;
   settings.admits = filter_by(call::Sources(config_.calls.sip));
   settings.tls_peers = tls_peers_by(call::Sources(config_.calls.sip));
+  settings.takes_call = overload_.gate();
   auto edge = sip::Edge::start(std::move(settings), log_, loop_.clock());
   if (!edge) {
     return edge.error();
   }
   sip_ = std::move(*edge);
   ports.sip = sip_.get();
+  overload_.watch(*sip_);
   return Done{};
 }
 
@@ -136,6 +140,7 @@ void Node::put_to_use(Opened opened) {
 }
 
 void Node::tell_sip_of_sources() {
+  overload_.apply(config_.node.overload_delay, switchboard_->invite_sorter());
   sip_->set_tls_peers(tls_peers_by(switchboard_->sources()));
   sip_->set_source_filter(filter_by(switchboard_->sources()));
 }
@@ -166,6 +171,8 @@ Result<Node::Opened> Node::prepare(const config::Config& config) {
 void Node::reconfigure(Plan& plan, Opened opened) {
   peer_names_.reset();
   std::swap(config_, plan.config);
+  loaded_networks_ = config_.networks;
+  loaded_gateways_ = config_.gateways;
   call::Ports ports;
   static_cast<void>(networks_.apply(config_.networks, ports));  // prepare() has seen to it.
   gateways_.apply(config_.gateways, ports);
@@ -189,9 +196,16 @@ void Node::run_once(Duration longest_wait) {
   sip_->flush();
 }
 
-void Node::shut_down() {
+void Node::shut_down(bool keeps_answered_calls) {
   stopping_ = true;
-  switchboard_->shut_down();
+  keeps_answered_calls ? switchboard_->wind_down() : switchboard_->shut_down();
+}
+
+config::Config Node::config_as_loaded() const {
+  config::Config loaded = config_;
+  loaded.networks = loaded_networks_;
+  loaded.gateways = loaded_gateways_;
+  return loaded;
 }
 
 Snapshot Node::snapshot() const {
@@ -207,7 +221,8 @@ Snapshot Node::snapshot() const {
                  .networks = networks_.snapshot(),
                  .trunks = switchboard_->trunks(),
                  .gateways = gateways_.snapshot(),
-                 .unknown_h248_sources = gateways_.unknown_sources()};
+                 .unknown_h248_sources = gateways_.unknown_sources(),
+                 .overload = overload_.snapshot()};
   return state;
 }
 

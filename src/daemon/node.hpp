@@ -5,6 +5,7 @@
 
 #include "media_gateways.hpp"
 #include "networks.hpp"
+#include "overload.hpp"
 #include "peer_names.hpp"
 #include "sipigw/call/switchboard.hpp"
 #include "snapshot.hpp"
@@ -33,7 +34,7 @@ class Node {
 
   /// One round of the event loop, and then what that left for the SIP thread.
   void run_once(Duration longest_wait);
-  void shut_down();
+  void shut_down(bool keeps_answered_calls);
   /// Hears of each call as it ends; it may be empty.
   void set_call_listener(std::function<void(const call::CallSummary&)> listener) {
     call_listener_ = std::move(listener);
@@ -47,6 +48,9 @@ class Node {
 
   /// Its networks, links and gateways are those that run, including any that are leaving.
   const config::Config& config() const { return config_; }
+  /// Without them.
+  config::Config config_as_loaded() const;
+  Networks& networks() { return networks_; }
   const call::Switchboard& switchboard() const { return *switchboard_; }
   call::Switchboard& switchboard() { return *switchboard_; }
   MediaGateways& gateways() { return gateways_; }
@@ -68,6 +72,10 @@ class Node {
   TimePoint started_;
   WallTime started_at_ = loop_.clock().wall();
   bool stopping_ = false;
+  /// What `config_` had before any that are leaving were added.
+  std::vector<config::Ss7Network> loaded_networks_ = config_.networks;
+  std::vector<config::MediaGateway> loaded_gateways_ = config_.gateways;
+  Overload overload_{loop_, config_.node.overload_delay};
   Tracing tracing_;
   std::function<void(const call::CallSummary&)> call_listener_;
   Networks networks_;

@@ -21,6 +21,11 @@ struct Observation {
   std::string store_problem;
   std::string log_problem;
   std::string metrics_problem;
+  /// Why calls are not stored, and what was wrong with those that were.
+  std::string state_problem;
+  std::string state_damage;
+  std::string redis_problem;
+  bool lacks_standby = false;
 };
 
 /// Of one of the status's peers; a name that DNS does not know has no address.

@@ -9,26 +9,6 @@ using ops::Json;
 
 constexpr std::size_t max_requests = 16;
 
-Json list_of(const std::vector<std::string>& lines) {
-  Json list = Json::array();
-  for (const std::string& line : lines) {
-    list.add(line);
-  }
-  return list;
-}
-
-std::string joined(const Json& list, std::string_view member = {}) {
-  constexpr std::size_t most = 20;
-  std::string text;
-  for (std::size_t index = 0; index < std::min(list.items().size(), most); ++index) {
-    const Json& item = list.items()[index];
-    text += (index == 0 ? "" : ", ") + (member.empty() ? item : item[member]).text();
-  }
-  return list.items().size() > most
-             ? fmt::format("{} and {} more", text, list.items().size() - most)
-             : text;
-}
-
 }  // namespace
 
 Reloader::Reloader(Node& node, Monitoring& monitoring, std::string file, net::EventLoop& loop,
@@ -64,7 +44,7 @@ void Reloader::finish(Reading reading) {
   const Request request = requests_.front();
   const Json& result = results_[request.id] = put_in_force(reading, request.is_dry_run);
   if (!request.is_dry_run) {
-    log_outcome(result);
+    log_reload(result, node_.config(), log_);
   }
   if (results_.size() > max_requests) {
     results_.erase(results_.begin());
@@ -91,36 +71,8 @@ Json Reloader::put_in_force(Reading& reading, bool is_dry_run) {
       monitoring_.apply(node_.config());
     }
   }
-  return Json::object({{"done", true},
-                       {"file", file_},
-                       {"dry_run", is_dry_run},
-                       {"failed", !errors.empty()},
-                       {"errors", list_of(errors)},
-                       {"warnings", list_of(reading.loaded.warnings)},
-                       {"changes", changes},
-                       {"need_restart", list_of(deferred)}});
-}
-
-void Reloader::log_outcome(const Json& result) {
-  for (const Json& error : result["errors"].items()) {
-    log_.error("{}", error.text());
-  }
-  if (result["failed"].is_true()) {
-    return log_.error("{} was not reloaded; the running configuration is unchanged", file_);
-  }
-  // The operator who asked gets an answer at any log level.
-  log_.set_threshold(LogLevel::info);
-  for (const Json& warning : result["warnings"].items()) {
-    log_.warning("{}", warning.text());
-  }
-  const std::string changed = joined(result["changes"], "key");
-  log_.info("reloaded {}; the log level is {}; changes: {}", file_,
-            node_.config().values.at("node.log_level"), changed.empty() ? "none" : changed);
-  if (!result["need_restart"].items().empty()) {
-    log_.warning("these changes take a restart, and are not in force: {}",
-                 joined(result["need_restart"]));
-  }
-  log_.set_threshold(node_.config().node.log_level);
+  return ReloadOutcome{is_dry_run, errors, reading.loaded.warnings, changes, deferred}.report(
+      file_);
 }
 
 Result<Json> Reloader::result_of(std::uint64_t id) const {

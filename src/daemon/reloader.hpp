@@ -36,7 +36,6 @@ class Reloader {
   void read_file();
   void finish(Reading reading);
   ops::Json put_in_force(Reading& reading, bool is_dry_run);
-  void log_outcome(const ops::Json& result);
   Result<ops::Json> result_of(std::uint64_t id) const;
 
   Node& node_;

@@ -38,6 +38,9 @@ std::vector<std::string> reasons_not_ready(const config::Config& config, const S
   if (state.ready) {
     return {};
   }
+  if (state.stands_by) {
+    return {"the node stands by"};
+  }
   if (state.stopping) {
     return {"the daemon is stopping"};
   }
@@ -66,6 +69,21 @@ std::vector<std::string> reasons_not_ready(const config::Config& config, const S
     reasons.emplace_back("no trunk that a route uses has a circuit that can take a call");
   }
   return reasons;
+}
+
+Json alarms_report(std::span<const ops::Alarm> alarms, TimePoint now) {
+  Json list = Json::array();
+  for (const ops::Alarm& alarm : alarms) {
+    const ops::AlarmKind& kind = *alarm.fault.kind;
+    list.add(Json::object({{"alarm", kind.name},
+                           {"severity", name_of(kind.severity)},
+                           {"subject", alarm.fault.subject},
+                           {"age_seconds", whole_seconds(now - alarm.since)},
+                           {"cause", alarm.fault.cause},
+                           {"effect", kind.effect},
+                           {"action", kind.action}}));
+  }
+  return Json::object({{"alarms", list}});
 }
 
 Json call_report(const call::CallSummary& call, TimePoint now) {

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <span>
+
+#include "sipigw/ops/alarms.hpp"
 #include "sipigw/ops/json.hpp"
 #include "snapshot.hpp"
 
@@ -16,6 +19,7 @@ ops::Json status_report(const config::Config& config, const Snapshot& state,
 ops::Json links_report(const config::Config& config, const Snapshot& state);
 /// An object with the list under "media_gateways".
 ops::Json gateways_report(const config::Config& config, const Snapshot& state);
+ops::Json alarms_report(std::span<const ops::Alarm> alarms, TimePoint now);
 ops::Json call_report(const call::CallSummary& call, TimePoint now);
 ops::Json circuit_report(std::string_view trunk, const trunk::CircuitStatus& circuit,
                          TimePoint now);

@@ -6,25 +6,14 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "commands.hpp"
 #include "folders.hpp"
 #include "monitoring.hpp"
-#include "reloader.hpp"
+#include "pair.hpp"
+#include "signals.hpp"
 #include "sipigw/config/load.hpp"
-#include "supervisor.hpp"
-#include "trace_commands.hpp"
 
 namespace sipigw::daemon {
 namespace {
-
-void mask_signals(int how, std::initializer_list<int> numbers = {SIGTERM, SIGINT, SIGHUP}) {
-  sigset_t signals;
-  sigemptyset(&signals);
-  for (const int number : numbers) {
-    sigaddset(&signals, number);
-  }
-  pthread_sigmask(how, &signals, nullptr);
-}
 
 void print_to_stderr(const std::vector<std::string>& lines) {
   for (const std::string& line : lines) {
@@ -32,43 +21,15 @@ void print_to_stderr(const std::vector<std::string>& lines) {
   }
 }
 
-Outcome serve(config::Config config, const std::string& file, ops::LogSink& log) {
+Outcome run_node(config::Config config, const std::string& file, ops::LogSink& log) {
   if (Outcome prepared = prepare_folders(config.node); !prepared) {
     return prepared;
   }
-  net::EventLoop loop;
-  const auto started = Node::start(std::move(config), loop, log);
-  if (!started) {
-    return started.error();
+  if (config.store.kind == config::StoreKind::redis) {
+    return run_as_one_of_a_pair(std::move(config), file, log);
   }
-  Node& node = **started;
-  CircuitCommands circuits(node.switchboard(), node.config().node.state_dir, loop.clock(), log);
-  Monitoring monitoring(node, circuits, loop, log);
-  std::vector<ops::Command> commands = control_commands(node, circuits, log);
-  Reloader reloader(node, monitoring, file, loop, log);
-  for (const auto& more : {monitoring.commands(), reloader.commands(), trace_commands(node)}) {
-    commands.insert(commands.end(), more.begin(), more.end());
-  }
-  const auto control =
-      ops::ControlServer::open(loop, node.config().node.control_socket, std::move(commands), log);
-  if (!control) {
-    return control.error();
-  }
-
-  Supervisor supervisor(node, loop.timers(), log);
-  loop.on_signal(net::Signal::terminate, [&] { supervisor.stop(); });
-  loop.on_signal(net::Signal::interrupt, [&] { supervisor.stop(); });
-  loop.on_signal(net::Signal::hang_up, [&] {
-    if (const auto queued = reloader.request(false); !queued) {
-      log.error("SIGHUP is ignored: {}", queued.error().message);
-    }
-  });
-  mask_signals(SIG_UNBLOCK);
-  while (!supervisor.is_finished()) {
-    node.run_once(std::chrono::minutes(1));
-  }
-  mask_signals(SIG_BLOCK);
-  return Done{};
+  const auto served = serve(config, file, nullptr, log);
+  return served ? Outcome(Done{}) : served.error();
 }
 
 }  // namespace
@@ -85,8 +46,8 @@ int check(const std::string& file) {
 }
 
 int run(const std::string& file) {
-  // Signals stay blocked while the event loop is not there to take them.
   std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
   mask_signals(SIG_BLOCK, {SIGHUP});
   config::Loaded loaded = config::load(file);
   if (!loaded.config) {
@@ -103,7 +64,7 @@ int run(const std::string& file) {
   for (const std::string& warning : loaded.warnings) {
     log.warning("{}", warning);
   }
-  if (const Outcome served = serve(std::move(*loaded.config), file, log); !served) {
+  if (const Outcome served = run_node(std::move(*loaded.config), file, log); !served) {
     log.error("cannot start: {}", served.error().message);
     if (logs_elsewhere) {  // Whoever has started it looks here first.
       print_to_stderr({"cannot start: " + served.error().message});

@@ -27,6 +27,8 @@ class RunningNetwork {
   /// With the links that are leaving.
   const config::Ss7Network& settings() const { return settings_; }
   m3ua::MtpService& service() { return *tapped_; }
+  /// Null if the stack is libosmo's.
+  m3ua::ApplicationServer* builtin() const { return builtin_; }
   m3ua::NetworkStatus status() const;
 
   /// It is no longer configured, and serves only the circuits that drain.

@@ -16,6 +16,13 @@ struct GatewaySnapshot {
   bool is_leaving = false;
 };
 
+struct OverloadSnapshot {
+  /// As LoadShedder::level().
+  unsigned level = 0;
+  Duration queue_delay{0};
+  std::uint64_t refused_calls = 0;
+};
+
 /// The state of the whole node at one moment. Networks, links and gateways are in the order of
 /// Node::config().
 struct Snapshot {
@@ -32,6 +39,8 @@ struct Snapshot {
   std::vector<call::TrunkSummary> trunks;
   std::vector<GatewaySnapshot> gateways;
   std::uint64_t unknown_h248_sources = 0;
+  OverloadSnapshot overload;
+  bool stands_by = false;
 };
 
 }  // namespace sipigw::daemon

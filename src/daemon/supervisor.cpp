@@ -47,28 +47,47 @@ void Supervisor::watch_readiness() {
                                      : "STATUS=not ready; see sipigwctl status");
 }
 
-void Supervisor::stop() {
-  if (std::exchange(stopping_, true)) {
-    give_up();
-    return;
-  }
-  log_.info("stopping; calls to release: {}", node_.switchboard().active_calls());
+void Supervisor::stop(bool keeps_answered_calls) {
   service_manager_.notify("STOPPING=1");
-  readiness_.stop();
-  node_.shut_down();
+  if (stopping_) {
+    return give_up();
+  }
+  log_.info("stopping; calls to {}: {}",
+            keeps_answered_calls ? "keep, if they are answered" : "release",
+            node_.switchboard().active_calls());
+  wind_down(keeps_answered_calls);
+}
+
+void Supervisor::hand_over() {
+  log_.info("handing over to the standby; calls: {}", node_.switchboard().active_calls());
+  wind_down(true);
+}
+
+void Supervisor::wind_down(bool keeps_answered_calls) {
+  stopping_ = true;
+  node_.shut_down(keeps_answered_calls);
   release_deadline_.start(longest_release, [this] { give_up(); });
+  await_rest();
+}
+
+// The last messages get a round of the loop in which to leave.
+void Supervisor::await_rest() {
+  readiness_.start(Duration(10), [this] {
+    has_finished_ = has_finished_ || node_.switchboard().busy_calls() == 0;
+    await_rest();
+  });
 }
 
 void Supervisor::give_up() {
-  if (!is_finished()) {
-    log_.warning("stopping without waiting longer; calls whose release is not confirmed: {}",
-                 node_.switchboard().active_calls());
+  if (!std::exchange(has_finished_, true)) {
+    log_.warning(
+        "stopping without waiting longer; calls whose release or change is not confirmed: {}",
+        node_.switchboard().busy_calls());
   }
-  gave_up_ = true;
 }
 
 bool Supervisor::is_finished() const {
-  return gave_up_ || (stopping_ && node_.switchboard().active_calls() == 0);
+  return has_finished_;
 }
 
 }  // namespace sipigw::daemon

@@ -13,12 +13,16 @@ class Supervisor {
 
   Supervisor(Node& node, TimerWheel& timers, Log& log);
 
-  /// Releases every call; asked again, it waits for them no longer.
-  void stop();
+  /// Releases every call, or all but the answered ones. Asked again, it waits for them no longer.
+  void stop(bool keeps_answered_calls);
+  /// Likewise, for a daemon that goes on as the standby.
+  void hand_over();
   bool is_finished() const;
 
  private:
   void watch_readiness();
+  void wind_down(bool keeps_answered_calls);
+  void await_rest();
   void give_up();
 
   Node& node_;
@@ -26,7 +30,7 @@ class Supervisor {
   ServiceManager service_manager_;
   bool was_ready_ = false;
   bool stopping_ = false;
-  bool gave_up_ = false;
+  bool has_finished_ = false;
   Timer readiness_;
   Timer release_deadline_;
 };

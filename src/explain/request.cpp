@@ -61,13 +61,6 @@ Result<Request> made_up_iam(const mapping::TelephoneNumber& called, const config
   return Request{trunk.name, isup::CircuitMessage{trunk.circuits.at(0).cics.at(0).first, iam}};
 }
 
-bool has_circuit(const call::TrunkInterconnect& trunk, isup::Cic cic) {
-  return std::ranges::any_of(trunk.circuits, [&](const call::Circuits& circuits) {
-    return std::ranges::any_of(
-        circuits.cics, [&](const auto& range) { return range.first <= cic && cic <= range.last; });
-  });
-}
-
 Result<Request> from_trunk(const config::Config& config, const call::TrunkInterconnect& trunk,
                            const Input& input) {
   if (const auto* const number = std::get_if<mapping::TelephoneNumber>(&input)) {
@@ -85,7 +78,7 @@ Result<Request> from_trunk(const config::Config& config, const call::TrunkInterc
     return Error{fmt::format("the message's type is {}, not IAM; give its hex from the CIC on",
                              name(iam->message.type()))};
   }
-  if (!has_circuit(trunk, iam->cic)) {
+  if (!trunk.has(iam->cic)) {
     return Error{fmt::format("'{}' has no CIC {}; change the first octets, the low one first",
                              trunk.name, iam->cic.value)};
   }

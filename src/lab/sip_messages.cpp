@@ -72,7 +72,11 @@ std::string sdp_offer(const CarrierSettings& settings) {
 }
 
 std::optional<std::string> sdp_answer(const Message& invite, const CarrierSettings& settings) {
-  const auto offer = sdp::parse(content_of(invite, sdp_type));
+  const std::string text = content_of(invite, sdp_type);
+  if (text.empty()) {  // The answer in the ACK is not looked at.
+    return sdp_offer(settings);
+  }
+  const auto offer = sdp::parse(text);
   if (offer && offer->media.size() == 1) {
     for (const sdp::Codec& codec : sdp::codecs_of(offer->media.front())) {
       if (codec.payload_type == pcma || codec.payload_type == pcmu) {

@@ -40,6 +40,13 @@ class ApplicationServer::Links {
     on_change();
   }
 
+  void set_yielding(bool yields) {
+    if (std::exchange(yields_, yields) && !yields) {
+      on_change();
+    }
+  }
+  bool is_overridden() const { return std::ranges::any_of(asps_, &Asp::is_overridden); }
+
   SignallingPoint point;
   /// By the position of the link; null for one that connects.
   std::vector<RemoteAsp*> servers;
@@ -95,14 +102,13 @@ class ApplicationServer::Links {
 
   /// Taking the traffic back from an ASP that overrode ours would start an endless contest.
   void activate_one() {
-    if (any_is(LinkState::active) || any_is(LinkState::activating) ||
-        std::ranges::any_of(asps_, &Asp::is_overridden)) {
+    if (any_is(LinkState::active) || any_is(LinkState::activating) || is_overridden()) {
       return;
     }
     // In turn, so that a gateway which refuses ASPAC does not keep the others from being asked.
     for (std::size_t tried = 0; tried < asps_.size(); ++tried) {
       Asp& asp = *asps_[next_turn_++ % asps_.size()];
-      if (asp.stands_by()) {
+      if (asp.stands_by() && (!yields_ || asp.is_called_for())) {
         asp.activate();
         return;
       }
@@ -113,6 +119,7 @@ class ApplicationServer::Links {
   std::vector<std::unique_ptr<Asp>> asps_;
   std::size_t next_turn_ = 0;
   bool has_active_ = false;
+  bool yields_ = false;
   Timer takeover_;
 };
 
@@ -139,6 +146,14 @@ void ApplicationServer::withdraw_link(std::size_t link) {
 
 void ApplicationServer::remove_link(std::size_t link) {
   links_->remove(link);
+}
+
+void ApplicationServer::set_yielding(bool yields) {
+  links_->set_yielding(yields);
+}
+
+bool ApplicationServer::is_overridden() const {
+  return links_->is_overridden();
 }
 
 bool ApplicationServer::is_listening(std::size_t link) const {

@@ -68,6 +68,7 @@ void Asp::on_connected() {
 
 void Asp::on_lost(std::string_view cause) {
   note_problem(cause);
+  is_called_for_ = false;
   timer_.start(retry_delay_, [this] { connect(); });
   retry_delay_ = std::min(2 * retry_delay_, point().settings.timers.longest_retry);
   enter(LinkState::down);
@@ -235,11 +236,12 @@ Link::Verdict Asp::on_aspac_ack(const Message& message) {
 
 // RFC 4666 4.3.4.3, 4.3.4.5
 void Asp::on_notify(NotifyStatus status) {
+  const bool was_called_for = std::exchange(is_called_for_, calls_for_an_asp(status));
   if (status == NotifyStatus::alternate_asp_active && state() == LinkState::active) {
     note_problem("another ASP has taken over");
     overridden_ = true;
     enter(LinkState::inactive);
-  } else if (calls_for_an_asp(status) && overridden_) {
+  } else if (is_called_for_ && (overridden_ || !was_called_for)) {
     overridden_ = false;
     on_change_();
   }

@@ -20,6 +20,8 @@ class Asp final : public Link {
   bool stands_by() const { return state() == LinkState::inactive && !is_withdrawn(); }
   /// Whether another ASP took over from this one and still has the traffic.
   bool is_overridden() const { return overridden_; }
+  /// Whether the peer's last word is that the application server has no active ASP.
+  bool is_called_for() const { return is_called_for_; }
 
  private:
   void connect();
@@ -46,6 +48,7 @@ class Asp final : public Link {
   Timer audit_timer_;
   Duration retry_delay_;
   bool overridden_ = false;
+  bool is_called_for_ = false;
 };
 
 }  // namespace sipigw::m3ua

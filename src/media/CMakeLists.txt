@@ -6,6 +6,7 @@ sipigw_module(media USES base sdp h248 SOURCES
   bearers_continuity.cpp
   bearers_ending.cpp
   bearers_news.cpp
+  bearers_saving.cpp
   circuit_command.cpp
   circuit_services.cpp
   cleaner.cpp

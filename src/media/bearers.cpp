@@ -181,10 +181,12 @@ void Bearers::on_reservation_reply(Bearer& bearer, const h248::Reply* reply) {
     bearer.phase = Phase::active;
     bearer.setup.note_choices(*local);
     load_.on_reserved(bearer.setup.precedence);
+    if (bearer.setup.network) {
+      bearer.setup.network_endpoint = network_endpoint_in(*reply, bearer.setup);
+    }
     send_configuration(bearer);
-    if (const auto address =
-            bearer.setup.network ? network_address_in(*reply, bearer.setup) : std::nullopt) {
-      user_->on_network_address(bearer.owner, *address);
+    if (const auto& endpoint = bearer.setup.network_endpoint) {
+      user_->on_network_address(bearer.owner, endpoint->address);
     }
     if (is_alive(bearer)) {
       user_->on_reserved(bearer.owner, *local);

@@ -25,6 +25,8 @@ class Bearers final : private CleanerListener {
   BearerId reserve(Owner owner, Reservation reservation);
   void configure(BearerId id, Configuration configuration);
   void release(BearerId id);
+  std::optional<SavedBearer> save(BearerId id) const;
+  std::optional<BearerId> resume(Owner owner, SavedBearer saved);
   ContinuityOrders& continuity() { return continuity_; }
 
   void on_gateway_returned() { cleaner_.on_gateway_returned(); }

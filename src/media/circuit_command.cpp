@@ -63,7 +63,7 @@ CircuitState CircuitState::of(const Setup& setup) {
     if (!setup.gateway->reports_lost_bearers) {  // It is how a failed set-up shows.
       state.events.push_back({std::string(event::bearer_lost)});
     }
-    state.network = network_stream(*setup.network);
+    state.network = network_stream(*setup.network, setup.network_endpoint);
     std::ranges::move(network_events(), std::back_inserter(state.events));
   }
   if (setup.detects_fax) {

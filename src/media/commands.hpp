@@ -39,7 +39,7 @@ h248::Element realm_property(const std::string& realm);
 sdp::Connection connection_to_choose(AddressFamily family);
 
 /// Prepare Bearer, Establish Bearer and Tunnel Information Down.
-h248::Stream network_stream(const NetworkEnd& end);
+h248::Stream network_stream(const NetworkEnd& end, const std::optional<Endpoint>& chosen);
 std::vector<h248::Event> network_events();
 std::vector<h248::Signal> network_signals(const NetworkOrder& order);
 /// Detect, Send and Stop IMS RTP Tel Event.

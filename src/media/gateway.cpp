@@ -164,6 +164,14 @@ void Gateway::release(BearerId bearer) {
   controller_->bearers.release(bearer);
 }
 
+std::optional<SavedBearer> Gateway::save(BearerId bearer) const {
+  return controller_->bearers.save(bearer);
+}
+
+std::optional<BearerId> Gateway::resume(Owner owner, SavedBearer saved) {
+  return controller_->bearers.resume(owner, std::move(saved));
+}
+
 void Gateway::set_continuity(const std::string& circuit, Continuity mode, std::uint64_t token) {
   controller_->bearers.continuity().set(circuit, mode, token);
 }

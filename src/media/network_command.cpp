@@ -23,7 +23,7 @@ h248::Element keyword_with(std::string name, h248::Word value) {
 
 }  // namespace
 
-h248::Stream network_stream(const NetworkEnd& end) {
+h248::Stream network_stream(const NetworkEnd& end, const std::optional<Endpoint>& chosen) {
   using h248::Element;
   h248::LocalControl control{
       .mode = h248::StreamMode::send_receive,
@@ -40,8 +40,10 @@ h248::Stream network_stream(const NetworkEnd& end) {
   if (!end.realm.empty()) {
     control.properties.push_back(realm_property(end.realm));
   }
-  sdp::Session session{.connection = connection_to_choose(end.family)};
-  session.media.push_back(sdp::audio_media(std::nullopt, {end.codec}));
+  sdp::Session session{.connection = chosen ? sdp::Connection::of(chosen->address)
+                                            : connection_to_choose(end.family)};
+  session.media.push_back(
+      sdp::audio_media(chosen ? std::optional(chosen->port) : std::nullopt, {end.codec}));
   return {.id = speech_stream, .control = std::move(control), .local = sdp::write(session)};
 }
 
@@ -95,13 +97,16 @@ std::optional<Digit> digit_in(const h248::Event& observed) {
                parse_number<std::uint16_t>(parameter_of(observed, "dur"))};
 }
 
-std::optional<IpAddress> network_address_in(const h248::Reply& reply, const Setup& setup) {
+std::optional<Endpoint> network_endpoint_in(const h248::Reply& reply, const Setup& setup) {
   for (const h248::Command& command : reply.actions.front().commands) {
     if (command.termination == setup.termination() && command.media &&
         !command.media->streams.empty()) {
       const auto session = sdp::parse(command.media->streams.front().local.value_or(""));
-      if (session && !session->media.empty()) {
-        return sdp::address_of(*session, session->media.front());
+      const auto address = session && !session->media.empty()
+                               ? sdp::address_of(*session, session->media.front())
+                               : std::nullopt;
+      if (address && session->media.front().port) {
+        return Endpoint{*address, *session->media.front().port};
       }
     }
   }

@@ -60,6 +60,8 @@ struct Setup : Reservation {
 
   /// What the gateway calls the network end; empty until it has chosen.
   std::string network_termination;
+  /// Where it has chosen to receive, which a change of codec must not give up.
+  std::optional<Endpoint> network_endpoint;
 
   /// The circuit's, or that of the network end.
   const std::string& termination() const {
@@ -126,7 +128,7 @@ std::optional<Statistics> statistics_in(const h248::Reply& reply, std::string_vi
                                         std::string_view circuit);
 
 std::optional<Digit> digit_in(const h248::Event& observed);
-std::optional<IpAddress> network_address_in(const h248::Reply& reply, const Setup& setup);
+std::optional<Endpoint> network_endpoint_in(const h248::Reply& reply, const Setup& setup);
 std::optional<Failure> refusal_in(const h248::Reply& reply, const Setup& setup);
 Result<LocalMedia, Failure> reserved_media(const h248::Reply& reply, const Setup& setup);
 Result<LocalMedia, Failure> configured_media(const h248::Reply& reply, const Setup& setup);

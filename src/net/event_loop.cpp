@@ -105,6 +105,17 @@ void EventLoop::run_once(Duration longest_wait) {
     const Action action = hook.action_;  // which may destroy the hook
     action();
   }
+  if (const auto began = std::exchange(round_began_, std::nullopt)) {
+    last_round_began_ = *began;
+    last_round_ended_ = clock_.now();
+  }
+}
+
+Duration EventLoop::lag() const {
+  const TimePoint now = clock_.now();
+  const TimePoint began = round_began_.value_or(now);
+  const bool has_slept = began - last_round_ended_ > Duration(1);
+  return std::chrono::floor<Duration>(now - (has_slept ? began : last_round_began_));
 }
 
 void EventLoop::stop() {
@@ -123,7 +134,8 @@ class Watch::State : public std::enable_shared_from_this<State> {
     bool waiting = false;
   };
 
-  State(asio::io_context& context, int descriptor) : descriptor_(context, descriptor) {}
+  State(EventLoop& loop, int descriptor)
+      : loop_(loop), descriptor_(loop.state_->context, descriptor) {}
 
   void set(Interest& interest, EventLoop::Action action) {
     interest.action = std::move(action);
@@ -148,6 +160,9 @@ class Watch::State : public std::enable_shared_from_this<State> {
                            [self = shared_from_this(), &interest](const error_code& error) {
                              interest.waiting = false;
                              if (!error && interest.action) {
+                               if (auto& began = self->loop_.round_began_; !began) {
+                                 began = self->loop_.clock_.now();
+                               }
                                const auto action = interest.action;  // which may replace itself
                                action();
                                self->wait(interest);
@@ -155,11 +170,11 @@ class Watch::State : public std::enable_shared_from_this<State> {
                            });
   }
 
+  EventLoop& loop_;
   Descriptor descriptor_;
 };
 
-Watch::Watch(EventLoop& loop, int descriptor)
-    : state_(std::make_shared<State>(loop.state_->context, descriptor)) {}
+Watch::Watch(EventLoop& loop, int descriptor) : state_(std::make_shared<State>(loop, descriptor)) {}
 
 Watch::~Watch() {
   state_->release();

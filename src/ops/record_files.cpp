@@ -63,6 +63,21 @@ void cut_unfinished_line(const fs::path& path) {
 
 }  // namespace
 
+std::string latest_records(const std::string& folder, std::size_t octets) {
+  std::string text;
+  for (const fs::path& path : record_files_in(folder)) {
+    std::ifstream file(path, std::ios::binary | std::ios::ate);
+    const std::streamoff size = std::max<std::streamoff>(file.tellg(), 0);
+    std::string tail(std::min(static_cast<std::size_t>(size), octets - text.size()), '\n');
+    file.seekg(size - std::ssize(tail)).read(tail.data(), std::ssize(tail));
+    text.append(tail, 0, tail.rfind('\n') + 1);
+    if (std::ssize(tail) < size) {
+      break;
+    }
+  }
+  return text;
+}
+
 RecordFiles::RecordFiles(RecordFileSettings settings, const Clock& clock)
     : settings_(std::move(settings)), clock_(clock) {
   mkdir(settings_.folder.c_str(), 0750);

@@ -14,6 +14,7 @@ sipigw_module(sip
     parser.cpp
     server_transactions.cpp
     sip_thread.cpp
+    socket_backlog.cpp
     sofia.cpp
     tls_clients.cpp
     tls_connections.cpp

@@ -3,12 +3,15 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <iterator>
 #include <mutex>
 #include <utility>
 #include <vector>
+
+#include "sipigw/base/clock.hpp"
 
 namespace sipigw::sip {
 
@@ -27,6 +30,13 @@ class Channel {
   /// Items pushed and not yet handled.
   std::size_t size() const { return size_.load(std::memory_order_relaxed); }
 
+  /// How long the oldest published item has waited. Any thread may ask.
+  Duration delay(TimePoint now) const {
+    const TimePoint oldest = std::min({now, taken_since_.load(std::memory_order_relaxed),
+                                       published_since_.load(std::memory_order_relaxed)});
+    return std::chrono::floor<Duration>(now - oldest);
+  }
+
   // The sender's side
 
   template <typename Value>
@@ -42,6 +52,7 @@ class Channel {
     std::unique_lock lock(mutex_);
     if (published_.empty()) {
       published_.swap(unpublished_);
+      published_since_.store(SystemClock().now(), std::memory_order_relaxed);
       lock.unlock();
       wake();
     } else {
@@ -62,17 +73,22 @@ class Channel {
     {
       const std::lock_guard lock(mutex_);
       taken_.swap(published_);
+      taken_since_.store(published_since_.exchange(TimePoint::max(), std::memory_order_relaxed),
+                         std::memory_order_relaxed);
     }
     for (Item& item : taken_) {
       handle(item);
     }
     size_.fetch_sub(taken_.size(), std::memory_order_relaxed);
     taken_.clear();
+    taken_since_.store(TimePoint::max(), std::memory_order_relaxed);
   }
 
  private:
   const int signal_ = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
   std::atomic<std::size_t> size_ = 0;
+  std::atomic<TimePoint> published_since_ = TimePoint::max();
+  std::atomic<TimePoint> taken_since_ = TimePoint::max();
   std::vector<Item> unpublished_;
   std::mutex mutex_;
   std::vector<Item> published_;

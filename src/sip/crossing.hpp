@@ -107,13 +107,25 @@ inline bool is_outside_dialog(const Message& request) {
 }
 
 struct Crossing {
+  /// Beyond either, no request outside a dialog is taken.
+  static constexpr std::size_t max_open_transactions = 200'000;
+  static constexpr std::size_t max_transactions_in_memory = 1'000'000;
   explicit Crossing(std::size_t limit) : queue_limit(limit) {}
 
   bool commands_full() const { return commands.size() >= queue_limit; }
   bool events_full() const { return events.size() >= queue_limit; }
   bool events_overflowing() const { return events.size() >= 8 * queue_limit; }
   bool has_room_for(bool in_dialog) const {
-    return in_dialog ? !events_overflowing() : !events_full();
+    return in_dialog ? !events_overflowing()
+                     : !events_full() && open_server_transactions < max_open_transactions &&
+                           transactions_in_memory < max_transactions_in_memory;
+  }
+
+  /// The longest that a message now waits in any queue, the kernel's included.
+  Duration delay() const {
+    const TimePoint now = SystemClock().now();
+    return std::max(
+        {commands.delay(now), events.delay(now), socket_delay.load(std::memory_order_relaxed)});
   }
 
   /// For the SIP thread. A flood of faults is counted in full but cannot crowd out calls.
@@ -138,6 +150,7 @@ struct Crossing {
   /// By their kind.
   std::array<std::atomic<std::uint64_t>, 3> faults{};
   std::atomic<std::uint64_t> overload = 0;
+  std::atomic<Duration> socket_delay = Duration::zero();
   std::atomic<std::size_t> open_server_transactions = 0;
   std::atomic<std::size_t> open_client_transactions = 0;
   std::atomic<std::size_t> transactions_in_memory = 0;

@@ -129,6 +129,10 @@ class ThreadedEdge final : public Edge {
     return sum;
   }
 
+  Duration queue_delay() const override {
+    return std::max(plain_.crossing.delay(), tls_.crossing.delay());
+  }
+
   void set_source_filter(SourceFilter admits) override {
     plain_.order(command::FilterSources{admits});
     tls_.order(command::FilterSources{std::move(admits)});

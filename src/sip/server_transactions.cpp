@@ -77,10 +77,19 @@ void ServerTransactions::refuse(MsgPtr msg, Status status, std::string_view phra
                  su_strdup(msg_home(response), text.c_str()), msg.release(), TAG_END());
 }
 
+bool ServerTransactions::takes_call(msg_t* invite, const TransportAddress& source) const {
+  std::optional<Result<Message>> read;
+  return !takes_call_ || takes_call_(source, crossing_.delay(), [&]() -> const Message* {
+    return read.emplace(to_message(invite)) ? &**read : nullptr;
+  });
+}
+
 /// No transaction is made, because nta never recovers from a backlog of them.
 bool ServerTransactions::refused_for_overload(MsgPtr& msg, const TransportAddress& source) {
   const bool in_dialog = sip_object(msg.get())->sip_to->a_tag != nullptr;
-  if (crossing_.has_room_for(in_dialog)) {
+  const bool begins_call =
+      !in_dialog && sip_object(msg.get())->sip_request->rq_method == sip_method_invite;
+  if (crossing_.has_room_for(in_dialog) && (!begins_call || takes_call(msg.get(), source))) {
     return false;
   }
   ++crossing_.overload;

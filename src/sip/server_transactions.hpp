@@ -21,12 +21,14 @@ class ServerTransactions {
         timers_(timers),
         t1_(settings.t1),
         admits_(settings.admits),
+        takes_call_(settings.takes_call),
         others_(agent, timers, settings.t1) {}
 
   /// A request that matches no transaction.
   void receive(MsgPtr msg);
   void respond(ServerTransactionId id, Message response);
   void set_source_filter(SourceFilter admits) { admits_ = std::move(admits); }
+  const SourceFilter& source_filter() const { return admits_; }
   /// Refuses the INVITEs that have no final response. Other requests are left to be retransmitted.
   void refuse_open_invites();
 
@@ -50,6 +52,7 @@ class ServerTransactions {
   static int on_ack_or_cancel(void* context, nta_incoming_t* incoming, const sip_t* sip);
 
   void refuse(MsgPtr msg, Status status, std::string_view phrase = {});
+  bool takes_call(msg_t* invite, const TransportAddress& source) const;
   bool refused_for_overload(MsgPtr& msg, const TransportAddress& source);
   bool open_invite(ServerTransactionId id, MsgPtr msg, const Message& invite, const Path& path);
   bool send(Transaction& transaction, Message response);
@@ -63,6 +66,7 @@ class ServerTransactions {
   TimerWheel& timers_;
   Duration t1_;
   SourceFilter admits_;
+  CallGate takes_call_;
   NonInviteTransactions others_;
   std::unordered_map<ServerTransactionId, Transaction> open_;
   std::uint64_t last_id_ = 0;

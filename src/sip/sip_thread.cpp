@@ -8,6 +8,7 @@
 #include "server_transactions.hpp"
 #include "sipigw/base/overloaded.hpp"
 #include "sipigw/base/timer_wheel.hpp"
+#include "socket_backlog.hpp"
 #include "wire_tap.hpp"
 
 namespace sipigw::sip {
@@ -41,6 +42,7 @@ class SipLoop {
         return outcome.error();
       }
     }
+    backlog_.watch(agent_.listeners());
     return agent_.listeners();
   }
 
@@ -58,7 +60,13 @@ class SipLoop {
  private:
   void step(Duration longest_wait) {
     const TimePoint now = clock_.now();
-    const TimePoint latest = now + longest_wait;
+    const Duration delay = backlog_.delay(now);
+    crossing_.socket_delay.store(delay, std::memory_order_relaxed);
+    if (now >= next_sweep_) {
+      next_sweep_ = now + 200ms;
+      agent_.limit_connections(servers_.source_filter(), crossing_);
+    }
+    const TimePoint latest = now + (delay > 0ms ? SocketBacklog::interval : longest_wait);
     const TimePoint wakeup = std::clamp(timers_.next_wakeup().value_or(latest), now, latest);
     su_root_step(root_.get(), std::chrono::ceil<Duration>(wakeup - now).count());
     timers_.run_due();
@@ -117,6 +125,8 @@ class SipLoop {
   Agent agent_;
   ServerTransactions servers_;
   NtaClients clients_;
+  SocketBacklog backlog_;
+  TimePoint next_sweep_;
   bool stopping_ = false;
 };
 

@@ -84,7 +84,7 @@ void TlsServers::receive(ConnectionId connection, const Path& source, Message re
     Transaction& first = open_.at(known->second);
     first.connection = connection;
     transmit(first);
-  } else if (!crossing_.has_room_for(!is_outside_dialog(request))) {
+  } else if (!has_room_for(request, source)) {
     ++crossing_.overload;
     Message refusal = Message::response(Status::service_unavailable);
     if (!is_outside_dialog(request)) {
@@ -94,6 +94,13 @@ void TlsServers::receive(ConnectionId connection, const Path& source, Message re
   } else {
     open(std::move(transaction), source, std::move(request));
   }
+}
+
+bool TlsServers::has_room_for(const Message& request, const Path& source) const {
+  const bool begins_call = is_outside_dialog(request) && request.method() == Method::invite;
+  return crossing_.has_room_for(!is_outside_dialog(request)) &&
+         (!begins_call || !takes_call_ ||
+          takes_call_(source.next_hop, crossing_.delay(), [&] { return &request; }));
 }
 
 void TlsServers::refuse_malformed(ConnectionId connection, const Path& source,

@@ -21,7 +21,8 @@ class TlsServers {
         crossing_(crossing),
         timers_(timers),
         t1_(settings.t1),
-        t2_(settings.t2) {}
+        t2_(settings.t2),
+        takes_call_(settings.takes_call) {}
 
   void receive(ConnectionId connection, const Path& source, Message request, sipmsg::Via via);
   /// With 400, as far as the request can be answered at all.
@@ -47,6 +48,7 @@ class TlsServers {
 
   void take_ack(Message ack, ConnectionId connection);
   void take_cancel(Transaction& cancel_itself, Message cancel, const std::string& invite_key);
+  bool has_room_for(const Message& request, const Path& source) const;
   void open(Transaction transaction, const Path& source, Message request);
   void send(Transaction& transaction, Message response);
   void transmit(Transaction& transaction);
@@ -59,6 +61,7 @@ class TlsServers {
   TimerWheel& timers_;
   Duration t1_;
   Duration t2_;
+  CallGate takes_call_;
   std::mt19937_64 tags_{std::random_device()()};
   std::map<ServerTransactionId, Transaction> open_;
   std::unordered_map<std::string, ServerTransactionId> by_key_;

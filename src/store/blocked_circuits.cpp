@@ -5,7 +5,9 @@
 #include <fstream>
 #include <map>
 #include <set>
+#include <sstream>
 
+#include "aside.hpp"
 #include "file_writer.hpp"
 #include "sipigw/base/text.hpp"
 #include "sipigw/trunk/cic_ranges.hpp"
@@ -19,7 +21,8 @@ using isup::SupervisionType;
 using Entry = BlockedCircuits::Entry;
 
 constexpr std::string_view heading = "sipigw blocked circuits, format 1";
-constexpr std::uint32_t highest_cic = 0x3FFF;
+/// More than the operator can block with many commands, and few enough to hold one by one.
+constexpr std::uint64_t widest_range = 1U << 24U;
 
 std::string_view word_for(SupervisionType type) {
   return type == SupervisionType::maintenance ? "maintenance" : "hardware";
@@ -35,15 +38,14 @@ std::optional<Entry> parse_entry(std::string_view line) {
                         : SupervisionType::hardware_failure;
   const auto cics = trunk::parse_cic_ranges(words[1]);
   if (words[0] != word_for(type) || !cics ||
-      std::ranges::any_of(*cics, [](auto range) { return range.last.value > highest_cic; })) {
+      std::ranges::any_of(*cics, [](auto range) { return range.size() > widest_range; })) {
     return std::nullopt;
   }
   return Entry{std::string(words[2]), type, *cics};
 }
 
 /// On an error, `entries` has those of the lines that could be read.
-Outcome read_entries(const std::string& path, std::vector<Entry>& entries) {
-  std::ifstream file(path);
+Outcome read_entries(std::istream&& file, std::vector<Entry>& entries) {
   std::string line;
   if (!std::getline(file, line) || trim(line) != heading) {
     return Error{"it cannot be read, or is not of a format that this release knows"};
@@ -67,7 +69,8 @@ struct BlockedCircuits::State {
   void apply(const Entry& entry, bool blocked) {
     std::set<isup::Cic>& cics = blocks[{entry.trunk, entry.type}];
     for (const trunk::CicRange& range : entry.cics) {
-      for (isup::Cic cic = range.first; cic <= range.last; ++cic.value) {
+      for (std::uint32_t offset = 0; offset < range.size(); ++offset) {
+        const isup::Cic cic(range.first.value + offset);
         if (blocked) {
           cics.insert(cic);
         } else {
@@ -75,14 +78,6 @@ struct BlockedCircuits::State {
         }
       }
     }
-  }
-
-  void save(const std::vector<Entry>& entries) {
-    std::string text = fmt::format("{}\n", heading);
-    for (const auto& [trunk, type, cics] : entries) {
-      text += fmt::format("{} {} {}\n", word_for(type), to_string(cics), trunk);
-    }
-    writer.write(std::move(text));
   }
 
   std::map<std::pair<std::string, SupervisionType>, std::set<isup::Cic>> blocks;
@@ -97,19 +92,16 @@ BlockedCircuits::BlockedCircuits(const std::string& folder, Log& log) {
     return;
   }
   std::vector<Entry> stored;
-  const Outcome read = read_entries(path, stored);
+  const Outcome read = read_entries(std::ifstream(path), stored);
   for (const Entry& entry : stored) {
     state_->apply(entry, true);
   }
   if (!read) {
-    std::string aside = path + ".damaged";
-    for (int copy = 2; std::filesystem::exists(aside, ignored); ++copy) {
-      aside = fmt::format("{}.damaged{}", path, copy);
-    }
+    const std::string aside = name_for_damaged(path);
     std::filesystem::rename(path, aside, ignored);
     log.error("{}: {}; it is kept as {}. Check which circuits are blocked with sipigwctl circuits",
               path, read.error().message, aside);
-    state_->save(entries());
+    state_->writer.write(text());
   }
 }
 
@@ -130,7 +122,26 @@ std::vector<Entry> BlockedCircuits::entries() const {
 
 void BlockedCircuits::set(const Entry& entry, bool blocked) {
   state_->apply(entry, blocked);
-  state_->save(entries());
+  state_->writer.write(text());
+}
+
+std::string BlockedCircuits::text() const {
+  std::string text = fmt::format("{}\n", heading);
+  for (const auto& [trunk, type, cics] : entries()) {
+    text += fmt::format("{} {} {}\n", word_for(type), to_string(cics), trunk);
+  }
+  return text;
+}
+
+void BlockedCircuits::replace(const std::string& text) {
+  std::vector<Entry> given;
+  if (read_entries(std::istringstream(text), given) && given != entries()) {
+    state_->blocks.clear();
+    for (const Entry& entry : given) {
+      state_->apply(entry, true);
+    }
+    state_->writer.write(text);
+  }
 }
 
 BlockedCircuits::Progress BlockedCircuits::progress() const {

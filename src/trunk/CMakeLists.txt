@@ -15,6 +15,7 @@ sipigw_module(trunk USES isup m3ua SOURCES
   procedures.cpp
   query.cpp
   relation.cpp
+  relation_saving.cpp
   release.cpp
   remote_blocking.cpp
   repeater.cpp

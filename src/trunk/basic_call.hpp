@@ -23,6 +23,11 @@ class BasicCall {
   BasicCall(Circuits& circuits, Helpers helpers) : circuits_(circuits), helpers_(helpers) {}
 
   void select(Circuit& circuit, Owner owner);
+  /// For an answered call of the gateway's last run.
+  void resume(Circuit& circuit, Owner owner, CircuitState state) {
+    circuit.owner = owner;
+    advance(circuit, state);
+  }
   Outcome send(Circuit& circuit, const isup::Message& message);
   void on_continuity_result(Circuit& circuit, bool passed);
 

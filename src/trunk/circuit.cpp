@@ -1,5 +1,8 @@
 #include "circuit.hpp"
 
+#include <algorithm>
+#include <array>
+
 namespace sipigw::trunk {
 
 using enum CircuitState;
@@ -44,6 +47,21 @@ void Circuit::end_test(Operation operation, TestResult result) const {
 
 bool& block_of(Blocks& blocks, isup::SupervisionType type) {
   return type == isup::SupervisionType::maintenance ? blocks.maintenance : blocks.hardware;
+}
+
+SavedCircuit saved_form_of(const Circuit& circuit) {
+  using Use = SavedCircuit::Use;
+  constexpr auto uses =
+      std::to_array<std::pair<CircuitState, Use>>({{idle, Use::idle},
+                                                   {answered, Use::answered},
+                                                   {suspended, Use::suspended},
+                                                   {user_suspended, Use::user_suspended}});
+  const auto* const found =
+      std::ranges::find(uses, circuit.state, &std::pair<CircuitState, Use>::first);
+  return {found != uses.end() ? found->second : Use::in_doubt,
+          circuit.remote,
+          {circuit.local.maintenance || circuit.unacknowledged.maintenance,
+           circuit.local.hardware || circuit.unacknowledged.hardware}};
 }
 
 CircuitStatus status_of(const Circuit& circuit) {

@@ -6,6 +6,7 @@
 
 #include "sipigw/base/timer_wheel.hpp"
 #include "sipigw/isup/message.hpp"
+#include "sipigw/trunk/saved.hpp"
 #include "sipigw/trunk/status.hpp"
 
 namespace sipigw::trunk {
@@ -45,6 +46,8 @@ struct Circuit {
   Blocks unacknowledged;
   TimePoint unacknowledged_since;
   std::unique_ptr<Test> test;
+  /// As the user has last heard of it.
+  SavedCircuit saved;
 
   // These belong to its state, and end with it.
   TimerId timer;
@@ -75,6 +78,7 @@ struct Circuit {
 };
 
 bool& block_of(Blocks& blocks, isup::SupervisionType type);
+SavedCircuit saved_form_of(const Circuit& circuit);
 CircuitStatus status_of(const Circuit& circuit);
 void count(const Circuit& circuit, CircuitCounts& counts);
 

@@ -47,13 +47,16 @@ CircuitList Circuits::add(Group& group, std::span<const PooledRange> ranges) {
   for (const auto& [cics, pool] : ranges) {
     for (std::uint32_t offset = 0; offset < cics.size(); ++offset) {
       added.push_back(&create(group, isup::Cic(cics.first.value + offset), pool));
+      update_selection(*added.back());
     }
   }
+  ++version_of_known_;
   return added;
 }
 
 void Circuits::remove(Group& group, const CircuitList& circuits) {
   for (Circuit* const circuit : circuits) {
+    ++version_of_known_;
     enter(*circuit, CircuitState::unequipped);
     const isup::Cic cic = circuit->cic;
     group.circuits.erase(by_cic_.extract(cic).mapped());
@@ -88,6 +91,11 @@ isup::Cic Circuits::first_cic() const {
 Circuit* Circuits::find(isup::Cic cic) {
   const auto found = by_cic_.find(cic);
   return found == by_cic_.end() ? wake(cic) : &*found->second;
+}
+
+const Circuit* Circuits::find_awake(isup::Cic cic) const {
+  const auto found = by_cic_.find(cic);
+  return found == by_cic_.end() ? nullptr : &*found->second;
 }
 
 Circuit* Circuits::find(Seizure seizure) {
@@ -148,6 +156,11 @@ void Circuits::enter(Circuit& circuit, CircuitState state) {
 }
 
 void Circuits::update_selection(Circuit& circuit) {
+  if (const SavedCircuit before = std::exchange(circuit.saved, saved_form_of(circuit));
+      before != circuit.saved) {
+    const bool call_goes_on = before.has_answered_call() && circuit.saved.has_answered_call();
+    circuit.group->user.on_circuit_changed(circuit.group->settings.id, circuit.cic, !call_goes_on);
+  }
   if (circuit.is_selectable()) {
     circuit.group->idle.add(circuit);
     if (circuit.group->on_selectable) {

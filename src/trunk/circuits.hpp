@@ -21,10 +21,12 @@
 namespace sipigw::trunk {
 
 struct Group {
-  explicit Group(const GroupSettings& first)
-      : settings{.id = first.id, .name = first.name, .options = first.options},
+  Group(const GroupSettings& first, CircuitUser& circuit_user)
+      : user(circuit_user),
+        settings{.id = first.id, .name = first.name, .options = first.options},
         idle(settings.options.hunting) {}
 
+  CircuitUser& user;
   /// Without its ranges.
   GroupSettings settings;
   std::list<Circuit> circuits;
@@ -62,7 +64,9 @@ class Circuits : public Surroundings {
   Circuits& operator=(const Circuits&) = delete;
   ~Circuits();
 
-  void add_group(const GroupSettings& settings) { groups_.try_emplace(settings.id, settings); }
+  void add_group(const GroupSettings& settings) {
+    groups_.try_emplace(settings.id, settings, user);
+  }
   void remove_group(GroupId id) { groups_.erase(id); }
   CircuitList add(Group& group, std::span<const PooledRange> ranges);
   /// No procedure may hold any of them.
@@ -80,12 +84,16 @@ class Circuits : public Surroundings {
   CircuitList take_woken_unreset() { return std::exchange(woken_unreset_, {}); }
 
   Group& group(GroupId id) { return groups_.at(id); }
+  const std::map<GroupId, Group>& groups() const { return groups_; }
+  std::uint64_t version_of_known() const { return version_of_known_; }
   /// For what concerns the whole relation: those of its first group.
   const Options& options() const { return groups_.begin()->second.settings.options; }
   /// For a message that concerns no circuit.
   isup::Cic first_cic() const;
   /// Null for a CIC that is not equipped.
   Circuit* find(isup::Cic cic);
+  /// Null for a dormant one too.
+  const Circuit* find_awake(isup::Cic cic) const;
   /// Null unless that call still holds the circuit.
   Circuit* find(Seizure seizure);
 
@@ -133,13 +141,17 @@ class Circuits : public Surroundings {
   Circuit& create(Group& group, isup::Cic cic, PoolId pool);
   Circuit* wake(isup::Cic cic);
   void put_to_sleep();
+  void put_tested_to_sleep();
 
   std::string exchange_;
   std::map<GroupId, Group> groups_;
   std::unordered_map<isup::Cic, std::list<Circuit>::iterator> by_cic_;
+  std::uint64_t version_of_known_ = 0;
   CircuitList woken_unreset_;
   std::vector<isup::Cic> drowsy_;
   Timer bedtime_{timers};
+  CicSet tested_;
+  Timer late_bedtime_{timers};
 
   FaultLog malformed_;
   FaultLog unexpected_;

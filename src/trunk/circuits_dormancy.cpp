@@ -8,6 +8,7 @@
 namespace sipigw::trunk {
 
 std::vector<CicRange> Circuits::set_cics(Group& group, std::span<const CicRange> ranges) {
+  ++version_of_known_;
   std::vector<CicRange> added = group.dormant.configure(ranges);
   for (const auto& [cic, circuit] : by_cic_) {
     group.dormant.unreset.take(cic);  // One that is leaving another group comes when it has left.
@@ -33,7 +34,9 @@ Circuit* Circuits::wake(isup::Cic cic) {
       return &circuit;
     }
     if (group.dormant.unreset.take(cic)) {
-      return woken_unreset_.emplace_back(&create(group, cic, {}));
+      ++version_of_known_;
+      update_selection(*woken_unreset_.emplace_back(&create(group, cic, {})));
+      return woken_unreset_.back();
     }
   }
   return nullptr;
@@ -42,7 +45,19 @@ Circuit* Circuits::wake(isup::Cic cic) {
 void Circuits::put_to_sleep() {
   for (const isup::Cic cic : std::exchange(drowsy_, {})) {
     const auto found = by_cic_.find(cic);
-    if (found != by_cic_.end() && found->second->is_selectable() && !found->second->test) {
+    if (found == by_cic_.end() || !found->second->is_selectable()) {
+      continue;
+    }
+    // The operator has that long to read the result of a test.
+    constexpr Duration result_lifetime{60'000};
+    if (const auto& test = found->second->test;
+        test &&
+        (test->result == TestResult::running || timers.now() - test->started < result_lifetime)) {
+      tested_.add({cic, cic});
+      if (!late_bedtime_.is_running()) {
+        late_bedtime_.start(result_lifetime, [this] { put_tested_to_sleep(); });
+      }
+    } else {
       Group& group = *found->second->group;
       group.idle.remove(*found->second);
       group.circuits.erase(found->second);
@@ -50,6 +65,15 @@ void Circuits::put_to_sleep() {
       group.dormant.idle.add({cic, cic});
     }
   }
+}
+
+void Circuits::put_tested_to_sleep() {
+  for (const CicRange range : std::exchange(tested_, {}).within()) {
+    for (std::uint32_t offset = 0; offset < range.size(); ++offset) {
+      drowsy_.emplace_back(range.first.value + offset);
+    }
+  }
+  put_to_sleep();
 }
 
 Circuit* Circuits::next_idle(Group& group, const Relation::PoolFilter& usable) {
@@ -65,6 +89,7 @@ Circuit* Circuits::next_idle(Group& group, const Relation::PoolFilter& usable) {
 void Circuits::waive_reset(CicRange cics) {
   for (auto& [id, group] : groups_) {
     for (const CicRange range : group.dormant.unreset.within(cics)) {
+      ++version_of_known_;
       group.dormant.unreset.remove(range);
       group.dormant.idle.add(range);
     }

@@ -20,14 +20,14 @@ class LocalBlocking {
   void order(const CircuitList& circuits, isup::SupervisionType type, bool blocked);
   void follow_equipment(const CircuitList& circuits, Blocks blocks);
   void set_leaving(CircuitList circuits, bool leaving);
-  /// Tells the exchange the state of each, be it blocked or not.
-  void announce(const CircuitList& circuits, isup::SupervisionType type);
   /// Tells it of those that are blocked, which it has forgotten or overlooked.
   void remind(CircuitList circuits, isup::SupervisionType type);
   void remind(const CircuitList& circuits);
   /// Sends no more for a circuit that is reset or that the exchange lacks.
   void withdraw(Circuit& circuit);
 
+  /// Tells the exchange the state of each, be it blocked or not.
+  void announce(const CircuitList& circuits, isup::SupervisionType type);
   void on_route_available();
   /// BLA, UBA, CGBA or CGUA.
   void on_acknowledgement(isup::Cic cic, const isup::Message& message);

@@ -14,7 +14,7 @@ using isup::SupervisionType;
 
 Result<CircuitList> circuits_in(Circuits& circuits, const Group& group,
                                 std::span<const CicRange> ranges) {
-  constexpr std::uint64_t most_at_once = 1U << 20U;
+  constexpr std::uint64_t most_at_once = Relation::max_cics_of_an_operation;
   CircuitList list;
   if (circuits.variant.is_bicc && CicSet(ranges).size() > most_at_once) {
     return Error{fmt::format("name at most {} CICs at a time", most_at_once)};
@@ -151,8 +151,9 @@ bool Relation::can_seize(GroupId group, const PoolFilter& usable) const {
          (own.idle.first(usable) != nullptr || (!own.dormant.idle.empty() && usable({})));
 }
 
-std::optional<Seizure> Relation::seize(GroupId group, Owner owner, const PoolFilter& usable) {
-  if (!can_seize(group, usable) || !procedures_->congestion.admit()) {
+std::optional<Seizure> Relation::seize(GroupId group, Owner owner, const PoolFilter& usable,
+                                       bool is_urgent) {
+  if (!can_seize(group, usable) || (!is_urgent && !procedures_->congestion.admit())) {
     return std::nullopt;
   }
   Circuits& circuits = procedures_->circuits;

@@ -76,6 +76,20 @@ void Reset::schedule(const CircuitList& circuits) {
   send_due();
 }
 
+void Reset::waive(const CicSet& cics) {
+  for (const CicRange range : cics.within()) {
+    circuits_.waive_reset(range);
+  }
+  CircuitList waived;
+  std::erase_if(due_, [&](Circuit* circuit) {
+    return cics.contains(circuit->cic) && waived.emplace_back(circuit) != nullptr;
+  });
+  for (Circuit* const circuit : waived) {
+    circuits_.enter(*circuit, CircuitState::idle);
+  }
+  blocking_.remind(waived);
+}
+
 void Reset::on_route_available() {
   to_repeat_.clear();
   for (const auto& [cic, repeater] : unacknowledged_) {

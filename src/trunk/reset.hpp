@@ -30,6 +30,8 @@ class Reset {
   /// Gives up the reset of circuits that are about to be removed.
   void forget(const CircuitList& circuits);
 
+  /// Takes circuits whose reset has not begun as idle, and tells the exchange of our blocking.
+  void waive(const CicSet& cics);
   void on_route_available();
   void on_rsc(Circuit& circuit);
   void on_grs(isup::Cic first, const isup::Message& grs);

@@ -58,6 +58,16 @@ TEST_F(CodecNegotiation, when_sip_offers_then_the_answer_waits_for_the_selected_
   hang_up(cic);
 }
 
+TEST_F(CodecNegotiation, when_ipbcp_overtakes_the_selection_then_that_still_counts) {
+  const unsigned cic = call_from_sip();
+  const Endpoint before = only_context().circuit()->local->endpoint;
+  exchange.send(cic, apm({.tunnelled = ipbcp(Tunnelled::accepted)}));
+  exchange.send(cic,
+                apm({.action = Action::forward_without_notification_and_codec, .codec = g729}));
+  EXPECT_EQ(encodings(), "G729, PCMA");
+  EXPECT_EQ(only_context().circuit()->local->endpoint, before);
+}
+
 TEST_F(CodecNegotiation, when_the_other_node_does_not_negotiate_then_the_bearer_has_g711) {
   const unsigned cic = answered_from_sip(bare_invite().with_sdp(offer_of("96")));
   EXPECT_EQ(encodings(), "PCMA, AMR");

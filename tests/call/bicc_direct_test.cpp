@@ -200,6 +200,10 @@ TEST_F(DirectBearer, when_sip_moves_its_media_then_the_other_node_decides) {
   EXPECT_EQ(ipbcp_in(expect_apm(cic)).type, Tunnelled::rejected);
   exchange.send(cic, apm({.tunnelled = ipbcp(Tunnelled::rejected)}));
   sip.expect(488);
+  sip.send(sip.in_dialog(Method::update).with_sdp(sdp_with("4002 RTP/AVP 8")));
+  expect_apm(cic);
+  expect_silence_for(10s);
+  sip.expect(488);
 
   sip.send(sip.in_dialog(Method::update).with_sdp(sdp_with("4004 RTP/AVP 0")));
   expect_sip_peer_in(expect_apm(cic), Tunnelled::request, 4004);

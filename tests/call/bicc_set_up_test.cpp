@@ -188,6 +188,12 @@ TEST_F(BiccSetUp, when_theirs_is_forward_with_notification_then_the_invite_waits
 
   exchange.send(4, bicc_iam(Procedure::delayed_forward));
   EXPECT_EQ(expect_apm(4).tunnelled, Bytes());
+  exchange.send(3, bicc_iam(Procedure::delayed_forward));
+  expect_apm(3);
+  exchange.send(3, apm({Action::connected}));  // It is no bearer by itself.
+  sip.expect_nothing();
+  exchange.send(3, rel());
+  exchange.expect(3, Type::rlc);
   exchange.send(4, apm({.tunnelled = ipbcp(Tunnelled::request)}));
   EXPECT_EQ(expect_apm(4).action, Action::none);
   sip.expect_nothing();

@@ -2,7 +2,6 @@
 
 from harness import tshark
 from harness.case import Case
-from harness.site import tally
 from harness.watching import await_records
 
 ACTION, COMMAND = "bicc.bat_ase_bat_ase_action_indicator_field", "sdp.ipbcp.command"
@@ -23,8 +22,8 @@ class Bicc(Case):
         trace = self.stage.start("trace", self.stage.programs / "sipigwctl", "-s", site.socket,
                                  "trace", "--count", 2, "--pcap", f"{site.name}.pcap")
         trace.await_output("sipigw|watch")
-        carrier = site.start_carrier("--answer-delay", 0, "--hold", 0.2, "--calls", 1, "--stay")
-        self.assertEqual(tally(carrier, "placed"), (1, 1, 0))
+        site.start_carrier("--answer-delay", 0, "--hold", 0.2, "--calls", 1, "--stay")
+        await_records(site.records, 1)
         site.exchange.type("call 405550199")
         self.assertEqual([record["cause"] for record in await_records(site.records, 2)], [16, 16])
         self.assertEqual(trace.wait(), 0)
@@ -57,7 +56,7 @@ class Bicc(Case):
                                    "bat_ase.ITU_T_codec_type_subfield")
         # The lab selects AMR, and so the first call asks it to change to the carrier's A-law.
         self.assertEqual([row for row in sent if not row.startswith("0x0b")],
-                         ["0x02 Request 0x03 0x01", "0x05 Accepted 0x06 0x01,0x01"])
+                         ["0x02 Request 0x03 0x01,0x02", "0x05 Accepted 0x06 0x01,0x01"])
         self.assertIn(("2",), tshark.read_file(self.stage, "fast-forward.pcap", ["h248.BT.TunOpt"]))
 
     def test_when_a_code_is_blocked_then_that_outlives_a_restart(self):

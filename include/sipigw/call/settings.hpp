@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -182,6 +183,13 @@ struct TrunkInterconnect {
   bool has_closed_user_groups = true;
   /// Nothing for ISUP. Of its `circuits`, a BICC trunk has only the CICs.
   std::optional<BiccSettings> bicc;
+
+  bool has(isup::Cic cic) const {
+    return std::ranges::any_of(circuits, [&](const Circuits& each) {
+      return std::ranges::any_of(
+          each.cics, [&](const auto& range) { return range.first <= cic && cic <= range.last; });
+    });
+  }
 };
 
 struct RouteOptions {

@@ -90,6 +90,8 @@ struct CallSummary {
   bool is_emergency = false;
   /// The calling number that may not be presented: only for records that are allowed to hold it.
   std::string withheld_number;
+  /// When the run began that the call is from, if that is not this one.
+  std::optional<WallTime> run;
 };
 
 /// What is empty lets every call pass.
@@ -142,6 +144,8 @@ struct Counters {
   trunk::Counters isup;
   /// As Switchboard::drain() has set it.
   bool is_draining = false;
+  /// Answered calls that an earlier run began. They count as neither attempted nor answered.
+  std::uint64_t resumed = 0;
 };
 
 }  // namespace sipigw::call

@@ -11,10 +11,12 @@
 
 #include "sipigw/base/log.hpp"
 #include "sipigw/base/timer_wheel.hpp"
+#include "sipigw/call/load_guard.hpp"
 #include "sipigw/call/prefix_index.hpp"
 #include "sipigw/call/settings.hpp"
 #include "sipigw/call/sources.hpp"
 #include "sipigw/call/status.hpp"
+#include "sipigw/call/stored_state.hpp"
 #include "sipigw/call/trail.hpp"
 #include "sipigw/isup/variant.hpp"
 #include "sipigw/m3ua/mtp.hpp"
@@ -37,6 +39,8 @@ struct Ports {
   std::function<void(const CallSummary&)> on_call_ended;
   /// Hears of a call after each of its events; it may be empty.
   std::function<void(const CallTrail&)> on_call_event;
+  /// It may be null.
+  LoadGuard* load_guard = nullptr;
 };
 
 /// The core of the gateway: it owns the circuits and calls, and hands each event to its call. It
@@ -69,6 +73,20 @@ class Switchboard {
   /// active_calls() is 0.
   void shut_down();
 
+  /// Likewise, but answered calls stay for the next run.
+  void wind_down();
+  /// Those that are not answered, or in which anything is under way. It looks at each call.
+  std::size_t busy_calls() const;
+
+  /// From here on the listener hears of what is to be stored. `run` is when this one began.
+  void keep_state(StateListener& listener, WallTime run);
+  /// Takes up the calls and circuits of an earlier run, before any neighbour can be reached. Calls
+  /// that cannot go on are reported as ended. On an error the state is damaged, and nothing is
+  /// done.
+  Result<Resumption> resume(const StoredState& state);
+  StateEntries take_changes();
+  StateEntries take_everything();
+
   /// While it drains, it is not ready and takes only emergency calls; the calls that it has go on.
   void drain(bool is_on);
   /// Releases one call towards both sides. False if there is no such call.
@@ -83,6 +101,7 @@ class Switchboard {
   bool set_found_peers(std::string_view interconnect, std::size_t named_peer,
                        const Result<std::vector<FoundPeer>>& found);
   const Sources& sources() const;
+  InviteSorter invite_sorter() const;
 
   /// Whether a call could be carried now.
   bool is_ready() const;

@@ -12,6 +12,7 @@
 #include "sipigw/media/gateway.hpp"
 #include "sipigw/net/m3ua_transport.hpp"
 #include "sipigw/sip/settings.hpp"
+#include "sipigw/store/redis.hpp"
 
 namespace sipigw::config {
 
@@ -27,6 +28,18 @@ struct NodeSettings {
   std::string log_file;
   bool log_journal = false;
   bool log_masks_numbers = false;
+  Duration overload_delay{50};
+};
+
+enum class StoreKind { sqlite, redis, none };
+
+struct StoreSettings {
+  StoreKind kind = StoreKind::sqlite;
+  Duration longest_outage = std::chrono::minutes(15);
+  store::RedisSettings redis;
+  /// A program and its arguments; either may be empty.
+  std::vector<std::string> take_address;
+  std::vector<std::string> give_up_address;
 };
 
 struct MetricsSettings {
@@ -112,6 +125,7 @@ struct Config {
   TraceSettings trace;
   MetricsSettings metrics;
   RecordSettings records;
+  StoreSettings store;
 };
 
 /// The paths of the keys that came, went or changed their value.

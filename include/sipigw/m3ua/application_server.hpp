@@ -49,6 +49,12 @@ class ApplicationServer final : public Network {
   /// Only one that is withdrawn. Those behind it move up.
   void remove_link(std::size_t link);
 
+  /// While it yields, a link in override mode becomes active only once the signalling gateway has
+  /// said that no ASP is.
+  void set_yielding(bool yields);
+  /// Whether another ASP has taken the traffic from one of the links.
+  bool is_overridden() const;
+
   /// Whether the link at that position is an IPSP server without an association.
   bool is_listening(std::size_t link) const;
   /// Only for a link that is listening.

@@ -191,6 +191,19 @@ struct Configuration {
   std::optional<Digit> digit;
 };
 
+/// All that another run of the controller needs to go on with a bearer.
+struct SavedBearer {
+  /// With every change since.
+  Reservation reservation;
+  std::uint32_t context = 0;
+  std::vector<std::string> terminations;
+  std::optional<Endpoint> local_endpoint;
+  Rare<TextStream> local_text;
+  Rare<Ice> local_ice;
+  Treatment treatment;
+  std::optional<Endpoint> network_endpoint;
+};
+
 /// A circuit's part in a continuity check (TS 29.163 9.3.2.9 to 9.3.2.11).
 enum class Continuity {
   off,

@@ -143,6 +143,11 @@ class Gateway {
   void configure(BearerId bearer, Configuration configuration);
   /// Allowed at any moment. Ignored for a bearer that has been released.
   void release(BearerId bearer);
+  /// Nothing unless it is reserved, and has neither failed nor been released.
+  std::optional<SavedBearer> save(BearerId bearer) const;
+  /// Before the gateway is in service, whose audit then shows whether it still has the context.
+  /// Nothing if another bearer has its circuit or context.
+  std::optional<BearerId> resume(Owner owner, SavedBearer saved);
 
   /// Holds for the circuit, with or without a bearer, until the next call for that circuit.
   void set_continuity(const std::string& circuit, Continuity mode, std::uint64_t token);

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "sipigw/base/clock.hpp"
 #include "sipigw/base/timer_wheel.hpp"
@@ -34,6 +35,8 @@ class EventLoop {
   /// One round: waits at most `longest_wait` for work, then runs a bounded batch of events, the
   /// timers that are due, and the AfterBatch hooks that were requested.
   void run_once(Duration longest_wait);
+  /// For a socket's handler: how long the loop has kept its event waiting, at most.
+  Duration lag() const;
   /// Makes run() return after the current round.
   void stop();
 
@@ -44,6 +47,11 @@ class EventLoop {
 
   SystemClock clock_;
   TimerWheel timers_{clock_};
+  /// When this round's first socket event began, and when the last round's did and that round
+  /// ended.
+  std::optional<TimePoint> round_began_;
+  TimePoint last_round_began_;
+  TimePoint last_round_ended_;
   std::unique_ptr<State> state_;
 };
 

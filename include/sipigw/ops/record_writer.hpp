@@ -23,6 +23,9 @@ struct RecordFileSettings {
   std::uint64_t keep_size = std::uint64_t{10} << 30U;
 };
 
+/// The last whole lines of the newest files in the folder, up to about that many octets.
+std::string latest_records(const std::string& folder, std::size_t octets);
+
 /// Appends lines to rotating files from a thread of its own. While they cannot be written they
 /// wait, and are tried again each second.
 class RecordWriter {

@@ -58,6 +58,8 @@ class Edge : public sipmsg::TransactionLayer {
   /// As bound, with the ports that the system chose.
   virtual const std::vector<sipmsg::TransportAddress>& listeners() const = 0;
   virtual Counters counters() const = 0;
+  /// The longest that a message now waits in any of its queues.
+  virtual Duration queue_delay() const = 0;
 
   /// Replaces Settings::admits from the next flush() on.
   virtual void set_source_filter(SourceFilter admits) = 0;

@@ -8,6 +8,7 @@
 
 #include "sipigw/base/clock.hpp"
 #include "sipigw/net/tls.hpp"
+#include "sipigw/sipmsg/message.hpp"
 #include "sipigw/sipmsg/transport_address.hpp"
 
 namespace sipigw::sip {
@@ -25,6 +26,11 @@ struct TlsPeer {
 
 /// Runs on the TLS thread, so it must own what it reads. An empty one gives the defaults.
 using TlsPeers = std::function<TlsPeer(const Endpoint& peer)>;
+
+/// Whether to take an INVITE outside a dialog, which has met that delay in our queues. `read` is
+/// costly, and null for one that is malformed. It runs on the SIP and TLS threads.
+using CallGate = std::function<bool(const sipmsg::TransportAddress& source, Duration delay,
+                                    const std::function<const sipmsg::Message*()>& read)>;
 
 struct Settings {
   /// Port 0 takes a free port. 0.0.0.0 and [::] stand for each address that the host has at start.
@@ -50,6 +56,8 @@ struct Settings {
   /// Needed with a listener for TLS.
   net::TlsFiles tls;
   TlsPeers tls_peers;
+  /// An INVITE that it refuses gets a stateless 503. An empty one takes all.
+  CallGate takes_call;
 };
 
 }  // namespace sipigw::sip

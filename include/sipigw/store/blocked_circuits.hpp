@@ -40,6 +40,9 @@ class BlockedCircuits {
   std::vector<Entry> entries() const;
   /// Another thread writes the file.
   void set(const Entry& entry, bool blocked);
+  /// As the file has them.
+  std::string text() const;
+  void replace(const std::string& text);
   Progress progress() const;
 
  private:

@@ -57,6 +57,8 @@ class CircuitUser {
 
   /// Whether the call that `message` is for, or that an IAM would begin, can pass ISUP on.
   virtual bool can_pass_on(GroupId group, Owner owner, const isup::Message& message) = 0;
+  /// Relation::saved() has changed for it. Asked at any time, this must not call the relation.
+  virtual void on_circuit_changed(GroupId /*group*/, isup::Cic /*cic*/, bool /*use_has_changed*/) {}
   /// What each REL tells the exchange of our load (Q.764 2.11). Asked at any time.
   virtual std::optional<isup::CongestionLevel> congestion_level() const = 0;
 };

@@ -12,6 +12,7 @@
 #include "sipigw/isup/variant.hpp"
 #include "sipigw/m3ua/mtp.hpp"
 #include "sipigw/trunk/circuit_user.hpp"
+#include "sipigw/trunk/saved.hpp"
 #include "sipigw/trunk/settings.hpp"
 #include "sipigw/trunk/status.hpp"
 
@@ -57,7 +58,9 @@ class Relation {
   /// Whether seize() would succeed, but for congestion.
   bool can_seize(GroupId group, const PoolFilter& usable) const;
   /// Selects an idle circuit for an outgoing call, which then sends its IAM or releases it.
-  std::optional<Seizure> seize(GroupId group, Owner owner, const PoolFilter& usable);
+  /// Congestion turns no urgent call away.
+  std::optional<Seizure> seize(GroupId group, Owner owner, const PoolFilter& usable,
+                               bool is_urgent = false);
 
   /// Sends any message of the call but REL and RLC. If it fails, the circuit's state is unchanged.
   Outcome send(Seizure seizure, const isup::Message& message);
@@ -70,9 +73,20 @@ class Relation {
 
   /// Begins an operation, whose progress circuits() shows. If it fails, nothing has been done.
   Outcome operate(GroupId group, Operation operation, std::span<const CicRange> cics);
+  static constexpr std::uint64_t max_cics_of_an_operation = 1U << 20U;
 
   /// Blocks circuits whose equipment is out of service, apart from the operator's blocking.
   void set_equipment_blocks(std::span<const isup::Cic> cics, Blocks blocks);
+
+  // For the next run of the gateway.
+  SavedRelation save() const;
+  SavedCircuit saved(isup::Cic cic) const;
+  std::vector<CicRange> known_cics() const;
+  /// It changes whenever those may have.
+  std::uint64_t version_of_known_cics() const;
+  /// Only before the exchange can be reached. Of the known circuits it resets only those that are
+  /// in doubt, or whose answered call is not among `calls`.
+  void resume(const SavedRelation& before, const std::map<isup::Cic, Owner>& calls);
 
   const isup::Variant& variant() const;
   /// Whether MTP has a route to the exchange, and its ISUP is available.

@@ -22,7 +22,8 @@ void CodecChanges::enter(Step step) {
   }
 }
 
-// An offer that has waited is answered without the other node, at the price of transcoding.
+// An offer that has waited is answered with what is selected by now, or at the price of
+// transcoding.
 void CodecChanges::give_up() {
   if (codecs_.step == Step::must_offer || codecs_.step == Step::offering) {
     return respond_to_list();
@@ -68,10 +69,24 @@ void CodecChanges::on_modification(const Elements& elements) {
     return send({.action = Action::codec_modified});
   }
   codecs_.proposed = *elements.codec;
+  try_in_gateway();
+}
+
+void CodecChanges::try_in_gateway() {
   enter(Step::changing);
   GatewayEnd(core_, call_)
       .order({.may_be_refused = true,
               .network = media::NetworkOrder{.codec = bicc::formats_of(codecs_.proposed).front()}});
+}
+
+void CodecChanges::on_gateways_word() {
+  const bool is_refused = state_.gateway_end.was_refused;
+  if (!is_refused) {
+    codecs_.selected = codecs_.proposed;
+    codecs_.owes_modification = codecs_.deferred_offer && !settings_.uses_framing;
+  }
+  send({.action = is_refused ? Action::codec_not_modified : Action::codec_modified});
+  give_up();
 }
 
 // B.2.4.1
@@ -110,14 +125,14 @@ void CodecChanges::respond_to_list() {
 void CodecChanges::on_result(const Elements& elements) {
   const Step step = codecs_.step;
   if (elements.action == Action::modify_to_selected_codec) {  // B.2.3.2
-    const bool is_taken =
-        step == Step::awaits_negotiation && elements.codec && supports(*elements.codec);
-    send({.action = is_taken ? Action::codec_modified : Action::codec_not_modified});
-    if (is_taken) {
+    if (step == Step::awaits_negotiation && elements.codec && supports(*elements.codec)) {
       codecs_.proposed = *elements.codec;
-      codecs_.proposed_list = supported_among(elements.codec_list);
-      adopt(true);
+      if (!elements.codec_list.empty()) {
+        codecs_.available = supported_among(elements.codec_list);
+      }
+      return try_in_gateway();
     }
+    send({.action = Action::codec_not_modified});
   } else if (elements.action == Action::codec_modified &&
              (step == Step::awaits_modification || step == Step::awaits_confirmation)) {
     adopt(step == Step::awaits_modification);
@@ -189,6 +204,9 @@ void CodecChanges::follow_sip() {
 void CodecChanges::proceed() {
   const bool sip_is_idle = call_.phase == Phase::answered && SessionChanges(core_, call_).is_idle();
   const GatewayEndState& end = state_.gateway_end;
+  if (state_.is_established && std::exchange(codecs_.owes_modification, false)) {
+    GatewayEnd(core_, call_).order({.network = media::NetworkOrder{.modifies = true}});
+  }
   if (codecs_.step == Step::idle && sip_is_idle) {
     follow_sip();
   } else if (codecs_.step == Step::must_negotiate) {
@@ -199,9 +217,7 @@ void CodecChanges::proceed() {
   } else if (codecs_.step == Step::offering && !call_.sip.media_switch) {
     respond_to_list();
   } else if (codecs_.step == Step::changing && end.orders.empty() && !end.is_ordering) {
-    enter(Step::idle);
-    codecs_.selected = end.was_refused ? codecs_.selected : codecs_.proposed;
-    send({.action = end.was_refused ? Action::codec_not_modified : Action::codec_modified});
+    on_gateways_word();
   }
 }
 

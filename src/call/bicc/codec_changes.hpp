@@ -26,6 +26,8 @@ class CodecChanges : CodecChoice {
   void offer_to_sip();
   void respond_to_list();
   void follow_sip();
+  void try_in_gateway();
+  void on_gateways_word();
   void adopt(bool modifies_bearer);
   void enter(Step step);
   void give_up();

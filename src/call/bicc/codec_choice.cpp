@@ -6,6 +6,7 @@
 #include "../session_changes.hpp"
 #include "gateway_end.hpp"
 #include "set_up.hpp"
+#include "sipigw/base/text.hpp"
 #include "sipigw/bicc/codecs.hpp"
 #include "sipigw/mapping/bearer.hpp"
 
@@ -47,6 +48,8 @@ std::vector<bicc::Codec> CodecChoice::supported_among(std::vector<bicc::Codec> l
   std::erase_if(list, [&](const bicc::Codec& codec) {
     const auto formats = bicc::formats_of(codec);
     return formats.empty() || !has_encoding(allowed, formats.front()) ||
+           (call_.setup && std::ranges::count(call_.setup->refused_encodings,
+                                              to_lower(formats.front().encoding)) != 0) ||
            !circuit_.supports(formats.front());
   });
   return list;
@@ -120,17 +123,25 @@ void CodecChoice::begin_as_caller() {
 
 // B.2.1.2
 void CodecChoice::take_selection(const bicc::Elements& elements) {
-  if (codecs_.step != CodecState::Step::awaits_selection) {
+  const bool is_late =
+      elements.codec && !codecs_.selected && !codecs_.own_list.empty() && call_.is_from_sip();
+  if (codecs_.step != CodecState::Step::awaits_selection && !is_late) {
     return;
   }
   if (elements.codec && !supports(*elements.codec)) {
     return fail(isup::Cause::resource_unavailable, "the selected codec is none of ours");
   }
+  const sdp::Codec before = network_format();
   codecs_.step = CodecState::Step::idle;
   codecs_.selected = elements.codec;
+  codecs_.owes_modification =
+      state_.has_asked && !settings_.uses_framing && network_format() != before;
   codecs_.available = supported_among(elements.codec_list);
   // The order matters: the gateway must have the codec before it takes part in the set-up.
   GatewayEnd(core_, call_).order({.network = media::NetworkOrder{.codec = network_format()}});
+  if (!state_.withholds_sdp) {
+    return;
+  }
   const auto offer = sip_.content_of(call_.setup->invite).sdp;
   if (const auto narrow = bicc::narrowed_to(
           *offer, codecs_.selected.value_or(bicc::codec_list_for(std::array{plain_format()})[0]))) {

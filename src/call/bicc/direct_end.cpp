@@ -4,7 +4,6 @@
 
 #include "../bearer_progress.hpp"
 #include "../media_changes.hpp"
-#include "../media_choice.hpp"
 #include "../session_changes.hpp"
 #include "offerless_invite.hpp"
 #include "set_up.hpp"
@@ -16,7 +15,7 @@ using bicc::Ipbcp;
 namespace {
 
 media::LocalMedia media_of(const Ipbcp& message) {
-  return {message.endpoint, message.codecs, message.ptime};
+  return {message.endpoint, {message.codecs.front()}, message.ptime};
 }
 
 }  // namespace
@@ -128,7 +127,6 @@ void DirectEnd::take_first_request(const Ipbcp& request) {
                   sipmsg::Status::not_acceptable_here);
     }
     call_.bearer.remote = leg_.session.remote = std::move(choice->remote);
-    keep_agreed_codecs(leg_.session);
   }
   BearerSetUp(core_, call_).reveal_sdp();
 }
@@ -140,7 +138,7 @@ void DirectEnd::take_acceptance(const Ipbcp& accepted) {
   }
   end_.told = *std::exchange(end_.own_request, std::nullopt);
   const Endpoint before = leg_.session.local.endpoint;
-  leg_.session.local = {accepted.endpoint, {accepted.codecs.front()}, accepted.ptime};
+  leg_.session.local = media_of(accepted);
   if (!state_.end_is_up) {
     BearerSetUp set_up(core_, call_);
     set_up.reveal_sdp();

@@ -18,6 +18,8 @@ class DirectEnd : AssociationSide {
   /// For the SIP peer's media.
   void send_request();
   void take(const bicc::Ipbcp& message);
+  /// Of our request, in words or by silence.
+  void take_refusal();
   /// Refuses the other node's request, if one is open.
   void reject();
   /// To an UPDATE or re-INVITE of ours.
@@ -31,7 +33,6 @@ class DirectEnd : AssociationSide {
   void take_request(const bicc::Ipbcp& request);
   void take_first_request(const bicc::Ipbcp& request);
   void take_acceptance(const bicc::Ipbcp& accepted);
-  void take_refusal();
   void announce_reservation();
   void offer_request();
   void answer_request();

@@ -49,7 +49,8 @@ void GatewayEnd::proceed() {
     return;
   }
   end_.is_ordering = true;
-  end_.was_refused = false;
+  end_.orders_codec = end_.orders.front().network && end_.orders.front().network->codec;
+  end_.was_refused = end_.was_refused && !end_.orders_codec;
   circuit_.configure_bearer(std::move(end_.orders.front()));
   end_.orders.erase(end_.orders.begin());
 }

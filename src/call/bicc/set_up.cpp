@@ -4,7 +4,6 @@
 
 #include "../incoming_call.hpp"
 #include "../outgoing_call.hpp"
-#include "../release.hpp"
 #include "codec_changes.hpp"
 #include "codec_choice.hpp"
 #include "digits.hpp"
@@ -47,7 +46,6 @@ Elements BearerSetUp::naming_our_end() const {
 
 Elements BearerSetUp::response() {
   state_.has_response = true;
-  state_.notifies = settings_.asks_for_notification;
   Elements elements = naming_our_end();
   elements.codec = state_.codecs.selected;
   elements.codec_list = state_.codecs.available;
@@ -69,12 +67,14 @@ void BearerSetUp::take(const Elements& elements) {
       elements.action <= Action::forward_with_notification_and_codec) {
     take_response(elements);
   } else if (elements.action == Action::connected && state_.notifies && !call_.is_from_sip()) {
+    state_.is_connected = true;
     establish();
   } else if (elements.action >= Action::start_signal_and_notify) {
     Digits(core_, call_).take(elements);
   } else if (elements.action >= Action::modify_codec) {
     CodecChanges(core_, call_).take(elements);
-  } else if (elements.action == Action::selected_codec || !elements.tunnelled.empty()) {
+  } else if (elements.action == Action::selected_codec ||
+             (!is_forward() && !elements.tunnelled.empty())) {
     CodecChoice(core_, call_).take_selection(elements);
   }
   if (!elements.tunnelled.empty() && !is_releasing()) {
@@ -94,6 +94,7 @@ void BearerSetUp::take_first(const Elements& elements) {
     return fail(Cause::service_not_implemented, "only IP bearers with tunnelling are set up");
   }
   state_.has_begun = true;
+  state_.notifies = settings_.asks_for_notification && elements.action == Action::connect_forward;
   state_.codecs.proposed_list = elements.codec_list;
   if (elements.action == Action::connect_backward) {
     state_.procedure = Procedure::backward;
@@ -181,13 +182,13 @@ void BearerSetUp::send_tunnelled(Bytes pdu) {
 
 void BearerSetUp::on_end_up() {
   state_.end_is_up = true;
-  if (call_.is_from_sip() || !state_.notifies) {
-    establish();
-  }
+  establish();
 }
 
 void BearerSetUp::establish() {
-  if (is_releasing() || std::exchange(state_.is_established, true)) {
+  const bool awaits_word = !call_.is_from_sip() && state_.notifies && !state_.is_connected;
+  if (is_releasing() || !state_.end_is_up || awaits_word ||
+      std::exchange(state_.is_established, true)) {
     return;
   }
   if (call_.is_from_sip()) {
@@ -210,7 +211,7 @@ void BearerSetUp::reveal_sdp() {
 
 bool BearerSetUp::is_waiting() const {
   if (state_.is_established) {
-    return state_.direct_end.own_request.has_value();
+    return state_.direct_end.own_request.has_value() || state_.withholds_sdp;
   }
   if (call_.is_from_sip()) {
     // A mobile network may set its bearer up only once the called party is found.
@@ -218,7 +219,7 @@ bool BearerSetUp::is_waiting() const {
   }
   // Without a media gateway, the SIP peer's turn has timers of its own.
   const bool is_sips_turn = settings_.is_direct && call_.bearer.reserved && !state_.end_is_up &&
-                            !state_.direct_end.own_request;
+                            !state_.direct_end.own_request && call_.phase != Phase::connecting;
   return !state_.has_begun || (state_.is_prepared && !is_sips_turn);
 }
 
@@ -226,11 +227,16 @@ void BearerSetUp::guard() {
   if (!is_waiting()) {
     core_.timers.stop(state_.timer);
   } else if (!core_.timers.is_running(state_.timer)) {
-    core_.start_timer(call_, state_.timer, settings_.timer, [](Core& core, Call& call) {
-      Release(core, call)
-          .by_gateway({.cause = Cause::recovery_on_timer_expiry,
-                       .explanation = "the BICC bearer was not set up in time"});
-    });
+    core_.start_timer(call_, state_.timer, settings_.timer,
+                      [](Core& core, Call& call) { BearerSetUp(core, call).on_expiry(); });
+  }
+}
+
+void BearerSetUp::on_expiry() {
+  if (state_.is_established && state_.direct_end.own_request) {
+    DirectEnd(core_, call_).take_refusal();
+  } else {
+    fail(Cause::recovery_on_timer_expiry, "the BICC bearer was not set up in time");
   }
 }
 

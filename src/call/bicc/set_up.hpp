@@ -40,6 +40,7 @@ class BearerSetUp : AssociationSide {
   bicc::Elements response();
   void establish();
   bool is_waiting() const;
+  void on_expiry();
 };
 
 }  // namespace sipigw::call

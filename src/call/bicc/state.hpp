@@ -27,6 +27,8 @@ struct GatewayEndState {
   /// They go one at a time, and only when no other change is under way.
   std::vector<media::Configuration> orders;
   bool is_ordering = false;
+  bool orders_codec = false;
+  /// Of the last order that had a codec.
   bool was_refused = false;
   /// We have told the other node of a digit's start, and not of its end.
   bool digit_is_on = false;
@@ -65,7 +67,7 @@ struct CodecState {
     offering,
     /// For our choice from that list.
     awaits_confirmation,
-    /// The media gateway is told of a codec that the other node wants.
+    /// The media gateway is told of a codec that the other node wants, which waits for our word.
     changing,
   };
 
@@ -80,6 +82,8 @@ struct CodecState {
   Rare<sdp::Session> deferred_offer;
   /// The SIP side's codec when we last tried to match it.
   sdp::Codec followed;
+  /// The bearer's payload format is to follow the selected codec, once it is up.
+  bool owes_modification = false;
   TimerId timer;
 };
 
@@ -99,6 +103,7 @@ struct BearerAssociation {
   bool has_response = false;
   /// That response asks for "connected".
   bool notifies = false;
+  bool is_connected = false;
   bool end_is_up = false;
   bool is_established = false;
   bool awaits_cot = false;

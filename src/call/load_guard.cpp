@@ -1,0 +1,28 @@
+#include "sipigw/call/load_guard.hpp"
+
+#include "sipigw/mapping/content.hpp"
+#include "sipigw/mapping/setup.hpp"
+#include "sipigw/mapping/urgency.hpp"
+
+namespace sipigw::call {
+
+bool InviteSorter::is_urgent(const sipmsg::Message& invite, std::size_t interconnect) const {
+  const auto found = policies.find(interconnect);
+  if (found == policies.end()) {
+    return false;
+  }
+  const mapping::Policy& policy = found->second;
+  const auto called = mapping::called_number(invite, home.country_code);
+  if (mapping::is_emergency_urn(invite.request_uri) ||
+      (called &&
+       mapping::is_emergency_number(*called, home.emergency_numbers, home.country_code)) ||
+      mapping::urgency_of(invite, policy) != mapping::Urgency::normal) {
+    return true;
+  }
+  const auto iam = policy.encapsulates()
+                       ? mapping::read_content(invite, policy, mapping::usual_variant(policy)).isup
+                       : std::nullopt;
+  return iam && mapping::urgency_of(*iam, home) != mapping::Urgency::normal;
+}
+
+}  // namespace sipigw::call

@@ -1,0 +1,74 @@
+// Where calls are kept for the next run, or for the other node of a pair.
+
+#include <algorithm>
+
+#include "keys.hpp"
+
+namespace sipigw::config {
+
+namespace {
+
+void check_pair(Section& keys, const Config& config) {
+  const store::RedisSettings& redis = config.store.redis;
+  if (redis.servers.size() > 1 && redis.sentinel_master.empty()) {
+    keys.error("servers", "several are sentinels; add sentinel_master, or name one server");
+  }
+  for (const Ss7Network& network : config.networks) {
+    const bool listens =
+        std::ranges::count(network.links, m3ua::LinkRole::ipsp_server, &Link::role) != 0;
+    if (network.settings.traffic_mode != m3ua::TrafficMode::override ||
+        network.stack != Stack::builtin || listens) {
+      keys.error(
+          "servers",
+          fmt::format("a pair needs 'traffic_mode: override', the built-in stack and links that "
+                      "connect, so that only one node has the circuits; change '{}'",
+                      network.settings.name));
+    }
+  }
+}
+
+void declare_redis(Section& keys, Config& config) {
+  store::RedisSettings& redis = config.store.redis;
+  keys.list("servers", endpoint(Side::remote), redis.servers,
+            "The Redis server, or with `sentinel_master` its sentinels.");
+  keys.optional("sentinel_master", name(), redis.sentinel_master, "none",
+                "What the sentinels call the master.");
+  keys.optional("password", any_text(), redis.password, "none", "That of the server.");
+  keys.optional("sentinel_password", any_text(), redis.sentinel_password, "none",
+                "That of the sentinels.");
+  keys.optional("pair", name(), redis.pair,
+                "The same on both nodes, and another for any other pair in that Redis.");
+  keys.optional("lease", duration(Duration(200), std::chrono::minutes(1)), redis.lease,
+                "After so long without a word from the active node, the standby takes over.");
+  keys.optional_list("take_address", any_text(), config.store.take_address,
+                     "A program and its arguments, run before the node becomes active.");
+  keys.optional_list("give_up_address", any_text(), config.store.give_up_address,
+                     "Likewise at start, and whenever it has ceased to be active.");
+  check_pair(keys, config);
+}
+
+}  // namespace
+
+void declare_store(Section& keys, StoreSettings& store) {
+  using enum StoreKind;
+  keys.optional(
+      "store", choice<StoreKind>({{"sqlite", sqlite}, {"redis", redis}, {"none", none}}),
+      store.kind,
+      "Where answered calls are kept: under `state_dir`, in Redis for a pair, or nowhere.");
+  keys.optional("keep_calls_for", duration(std::chrono::seconds(1)), store.longest_outage,
+                "After a longer outage, stored calls are ended and all circuits reset.");
+}
+
+void declare_pair(Section& keys, Draft& draft) {
+  const bool is_paired = draft.config.store.kind == StoreKind::redis;
+  if (is_paired || keys.has("redis") || keys.is_reference()) {
+    keys.section("redis", is_paired ? Section::Need::required : Section::Need::optional,
+                 "For `store: redis`: what the two nodes of a pair share.",
+                 [&](Section& redis) { declare_redis(redis, draft.config); });
+  }
+  if (!is_paired && keys.has("redis")) {
+    keys.error("redis", "has no effect without 'store: redis' under node");
+  }
+}
+
+}  // namespace sipigw::config

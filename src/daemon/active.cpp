@@ -1,0 +1,153 @@
+#include "active.hpp"
+
+#include "commands.hpp"
+#include "monitoring.hpp"
+#include "reloader.hpp"
+#include "signals.hpp"
+#include "state_keeping.hpp"
+#include "supervisor.hpp"
+#include "trace_commands.hpp"
+
+namespace sipigw::daemon {
+
+namespace {
+
+/// A node that has started, with all that looks after it.
+class ActiveNode {
+ public:
+  ActiveNode(Node& node, StateKeeping& keeping, const std::string& file, const store::Lease* lease,
+             net::EventLoop& loop, ops::LogSink& log)
+      : node_(node),
+        keeping_(keeping),
+        lease_(lease),
+        loop_(loop),
+        log_(log),
+        circuits_(node.switchboard(), node.config().node.state_dir, loop.clock(), log,
+                  keeping.inherited_blocking()),
+        monitoring_(node, circuits_, loop, log),
+        reloader_(node, monitoring_, file, loop, log) {}
+
+  Result<Departure> run() {
+    const auto control =
+        ops::ControlServer::open(loop_, node_.config().node.control_socket, commands(), log_);
+    if (!control) {
+      return control.error();
+    }
+    circuits_.set_listener([this](const std::string& text) { keeping_.keep_blocking(text); });
+    keeping_.start(node_.switchboard(), monitoring_.records(), node_.started_at());
+    monitoring_.set_observer([this](Observation& seen) { observe(seen); });
+    supervisor_.emplace(node_, loop_.timers(), log_);
+    take_signals();
+    mask_signals(SIG_UNBLOCK);
+    std::string_view displacement;
+    while (!supervisor_->is_finished() && (displacement = follow_lease()).empty()) {
+      node_.run_once(lease_ != nullptr ? Duration(20) : std::chrono::minutes(1));
+    }
+    mask_signals(SIG_BLOCK);
+    monitoring_.finish_records(keeps_calls_ || !displacement.empty());
+    if (displacement.empty()) {
+      keeping_.close();
+    } else {
+      log_.warning("standing down, and leaving the calls to the other node: {}", displacement);
+    }
+    return is_stopped_ ? Departure::stopped : Departure::changes_role;
+  }
+
+ private:
+  std::vector<ops::Command> commands() {
+    std::vector<ops::Command> all = control_commands(node_, circuits_, log_);
+    for (const auto& more : {monitoring_.commands(), reloader_.commands(), trace_commands(node_)}) {
+      all.insert(all.end(), more.begin(), more.end());
+    }
+    all.push_back({"switchover", [this](const ops::Json&) { return switch_over(); }, true});
+    return all;
+  }
+
+  void take_signals() {
+    for (const net::Signal signal : {net::Signal::terminate, net::Signal::interrupt}) {
+      loop_.on_signal(signal, [this] {
+        keeps_calls_ = keeps_calls_ || (!is_stopped_ && keeping_.is_sound());
+        is_stopped_ = true;
+        supervisor_->stop(keeps_calls_);
+      });
+    }
+    loop_.on_signal(net::Signal::hang_up, [this] {
+      if (const auto queued = reloader_.request(false); !queued) {
+        log_.error("SIGHUP is ignored: {}", queued.error().message);
+      }
+    });
+  }
+
+  Result<ops::Json> switch_over() {
+    if (lease_ == nullptr) {
+      return Error{"this node is not one of a pair; that takes 'store: redis'"};
+    }
+    if (!keeping_.is_sound() || !lease_->problem().empty()) {
+      return Error{"the calls are not stored, and would be lost; see sipigwctl alarms"};
+    }
+    if (!lease_->has_standby()) {
+      return Error{"no standby is waiting; start the other node"};
+    }
+    if (!std::exchange(keeps_calls_, true)) {
+      // The reply must leave before the control socket closes.
+      hand_over_.start(Duration(20), [this] { supervisor_->hand_over(); });
+    }
+    return ops::Json::object({{"active", node_.switchboard().active_calls()}});
+  }
+
+  /// Why the node must stand down; empty if it need not.
+  std::string_view follow_lease() {
+    if (lease_ == nullptr) {
+      return {};
+    }
+    const store::Lease::State state = lease_->state();
+    if (state == store::Lease::State::lost) {
+      return "it has taken the lease";
+    }
+    node_.networks().set_yielding(state != store::Lease::State::held);
+    return node_.networks().is_overridden() ? "another ASP has taken the SS7 traffic" : "";
+  }
+
+  void observe(Observation& seen) const {
+    keeping_.observe(seen);
+    if (lease_ != nullptr) {
+      seen.redis_problem = lease_->problem();
+      seen.lacks_standby = seen.redis_problem.empty() && !lease_->has_standby();
+    }
+  }
+
+  Node& node_;
+  StateKeeping& keeping_;
+  const store::Lease* lease_;
+  net::EventLoop& loop_;
+  ops::LogSink& log_;
+  CircuitCommands circuits_;
+  Monitoring monitoring_;
+  Reloader reloader_;
+  std::optional<Supervisor> supervisor_;
+  Timer hand_over_{loop_.timers()};
+  bool keeps_calls_ = false;
+  bool is_stopped_ = false;
+};
+
+}  // namespace
+
+Result<Departure> serve(config::Config& config, const std::string& file, const store::Lease* lease,
+                        ops::LogSink& log) {
+  net::EventLoop loop;
+  StateKeeping keeping(config, lease, loop.timers(), log);
+  if (lease != nullptr && !keeping.load_problem().empty()) {
+    return Error{keeping.load_problem()};
+  }
+  const auto node = Node::start(lease != nullptr ? config : std::move(config), loop, log);
+  if (!node) {
+    return node.error();
+  }
+  auto departure = ActiveNode(**node, keeping, file, lease, loop, log).run();
+  if (lease != nullptr) {
+    config = (*node)->config_as_loaded();
+  }
+  return departure;
+}
+
+}  // namespace sipigw::daemon

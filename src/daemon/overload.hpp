@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+
+#include "sipigw/base/load_shedder.hpp"
+#include "sipigw/call/load_guard.hpp"
+#include "sipigw/net/event_loop.hpp"
+#include "sipigw/sip/edge.hpp"
+#include "snapshot.hpp"
+
+namespace sipigw::daemon {
+
+/// One judge for the new calls of both sides, so that a flood from either spares the other. The
+/// core asks about IAMs, and the SIP threads about INVITEs.
+class Overload final : public call::LoadGuard {
+ public:
+  Overload(const net::EventLoop& loop, Duration target) : loop_(loop), shedder_(target) {}
+
+  sip::CallGate gate();
+  void watch(const sip::Edge& sip) { sip_ = &sip; }
+  void apply(Duration target, call::InviteSorter sorter);
+  OverloadSnapshot snapshot() const;
+
+  bool admits(std::uint32_t trunk, bool is_urgent) override;
+  std::optional<isup::CongestionLevel> congestion_level() const override;
+
+ private:
+  Duration delay() const { return std::max(loop_.lag(), sip_->queue_delay()); }
+
+  const net::EventLoop& loop_;
+  const sip::Edge* sip_ = nullptr;
+  mutable std::mutex mutex_;
+  LoadShedder shedder_;
+  call::InviteSorter sorter_;
+};
+
+}  // namespace sipigw::daemon

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <string>
+
+#include "call_records.hpp"
+#include "observation.hpp"
+#include "sipigw/call/switchboard.hpp"
+#include "sipigw/store/redis.hpp"
+#include "sipigw/store/state_store.hpp"
+
+namespace sipigw::daemon {
+
+/// Joins the switchboard to its store. An ended call stays stored until its record is written, and
+/// a stored call that has a record is dropped, so each gets exactly one.
+class StateKeeping final : private call::StateListener {
+ public:
+  /// Reads the store. `lease` is null unless the node is one of a pair.
+  StateKeeping(const config::Config& config, const store::Lease* lease, TimerWheel& timers,
+               Log& log);
+
+  /// Why the stored state could not be read, though it may be sound; empty if it could.
+  const std::string& load_problem() const { return load_problem_; }
+  /// The operator's blocking, as the other node of a pair has left it.
+  std::optional<std::string> inherited_blocking() const;
+  void keep_blocking(const std::string& text);
+
+  /// Resumes what was stored, and from then on stores each change.
+  void start(call::Switchboard& switchboard, const CallRecords& records, WallTime run);
+  /// Whether a next run would find the calls.
+  bool is_sound() const { return store_ && store_->problem().empty() && store_->wanted(); }
+  /// Once the records are finished.
+  void close();
+  void observe(Observation& seen) const;
+
+ private:
+  struct EndedCall {
+    /// Of the records, counted from the start.
+    std::uint64_t record = 0;
+    call::StateKey key = 0;
+    Bytes entry;
+    bool is_stored = false;
+  };
+
+  void on_change() override;
+  void on_circuit_taken_or_freed(call::StateKey key) override { store_->note_unsaved(key); }
+  void on_answered_call_over(call::StateKey key, Bytes entry) override;
+
+  void set_aside(const std::string& damage);
+  void flush();
+  void add_ended_calls(store::Entries& entries, bool is_everything);
+
+  TimerWheel& timers_;
+  Log& log_;
+  bool is_paired_;
+  std::string records_folder_;
+  std::optional<store::StateStore> store_;
+  call::StoredState inherited_;
+  call::Switchboard* switchboard_ = nullptr;
+  const CallRecords* records_ = nullptr;
+  std::deque<EndedCall> ended_;
+  Bytes blocking_;
+  bool blocking_has_changed_ = false;
+  std::string load_problem_;
+  std::string damage_;
+  std::string damaged_copy_;
+  Timer flush_timer_{timers_};
+  Timer heartbeat_{timers_};
+};
+
+}  // namespace sipigw::daemon

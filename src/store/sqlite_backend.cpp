@@ -1,0 +1,162 @@
+// One table of keys and values. A commit survives the process at once, and the host once the log
+// has been checkpointed.
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sqlite3.h>
+#include <unistd.h>
+
+#include <filesystem>
+
+#include "aside.hpp"
+#include "sipigw/store/backend.hpp"
+
+namespace sipigw::store {
+
+namespace {
+
+class SqliteBackend final : public Backend {
+ public:
+  explicit SqliteBackend(std::string path) : path_(std::move(path)) {}
+
+  Result<Entries, LoadFault> load() override {
+    if (!open()) {
+      return fault();
+    }
+    const Statement check = prepare("PRAGMA quick_check(1)");
+    if (!check || sqlite3_step(check.get()) != SQLITE_ROW) {
+      return fault();
+    }
+    if (as_text(column(check, 0)) != "ok") {
+      return LoadFault{LoadFault::Kind::damaged, path_ + " fails SQLite's own check"};
+    }
+    const Statement all = prepare("SELECT key, value FROM entries");
+    Entries entries;
+    int step = SQLITE_ERROR;
+    while (all && (step = sqlite3_step(all.get())) == SQLITE_ROW) {
+      const ByteView value = column(all, 1);
+      entries[static_cast<Key>(sqlite3_column_int64(all.get(), 0))].assign(value.begin(),
+                                                                           value.end());
+    }
+    return step == SQLITE_DONE ? Result<Entries, LoadFault>(std::move(entries)) : fault();
+  }
+
+  Outcome write(const Entries& changes, bool replaces_all) override {
+    bool is_sound = open() && run(replaces_all ? "BEGIN; DELETE FROM entries" : "BEGIN");
+    for (auto next = changes.begin(); is_sound && next != changes.end(); ++next) {
+      const auto& [key, value] = *next;
+      sqlite3_stmt* const statement = value.empty() ? erase_.get() : put_.get();
+      sqlite3_bind_int64(statement, 1, static_cast<sqlite3_int64>(key));
+      if (!value.empty()) {
+        sqlite3_bind_blob64(statement, 2, value.data(), value.size(), SQLITE_STATIC);
+      }
+      is_sound = sqlite3_step(statement) == SQLITE_DONE && sqlite3_reset(statement) == SQLITE_OK;
+    }
+    if (is_sound && run(replaces_all ? "COMMIT; PRAGMA wal_checkpoint" : "COMMIT")) {
+      return Done{};
+    }
+    const LoadFault failure = fault();
+    if (failure.kind == LoadFault::Kind::damaged) {
+      static_cast<void>(set_aside());
+    } else if (put_) {
+      sqlite3_reset(put_.get());
+      sqlite3_reset(erase_.get());
+      run("ROLLBACK");
+    }
+    return Error{failure.message};
+  }
+
+  bool is_available() override { return open(); }
+
+  Result<std::string> set_aside() override {
+    if (database_) {  // Closing must not fold the log into the file.
+      sqlite3_db_config(database_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+    }
+    close();
+    const std::string aside = name_for_damaged(path_);
+    std::error_code error;
+    std::filesystem::rename(path_ + "-wal", aside + "-wal", error);
+    std::filesystem::rename(path_, aside, error);
+    return error ? Result<std::string>(Error{"cannot rename it: " + error.message()}) : aside;
+  }
+
+ private:
+  template <auto Release>
+  struct Releasing {
+    void operator()(auto* object) const { Release(object); }
+  };
+  using Statement = std::unique_ptr<sqlite3_stmt, Releasing<sqlite3_finalize>>;
+
+  static ByteView column(const Statement& row, int position) {
+    const auto* const octets =
+        static_cast<const std::uint8_t*>(sqlite3_column_blob(row.get(), position));
+    return {octets, static_cast<std::size_t>(sqlite3_column_bytes(row.get(), position))};
+  }
+
+  bool run(const char* statements) {
+    return sqlite3_exec(database_.get(), statements, nullptr, nullptr, nullptr) == SQLITE_OK;
+  }
+
+  Statement prepare(const char* text) {
+    sqlite3_stmt* statement = nullptr;
+    sqlite3_prepare_v2(database_.get(), text, -1, &statement, nullptr);
+    return Statement(statement);
+  }
+
+  bool open() {
+    if (erase_) {
+      return true;
+    }
+    close();
+    // It holds withheld numbers.
+    if (const int made = ::open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+        made >= 0) {
+      ::close(made);
+    }
+    sqlite3* opened = nullptr;
+    const int result = sqlite3_open_v2(path_.c_str(), &opened,
+                                       SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, nullptr);
+    database_.reset(opened);
+    if (result != SQLITE_OK ||
+        !run("PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = "
+             "NORMAL;"
+             "PRAGMA secure_delete = OFF; PRAGMA wal_autocheckpoint = 4000;"
+             "CREATE TABLE IF NOT EXISTS entries (key INTEGER PRIMARY KEY, value BLOB NOT NULL)")) {
+      return false;
+    }
+    put_ = prepare("INSERT OR REPLACE INTO entries (key, value) VALUES (?, ?)");
+    erase_ = put_ ? prepare("DELETE FROM entries WHERE key = ?") : nullptr;
+    return erase_ != nullptr;
+  }
+
+  void close() {
+    put_.reset();
+    erase_.reset();
+    database_.reset();
+  }
+
+  LoadFault fault() const {
+    using enum LoadFault::Kind;
+    const int code = sqlite3_errcode(database_.get());
+    if (code == SQLITE_BUSY) {
+      return {in_use,
+              path_ + " is in use by another process; give each daemon its own node.state_dir"};
+    }
+    const bool is_damage = code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR;
+    return {is_damage ? damaged : unavailable,
+            fmt::format("{}: {}", path_, sqlite3_errmsg(database_.get()))};
+  }
+
+  std::string path_;
+  std::unique_ptr<sqlite3, Releasing<sqlite3_close>> database_;
+  Statement put_;
+  Statement erase_;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> sqlite_backend(std::string path) {
+  return std::make_unique<SqliteBackend>(std::move(path));
+}
+
+}  // namespace sipigw::store
