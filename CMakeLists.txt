@@ -27,7 +27,7 @@ foreach(module IN LISTS modules)
 endforeach()
 
 if(SIPIGW_TESTS)
-  foreach(suite IN ITEMS support ${modules} end_to_end)
+  foreach(suite IN ITEMS support ${modules} simulation fuzz benchmark end_to_end)
     add_subdirectory(tests/${suite})
   endforeach()
 endif()

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "sipigw/base/text.hpp"
@@ -74,6 +75,11 @@ bool Exchange::is_ready() const {
          mtp_.is_reachable(settings_.remote_point_code);
 }
 
+std::size_t Exchange::free_circuits() const {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(circuits_, [](const auto& each) { return each.second.is_free(); }));
+}
+
 void Exchange::on_resume() {
   await_resets();
 }
@@ -92,6 +98,7 @@ void Exchange::await_resets() {
 
 void Exchange::send_reset(Circuit& circuit) {
   enter(circuit, State::resetting);
+  circuit.timer = timers_.start(rlc_wait, [this, &circuit] { send_reset(circuit); });
   send(circuit.cic, Message(MessageType::rsc));
 }
 

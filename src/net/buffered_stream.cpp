@@ -11,7 +11,8 @@
 namespace sipigw::net {
 namespace {
 
-constexpr std::size_t octets_per_read = 16384;
+/// So much that a backlog of messages shows as lag of the loop.
+constexpr std::size_t octets_per_read = 65536;
 
 void drop_front(Bytes& buffer, std::size_t count) {
   buffer.erase(buffer.begin(), buffer.begin() + static_cast<std::ptrdiff_t>(count));

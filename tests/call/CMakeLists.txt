@@ -17,6 +17,7 @@ sipigw_tests(call USES lab LIBRARIES scripted_exchange SOURCES
   named_peers_test.cpp
   network_options_test.cpp
   outgoing_call_test.cpp
+  overload_test.cpp
   peers_test.cpp
   preconditions_test.cpp
   random_events_test.cpp
@@ -24,9 +25,11 @@ sipigw_tests(call USES lab LIBRARIES scripted_exchange SOURCES
   reconfiguration_test.cpp
   reliable_responses_test.cpp
   rig.cpp
+  resumption_test.cpp
   routing_test.cpp
   scripted_sip.cpp
   services_test.cpp
   session_timer_test.cpp
   sip_overlap_test.cpp
   summary_test.cpp)
+target_compile_definitions(call_tests PRIVATE SIPIGW_STORED="${CMAKE_CURRENT_SOURCE_DIR}/stored")

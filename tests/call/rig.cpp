@@ -17,8 +17,9 @@ media::GatewaySettings with_names(media::GatewaySettings gateway) {
 }  // namespace
 
 CallRig::CallRig(media::GatewaySettings gateway, lab::MediaGatewaySettings lab)
-    : media_gateway(std::move(lab), to_controller_, time.timers(), log),
-      controller(with_names(std::move(gateway)), to_gateway_, time.timers(), log) {
+    : gateway_settings_(with_names(std::move(gateway))),
+      media_gateway(std::move(lab), to_controller_, time.timers(), log),
+      controller(gateway_settings_, to_gateway_, time.timers(), log) {
   settings = {
       .country_code = "49",
       .sip = {{.name = "carrier", .policy = {.trusted = true}, .peers = {sip.source}}},
@@ -37,7 +38,8 @@ call::Ports CallRig::ports() {
   return {.sip = &sip,
           .networks = {{"national", {&exchange, exchange.variant}}},
           .gateways = further_gateways,
-          .on_call_ended = [this](const call::CallSummary& call) { ended_calls.push_back(call); }};
+          .on_call_ended = [this](const call::CallSummary& call) { ended_calls.push_back(call); },
+          .load_guard = load_guard};
 }
 
 void CallRig::reconfigure() {
@@ -52,6 +54,26 @@ void CallRig::start() {
   deliver_media();
   exchange.acknowledge_resets();
   transactions_at_start_ = controller.status().transactions.requests_sent;
+}
+
+Result<call::Resumption> CallRig::restart(const call::StoredState& state,
+                                          call::StateListener& listener) {
+  switchboard.reset();
+  exchange.set_reachable(false);
+  gateway_settings_.first_transaction_id += 1000;
+  std::destroy_at(&controller);
+  std::construct_at(&controller, gateway_settings_, to_gateway_, time.timers(), log);
+  switchboard.emplace(settings, ports(), time.timers(), log,
+                      gateway_settings_.first_transaction_id);
+  sip.user = &switchboard->sip_user();
+  switchboard->keep_state(listener, time.wall());
+  return switchboard->resume(state);
+}
+
+void CallRig::reach_neighbours() {
+  exchange.set_reachable(true);
+  controller.start();
+  deliver_media();
 }
 
 void CallRig::start_plain_sip() {

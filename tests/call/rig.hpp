@@ -32,6 +32,9 @@ class CallRig : public testing::Test {
 
   void start();
   void start_plain_sip();
+  /// As after a crash: all is gone but `state`. The neighbours are not yet in reach.
+  Result<call::Resumption> restart(const call::StoredState& state, call::StateListener& listener);
+  void reach_neighbours();
   /// Puts changed `settings` in force.
   void reconfigure();
   mapping::Policy& policy() { return settings.sip.front().policy; }
@@ -70,6 +73,7 @@ class CallRig : public testing::Test {
   call::Settings settings;
   std::map<std::string, media::Gateway*> further_gateways;
   std::vector<call::CallSummary> ended_calls;
+  call::LoadGuard* load_guard = nullptr;
 
  private:
   struct Pipe final : h248::Sender {
@@ -80,6 +84,7 @@ class CallRig : public testing::Test {
   call::Ports ports();
   void deliver_media();
 
+  media::GatewaySettings gateway_settings_;
   Pipe to_gateway_;
   Pipe to_controller_;
   bool media_stalled_ = false;

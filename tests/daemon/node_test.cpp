@@ -158,8 +158,9 @@ TEST_F(NodeTest, when_monitoring_gets_a_new_configuration_then_the_log_and_the_l
 TEST_F(NodeTest, when_stopped_without_calls_then_it_is_finished_at_once) {
   start();
   EXPECT_FALSE(supervisor->is_finished());
-  supervisor->stop();
-  EXPECT_TRUE(supervisor->is_finished());
+  supervisor->stop(false);
+  EXPECT_TRUE(test::run_until(loop, [&] { return supervisor->is_finished(); }));
+  EXPECT_FALSE(log.mentions("without waiting longer"));
 }
 
 TEST(Folders, when_they_are_missing_then_they_are_made_or_the_key_to_change_is_named) {

@@ -92,8 +92,8 @@ class Operation(Case):
         site.await_ready()
         self.assert_call_passes(site)
 
-    def test_when_sigterm_comes_then_calls_are_released_on_every_side(self):
-        site = self.site()
+    def test_when_sigterm_comes_without_a_store_then_calls_are_released_on_every_side(self):
+        site = self.site(node_keys=["store: none"])
         site.start(*LONG_CALL, "--wait-for-start")
         neighbours = site.start_carrier(*LONG_CALL), site.exchange
         site.exchange.type("start")

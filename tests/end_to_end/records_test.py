@@ -100,8 +100,8 @@ class Records(Case):
                         sip_call_id="'" + HOSTILE_CALL_ID.replace("\xff", r"\xff"))
         self.assertFalse([cell for cell in rows[0].values() if re.match(r"[-+=@]", cell)])
 
-    def test_when_the_daemon_stops_during_a_call_then_that_has_its_record(self):
-        site = self.site()
+    def test_when_the_daemon_stops_and_keeps_no_call_then_that_has_its_record(self):
+        site = self.site(node_keys=["store: none"])
         site.start()
         self.expect_status(site.start_carrier(*LONG_CALL), 1)
         await_answered(site, 1)

@@ -1,2 +1,3 @@
 sipigw_tests(store SOURCES
-  blocked_circuits_test.cpp)
+blocked_circuits_test.cpp
+  state_store_test.cpp)

@@ -12,7 +12,7 @@ namespace sipigw::store {
 namespace {
 
 using isup::SupervisionType;
-using Entries = std::vector<BlockedCircuits::Entry>;
+using Blocked = std::vector<BlockedCircuits::Entry>;
 
 // Every later release must read this.
 constexpr std::string_view format_1 =
@@ -28,7 +28,7 @@ BlockedCircuits::Entry entry(std::string_view cics,
 struct StoredBlocks : testing::Test {
   test::ScratchFolder folder;
   test::RecordingLog log;
-  const Entries sample{entry("1-2,4-15"), entry("7", SupervisionType::hardware_failure)};
+  const Blocked sample{entry("1-2,4-15"), entry("7", SupervisionType::hardware_failure)};
 };
 
 TEST_F(StoredBlocks, when_blocks_change_then_file_has_format_1) {

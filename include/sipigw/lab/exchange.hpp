@@ -60,6 +60,7 @@ class Exchange final : public Caller, private m3ua::MtpUser {
   void call(std::string_view number) override;
   void hang_up_all() override;
   bool is_ready() const override;
+  std::size_t free_circuits() const;
   /// What the exchange sends on a circuit in the 20 ms in which it has received `heard`.
   Frame exchange_audio(isup::Cic cic, const Frame& heard);
 

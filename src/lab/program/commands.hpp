@@ -28,6 +28,7 @@ struct ExchangeOptions {
   std::string remote_point_code = "101";
   std::string network_indicator = "national";
   std::uint32_t routing_context = 1;
+  std::string traffic_mode = "loadshare";
   std::string cics = "1-15,17-31";
   std::string bearer_setup = "fast-forward";
   bool notification = false;

@@ -82,6 +82,8 @@ void add_options(CLI::App& command, ExchangeOptions& options) {
   add_choice(command, "--network-indicator", options.network_indicator,
              {"national", "international"}, "Of the SS7 network");
   command.add_option("--routing-context", options.routing_context, "Of the gateway's traffic");
+  add_choice(command, "--traffic-mode", options.traffic_mode, {"loadshare", "override"},
+             "With override, the ASP that became active last has all traffic");
   command.add_option("--cics", options.cics, "The circuits to the gateway");
   command.add_option("--audio", options.audio, "The UDP address at which its circuits carry audio");
   add_caller(command, options.caller);

@@ -64,7 +64,9 @@ Result<int> run_exchange(const ExchangeOptions& options) {
       .network_indicator = options.network_indicator == "national"
                                ? m3ua::NetworkIndicator::national
                                : m3ua::NetworkIndicator::international,
-      .routing_context = m3ua::RoutingContext(options.routing_context)};
+      .routing_context = m3ua::RoutingContext(options.routing_context),
+      .traffic_mode = options.traffic_mode == "override" ? m3ua::TrafficMode::override
+                                                         : m3ua::TrafficMode::loadshare};
   const ExchangeSettings settings{
       .variant = &variant,
       .remote_point_code = steps.take("--remote-point-code",

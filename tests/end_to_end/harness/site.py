@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .stage import HOST, Process, Stage, wait_until
+from .stage import HOST, PATIENCE, Process, Stage, wait_until
 
 
 class Tally(NamedTuple):
@@ -54,6 +54,9 @@ class Site:
     record_keys: Sequence[str] = ()
     # What the daemon's command line begins with.
     launcher: Sequence[object] = ()
+    traffic_mode: str = "loadshare"
+    address: str = HOST
+    lab_address: str = HOST
 
     def __post_init__(self) -> None:
         self.sip_port = self.stage.free_port()
@@ -62,12 +65,16 @@ class Site:
         self.h248_port = self.stage.free_port()
         self.media_gateway_port = self.stage.free_port()
         self.metrics_port = self.stage.free_port() if self.serves_metrics else None
-        self.records = self.stage.folder / self.name / "cdr"
         self.carrier_transport = "udp" if self.sip_transport == "tls" else self.sip_transport
-        self.file = self.stage.folder / f"{self.name}.yaml"
-        self.socket = self.stage.folder / f"{self.name}.sock"
-        self.trace = self.stage.folder / f"{self.name}.trace"
         self.is_direct = "bearer: direct" in self.trunk_keys
+        self.take_name(self.name)
+
+    def take_name(self, name: str) -> None:
+        self.name = name
+        self.records = self.stage.folder / name / "cdr"
+        self.file = self.stage.folder / f"{name}.yaml"
+        self.socket = self.stage.folder / f"{name}.sock"
+        self.trace = self.stage.folder / f"{name}.trace"
 
     def configuration(self) -> str:
         udp_port = f", remote_udp_port: {self.m3ua_port}" if self.link == "sctp-udp" else ""
@@ -76,11 +83,13 @@ class Site:
         gateways = "" if self.is_direct else f"""\
 media_gateways:
   mgw1:
-    local: "{self.h248_transport}:{HOST}:{self.h248_port}"
-    remote: "{self.h248_transport}:{HOST}:{self.media_gateway_port}"
+    local: "{self.h248_transport}:{self.address}:{self.h248_port}"
+    remote: "{self.h248_transport}:{self.lab_address}:{self.media_gateway_port}"
     version: 2
     ip_termination: "rtp/$"
 {lines_of(self.gateway_keys)}"""
+        link = f'transport: {self.link}, remote: "{self.lab_address}:{self.m3ua_port}"{udp_port}'
+        peer = self.peer.format(port=self.peer_port) or self._sip(self.lab_address, self.peer_port)
         ends = "" if self.is_direct else ", gateway: mgw1"
         ends += ', termination: "tdm/1/{cic}"' if self.trunk == "isup" else ""
         return f"""\
@@ -93,7 +102,7 @@ node:
 metrics: {{listen: {metrics}}}
 {records}\
 sip:
-  listen: ["{self._sip(self.sip_port)}"]
+  listen: ["{self._sip(self.address, self.sip_port)}"]
 {lines_of(self.sip_keys, 2)}\
 ss7_networks:
   national:
@@ -101,15 +110,15 @@ ss7_networks:
     point_code: 101
     network_indicator: national
     routing_context: 1
-    traffic_mode: loadshare
+    traffic_mode: {self.traffic_mode}
     links:
-      - {{name: stp1, transport: {self.link}, remote: "{HOST}:{self.m3ua_port}"{udp_port}}}
+      - {{name: stp1, {link}}}
 {gateways}\
 interconnects:
   carrier-a:
     protocol: {self.protocol}
     rules: {self.rules}
-    peers: ["{self.peer.format(port=self.peer_port) or self._sip(self.peer_port)}"]
+    peers: ["{peer}"]
     trusted: true
 {lines_of(self.carrier_keys)}\
   pstn:
@@ -138,7 +147,8 @@ routes:
 
     def start_exchange(self, *options: object) -> Process:
         self.exchange = self._start_lab(
-            "exchange", "--transport", self.link, "--listen", f"{HOST}:{self.m3ua_port}",
+            "exchange", "--transport", self.link, "--traffic-mode", self.traffic_mode,
+            "--listen", f"{self.lab_address}:{self.m3ua_port}",
             "--udp-port", self.m3ua_port, "--cics", self._cic_range(),
             "--variant", self.variant if self.trunk == "isup" else self.trunk, *options)
         return self.exchange
@@ -147,8 +157,8 @@ routes:
         """`ports` are its own and its next hop's, if they are not the configured ones."""
         own, next_hop = ports or (self.peer_port, self.sip_port)
         self.carrier = self._start_lab(
-            "carrier", "--listen", f"{self.carrier_transport}:{HOST}:{own}",
-            "--gateway", f"{self.carrier_transport}:{HOST}:{next_hop}",
+            "carrier", "--listen", f"{self.carrier_transport}:{self.lab_address}:{own}",
+            "--gateway", f"{self.carrier_transport}:{self.address}:{next_hop}",
             "--protocol", self.protocol, "--variant", self.variant, *options)
         return self.carrier
 
@@ -156,7 +166,8 @@ routes:
         """`ports` are its own and its controller's, if they are not the configured ones."""
         own, controller = ports or (self.media_gateway_port, self.h248_port)
         self.media_gateway = self._start_lab(
-            "media-gateway", "--listen", f"{HOST}:{own}", "--controller", f"{HOST}:{controller}",
+            "media-gateway", "--listen", f"{self.lab_address}:{own}",
+            "--controller", f"{self.address}:{controller}",
             "--transport", self.h248_transport, *options)
         self.media_gateway.await_output("has registered")
 
@@ -184,13 +195,13 @@ routes:
     def await_ready(self, ready: bool = True) -> None:
         wait_until(f"'ready' is {ready}", lambda: self.ask("status")["ready"] is ready)
 
-    def await_idle(self) -> None:
+    def await_idle(self, patience: float = PATIENCE) -> None:
         def is_idle() -> bool:
             status = self.ask("status")
             counts = status["calls"]["active"], status["circuits"]["idle"]
             return counts == (0, len(self.cics)) and status["circuits"]["busy"] == 0
 
-        wait_until(f"{self.name} has no call and every circuit is idle", is_idle)
+        wait_until(f"{self.name} has no call and every circuit is idle", is_idle, patience)
 
     def await_gateway(self, **fields: object) -> None:
         """Until the first media gateway's report has those values."""
@@ -212,8 +223,8 @@ routes:
     def _ctl(self, *words: str) -> list[object]:
         return [self.stage.programs / "sipigwctl", "-s", self.socket, *words]
 
-    def _sip(self, port: int) -> str:
-        return f"{self.sip_transport}:{HOST}:{port}"
+    def _sip(self, address: str, port: int) -> str:
+        return f"{self.sip_transport}:{address}:{port}"
 
     def _cic_range(self) -> str:
         return f"{self.cics[0]}-{self.cics[-1]}"

@@ -1,0 +1,133 @@
+"""The daemon with everything on, among the neighbours that sipigw-load plays."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "end_to_end"))
+
+from harness.site import Site  # noqa: E402
+from harness.stage import HOST, PROJECT, Process, Stage, wait_until  # noqa: E402
+
+CIRCUITS_OF_A_TRUNK = 4095
+DIRECTIONS = {"sip": "SIP-I to ISUP", "isup": "ISUP to SIP-I"}
+MIB = 1 << 20
+
+
+def show(label: str, text: str) -> None:
+    print(f"{label:34}{text}", flush=True)
+
+
+def cpu_seconds(*pids: int) -> float:
+    """User plus system, of all their threads."""
+    return sum(time.clock_gettime((~pid << 3) | 2) for pid in pids)
+
+
+def resident_bytes(process: Process) -> int:
+    return int(Path(f"/proc/{process.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE")
+
+
+class Bench(Site):
+    """Each trunk has a network and a media gateway of its own."""
+
+    def start_with(self, trunks: int, plays_sip: bool = True, load_launcher: Sequence[object] = ()) -> None:
+        self.ports = [self.stage.free_port() for _ in range(trunks)]
+        self.metrics_port = self.stage.free_port()
+        self.cics = range(trunks * CIRCUITS_OF_A_TRUNK)
+        self.load = self.stage.start(
+            "load", *load_launcher, self.stage.programs.parent / "tests/sipigw-load",
+            self.peer_port * plays_sip, self.sip_port, *self.ports)
+        self.load.await_output("listening")
+        self._reports = 0
+        self.start_daemon()
+        self.await_idle(patience=300)
+
+    def configuration(self) -> str:
+        trunks = {f"{number:03}": port for number, port in enumerate(self.ports)}
+        return json.dumps({
+            "node": {"name": self.name, "country_code": "49", "control_socket": str(self.socket),
+                     "state_dir": str(self.stage.folder / self.name)},
+            "metrics": {"listen": f"{HOST}:{self.metrics_port}"},
+            "sip": {"listen": [f"udp:{HOST}:{self.sip_port}"]},
+            "ss7_networks": {f"n{name}": {
+                "variant": "itu", "point_code": 101, "network_indicator": "national", "routing_context": 1,
+                "links": [{"name": f"l{name}", "transport": "tcp", "remote": f"{HOST}:{port}"}],
+            } for name, port in trunks.items()},
+            "media_gateways": {f"m{name}": {
+                "local": f"udp:{HOST}:{port + 2}", "remote": f"udp:{HOST}:{port + 1}",
+            } for name, port in trunks.items()},
+            "interconnects": {
+                "carrier": {"protocol": "sip-i", "rules": "q1912.5", "trusted": True,
+                            "peers": [f"udp:{HOST}:{self.peer_port}"]},
+                **{f"t{name}": {
+                    "protocol": "isup", "network": f"n{name}", "remote_point_code": 202,
+                    "circuits": [{"cics": f"1-{CIRCUITS_OF_A_TRUNK}", "gateway": f"m{name}",
+                                  "termination": "tdm/1/{cic}"}]} for name in trunks}},
+            "routes": [route for name in trunks for route in (
+                {"from": "carrier", "prefix": f"+493{name}", "to": [f"t{name}"]},
+                {"from": f"t{name}", "to": ["carrier"]})],
+        }, indent=1) + "\n"
+
+    def offer(self, direction: str, rate: float, count: float, hold: float = 1) -> None:
+        self.load.type(f"{direction} {rate} {round(count)} {round(hold * 1000)}")
+
+    def totals(self) -> Any:
+        self._reports += 1
+        self.load.type("totals")
+        return json.loads(self.load.await_output(rf'(?m)^{{"report": ?{self._reports},.*}}$')[0])
+
+    def await_totals(self, what: str, hold: Callable[[Any], bool], patience: float = 90) -> Any:
+        return wait_until(what, lambda: totals if hold(totals := self.totals()) else None, patience)
+
+    def carry(self, direction: str, rate: float, seconds: float) -> Any:
+        """Runs calls to their end. Returns how many failed at either end, the daemon's CPU time
+        for each, and their delays."""
+        count = round(rate * seconds)
+        before = self.totals()
+        cpu = cpu_seconds(self.daemon.pid)
+        self.offer(direction, rate, count)
+        time.sleep(seconds + 1.1)
+        first = self.totals()
+
+        def ended(totals: Any, end: str, *kinds: str) -> int:
+            return sum(totals[end][kind] - before[end][kind] for kind in kinds)
+
+        last = self.await_totals("the calls end", lambda it: ended(it, "placed", "completed", "failed") == count)
+        return {"cpu_us": (cpu_seconds(self.daemon.pid) - cpu) / count * 1e6,
+                "failed": count - min(ended(last, end, "completed") for end in ("placed", "received")),
+                "late": count - ended(first, "placed", "completed", "failed"),
+                "delay_us": first["delay_us"], "text": last["placed"]["text"]}
+
+
+Measurement = Callable[[Stage, argparse.Namespace], bool]
+
+
+def main(parser: argparse.ArgumentParser, measurements: dict[str, Measurement], by_default: Sequence[str]) -> int:
+    """A measurement returns whether it has reached its figure."""
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = "\n".join(f"  {name:10}{each.__doc__}" for name, each in measurements.items())
+    parser.add_argument("--build", type=Path, default=PROJECT / "build", help="a configured build folder")
+    parser.add_argument("names", nargs="*", metavar="MEASUREMENT", default=by_default,
+                        help="by default: " + " ".join(by_default))
+    options = parser.parse_args()
+    if unknown := set(options.names) - set(measurements):
+        parser.error(f"there is no measurement '{unknown.pop()}'")
+    build = ["cmake", "--build", str(options.build), "--target", "programs", "sipigw-load"]
+    if subprocess.run(build, stdout=subprocess.DEVNULL).returncode != 0:
+        parser.error("cannot build; run packaging/quickstart test first")
+    short = []
+    for name in options.names:
+        with Stage(options.build / "bin") as stage:
+            try:
+                short += [] if measurements[name](stage, options) else [name]
+            except AssertionError as error:
+                print(stage.logs(), error, sep="\n", file=sys.stderr)
+                short.append(name)
+    print("SHORT OF THE FIGURE: " + ", ".join(short) if short else "PASSED")
+    return 1 if short else 0

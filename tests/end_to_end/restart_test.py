@@ -1,0 +1,110 @@
+"""Answered calls outlive the daemon."""
+
+import shutil
+import signal
+import socket
+
+from harness.case import Case
+from harness.site import tally
+from harness.stage import HOST, PROJECT, wait_until
+from harness.watching import (LONG_CALL, alarms, await_alarm, await_answered, await_no_alarm,
+                              await_records, ctl, records_in)
+
+
+class Restart(Case):
+    def start_with_a_call_each_way(self, **settings):
+        site = self.site(**settings)
+        site.start(*LONG_CALL, "--wait-for-start", "--trace", site.trace)
+        site.start_carrier(*LONG_CALL)
+        site.exchange.type("start")
+        self.calls = await_answered(site, 2)
+        return site
+
+    def crash(self, site):
+        def are_stored():
+            log = (site.records.parent / "state.db-wal").read_bytes()
+            return all(call["sip_call_id"].encode() in log for call in self.calls)
+
+        wait_until("the calls are stored", are_stored)
+        self.expect_status(site.daemon, -signal.SIGKILL)
+        site.daemon.send_signal(signal.SIGKILL)
+        site.daemon.wait()
+
+    def assert_calls_go_on(self, site):
+        site.trace.write_text("")
+        site.start_daemon()
+        site.await_ready()
+        self.assertEqual(site.ask("status")["calls"]["resumed"], 2)
+        site.carrier.type("hang-up")
+        for neighbour in (site.carrier, site.exchange):
+            neighbour.await_output("calls have ended")
+            neighbour.type("totals")
+            self.assertEqual(tally(neighbour, "placed"), (1, 1, 0))
+        site.await_idle()
+        site.daemon.stop()
+        self.assertNotRegex(site.trace.read_text(), "RSC|GRS")
+        self.assertEqual(
+            sorted((each["call"], each["cause"], each["answered"]) for each in records_in(site.records)),
+            [(call["id"], 16, True) for call in self.calls])
+
+    def test_when_the_daemon_is_killed_then_its_calls_go_on_without_a_reset(self):
+        site = self.start_with_a_call_each_way()
+        self.crash(site)
+        self.assert_calls_go_on(site)
+
+    def test_when_it_is_stopped_for_an_upgrade_then_bicc_calls_over_tcp_go_on_too(self):
+        site = self.start_with_a_call_each_way(trunk="bicc", sip_transport="tcp")
+        self.assertEqual(site.daemon.stop(), 0)
+        self.assertEqual(records_in(site.records), [])
+        self.assert_calls_go_on(site)
+
+    def test_when_the_store_is_damaged_then_it_is_set_aside_and_all_is_reset(self):
+        site = self.start_with_a_call_each_way()
+        site.daemon.stop()
+        state = site.records.parent
+        (state / "state.db").write_text("damaged" * 1000)
+        site.start_daemon()
+        self.assertIn("not a database", await_alarm(site, "store-damaged")["cause"])
+        site.await_idle()
+        site.await_gateway(contexts=0, auditing=False)
+        (aside,) = state.glob("state.db.damaged*")
+        self.assertEqual(aside.read_text(), "damaged" * 1000)
+        aside.unlink()
+        await_no_alarm(site)
+        for neighbour in (site.carrier, site.exchange):
+            self.expect_status(neighbour, 1)
+
+    def test_when_the_sample_of_version_1_is_found_then_its_call_gets_a_whole_record(self):
+        site = self.site(node_keys=["keep_calls_for: 1s"])
+        site.records.parent.mkdir()
+        shutil.copy(PROJECT / "tests/store/stored/version-1.db", site.records.parent / "state.db")
+        site.start()
+        (record,) = await_records(site.records, 1)
+        self.assertEqual([record[name] for name in ("from", "to", "calling", "called", "answered")],
+                         ["carrier-a", "pstn", "+49405550199", "+49305550100", True])
+        self.assertNotIn("store-damaged", alarms(site))
+
+    def test_when_drain_waits_then_it_ends_with_the_last_call(self):
+        site = self.start_with_a_call_each_way()
+        waiting = self.stage.start("drain", self.stage.programs / "sipigwctl", "-s", site.socket, "drain", "wait")
+        site.await_ready(False)
+        self.assertTrue(waiting.is_running())
+        site.carrier.type("hang-up")
+        self.assertEqual(waiting.wait(), 0)
+        self.assertEqual(site.ask("status")["calls"]["active"], 0)
+        site.exchange.await_output("calls have ended")
+
+    def test_when_the_node_is_no_pair_then_switchover_says_so(self):
+        site = self.site()
+        site.start()
+        self.assertIn("store: redis", ctl(site, "switchover").stderr)
+
+    def test_when_an_address_opens_too_many_connections_then_calls_still_pass(self):
+        site = self.site(sip_transport="tcp")
+        site.start()
+        carrier = site.start_carrier("--calls", 1, "--hold", 0, "--wait-for-start")
+        for _ in range(40):
+            self.stage.enter_context(socket.create_connection((HOST, site.sip_port), source_address=("127.0.0.9", 0)))
+        site.daemon.await_output("127.0.0.9.*too many connections")
+        carrier.type("start")
+        self.assertEqual(carrier.wait(), 0)

@@ -1,0 +1,9 @@
+add_executable(sipigw-simulation lossy_sip.cpp main.cpp world.cpp)
+target_include_directories(sipigw-simulation PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+target_compile_options(sipigw-simulation PRIVATE ${SIPIGW_WARNINGS})
+target_link_libraries(sipigw-simulation PRIVATE sipigw_call sipigw_lab)
+set_target_properties(sipigw-simulation PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+
+add_test(NAME simulation COMMAND sipigw-simulation 1 6 400)
+set_tests_properties(simulation PROPERTIES LABELS unit)

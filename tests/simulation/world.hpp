@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace sipigw::simulation {
+
+struct Findings {
+  std::uint64_t answered = 0;
+  std::uint64_t resumed = 0;
+  std::uint64_t crashes = 0;
+  std::uint64_t link_outages = 0;
+  std::uint64_t media_restarts = 0;
+  std::vector<std::string> faults;
+};
+
+/// Places calls through the whole core, between the lab's neighbours, while everything around it
+/// fails. Then the failures stop, and nothing may be left. The seed decides all of it.
+Findings simulate(std::uint32_t seed, std::uint64_t calls, bool shows_log);
+
+}  // namespace sipigw::simulation
