@@ -27,7 +27,9 @@ def seconds_to_first_answer(records: list[Any], since: float) -> float:
 
     # A call that the old run began proves nothing.
     runs = sorted({each["run"] for each in records})
-    return min(seconds(each["answer_time"]) for each in records if each["answered"] and each["run"] == runs[-1])
+    return min(
+        seconds(each["answer_time"]) for each in records
+        if each["answered"] and each["run"] == runs[-1])
 
 
 def ip(command: str, *launcher: object) -> None:
@@ -40,15 +42,18 @@ def add_host(stage: Stage, number: int) -> list[object]:
     holder.await_output("up")
     launcher: list[object] = ["nsenter", "-t", holder.pid, "-n"]
     ip(f"link add host{number} master lan up type veth peer name eth0 netns {holder.pid}")
-    for command in (f"address add 10.9.0.{number}/24 dev eth0", "link set eth0 up", "link set lo up"):
+    for command in (f"address add 10.9.0.{number}/24 dev eth0", "link set eth0 up",
+                    "link set lo up"):
         ip(command, *launcher)
     return launcher
 
 
 def fail_over(stage: Stage, how: str) -> bool:
-    for command in ("link set lo up", "link add lan up type bridge", f"address add {LAB}/24 dev lan"):
+    for command in ("link set lo up", "link add lan up type bridge",
+                    f"address add {LAB}/24 dev lan"):
         ip(command)
-    take = f"ip address replace {SERVICE}/24 dev eth0; busybox arping -q -U -c 2 -I eth0 {SERVICE} &"
+    take = (f"ip address replace {SERVICE}/24 dev eth0;"
+            f" busybox arping -q -U -c 2 -I eth0 {SERVICE} &")
     port = stage.free_port()
     start_redis(stage, port, "--bind", LAB, "--protected-mode", "no")
     nodes = Nodes(Site(stage, cics=range(1, 2048), address=SERVICE, lab_address=LAB), [
@@ -58,13 +63,15 @@ def fail_over(stage: Stage, how: str) -> bool:
     first.launcher, second.launcher = add_host(stage, 2), add_host(stage, 3)
     nodes.start()
     held = first.start_carrier("--calls", HELD_CALLS, "--rate", 500, "--hold", 12)
-    wait_until("all are answered", lambda: first.ask("status")["calls"]["answered"] == HELD_CALLS)
+    wait_until("all are answered",
+               lambda: bool(first.ask("status")["calls"]["answered"] == HELD_CALLS))
     first.start_carrier("--calls", 800, "--rate", 100, "--hold", 0.2, "--called", "+49305550007",
                         ports=(stage.free_port(), first.sip_port))
     time.sleep(1)
 
     failed = time.time()
-    first.daemon.send_signal(signal.SIGKILL) if how == "killed" else None
+    if how == "killed":
+        first.daemon.send_signal(signal.SIGKILL)
     ip("link set host2 nomaster")
     second.await_ready()
     if how == "cut off":
@@ -78,15 +85,19 @@ def fail_over(stage: Stage, how: str) -> bool:
     kept = sum(each["duration_ms"] >= 12_000 and each["cause"] == 16 for each in records)
     outage = seconds_to_first_answer(records, failed)
     clashes = first.exchange.output().count("unexpected IAM")
-    show(f"active node {how}", f"{tally(held, 'placed').completed} of {HELD_CALLS} held calls complete, {kept} whole records;"
+    completed = tally(held, "placed").completed
+    show(f"active node {how}",
+         f"{completed} of {HELD_CALLS} held calls complete, {kept} whole records;"
          f" a new call is answered after {outage:.2f} s; {clashes} IAMs on a busy circuit")
-    return tally(held, "placed").completed == kept == HELD_CALLS and outage <= 1.5 and clashes == 0
+    return completed == kept == HELD_CALLS and outage <= 1.5 and clashes == 0
 
 
 def measure_failover(stage: Stage, options: argparse.Namespace) -> bool:
     """the active node of a pair dies with its host, and is cut off, in network namespaces"""
     unshare = ["unshare", "-n" if os.geteuid() == 0 else "-rn", sys.executable, "-B", __file__]
-    return not any([subprocess.run([*unshare, stage.programs, how]).returncode for how in ("killed", "cut off")])
+    return not any([
+        subprocess.run([*unshare, stage.programs, how]).returncode
+        for how in ("killed", "cut off")])
 
 
 if __name__ == "__main__":

@@ -30,10 +30,12 @@ def kill(stage: Stage, options: argparse.Namespace) -> bool:
     totals = bench.totals()
     bench.daemon.stop()
     records = records_in(bench.records)
-    kept = [(each["run"], each["call"]) for each in records if each["duration_ms"] >= 15_000 and each["cause"] == 16]
+    kept = [(each["run"], each["call"]) for each in records
+            if each["duration_ms"] >= 15_000 and each["cause"] == 16]
     outage = seconds_to_first_answer(records, killed)
-    show("kill -9", f"{resumed} calls resumed, {len(kept)} whole records, {totals['received']['failed']} failed at the"
-                    f" exchange; a new call is answered after {outage:.2f} s")
+    show("kill -9", f"{resumed} calls resumed, {len(kept)} whole records,"
+                    f" {totals['received']['failed']} failed at the exchange;"
+                    f" a new call is answered after {outage:.2f} s")
     return resumed == len(kept) == len(set(kept)) == 10_000 and outage <= 2
 
 
@@ -54,7 +56,7 @@ def overload(stage: Stage, options: argparse.Namespace) -> bool:
     bench = Bench(stage, launcher=["taskset", "-c", "0"])
     bench.start_with(trunks=4, load_launcher=["taskset", "-c", "1"])
     capacity = options.capacity or 1000
-    while not options.capacity and not bench.carry("sip", capacity * 1.1, 5)["failed"]:
+    while not options.capacity and not bench.carry("sip", capacity * 1.1, 5).failed:
         capacity = round(capacity * 1.1)
     before = bench.totals()["received"]["completed"]
     bench.offer("sip", 3 * capacity, 3 * capacity * 60)
@@ -63,18 +65,20 @@ def overload(stage: Stage, options: argparse.Namespace) -> bool:
     seconds = recovery(bench, capacity / 2)
     bench.await_idle(patience=90)
     totals = bench.totals()
-    show("overload", f"capacity {capacity} calls/s; of {3 * capacity}/s it completes {completed:.0f}/s, or"
-                     f" {completed / capacity:.0%}; the last call fails {seconds:.1f} s after;"
-                     f" {totals['received']['failed']} admitted calls have failed")
+    show(
+        "overload",
+        f"capacity {capacity} calls/s; of {3 * capacity}/s it completes {completed:.0f}/s, or"
+        f" {completed / capacity:.0%}; the last call fails {seconds:.1f} s after;"
+        f" {totals['received']['failed']} admitted calls have failed")
     return bool(completed >= 0.85 * capacity and seconds <= 2 and totals["contexts"] == 0)
 
 
 def is_unharmed(bench: Bench, label: str) -> bool:
     bench.await_idle(patience=90)
     during = bench.totals()
-    after = [bench.carry(direction, 1000, 3)["failed"] for direction in ("sip", "isup")]
-    show(label, f"{during['placed']['failed']} of {during['placed']['started']} calls failed, {during['contexts']}"
-                f" contexts left; {sum(after)} of 6000 fail afterwards")
+    after = [bench.carry(direction, 1000, 3).failed for direction in ("sip", "isup")]
+    show(label, f"{during['placed']['failed']} of {during['placed']['started']} calls failed,"
+                f" {during['contexts']} contexts left; {sum(after)} of 6000 fail afterwards")
     return not any([during["contexts"], *after])
 
 
@@ -96,8 +100,10 @@ def clock(stage: Stage, options: argparse.Namespace) -> bool:
     offset = stage.folder / "offset"
     offset.write_text("+0\n")
     library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))
-    bench = Bench(stage, launcher=["env", f"LD_PRELOAD={library}", f"FAKETIME_TIMESTAMP_FILE={offset}",
-                                   "FAKETIME_CACHE_DURATION=1", "FAKETIME_DONT_FAKE_MONOTONIC=1"])
+    bench = Bench(
+        stage, launcher=[
+            "env", f"LD_PRELOAD={library}", f"FAKETIME_TIMESTAMP_FILE={offset}",
+            "FAKETIME_CACHE_DURATION=1", "FAKETIME_DONT_FAKE_MONOTONIC=1"])
     bench.start_with(trunks=2)
     for direction in ("sip", "isup"):
         bench.offer(direction, 500, 6000)
@@ -107,7 +113,8 @@ def clock(stage: Stage, options: argparse.Namespace) -> bool:
     records = records_in(bench.records)
     longest = max(each["duration_ms"] for each in records)
     assert len({each["start_time"][:16] for each in records}) >= 3, "the calendar has not moved"
-    return is_unharmed(bench, "clock steps") and bench.totals()["placed"]["failed"] == 0 and longest < 2000
+    unharmed = is_unharmed(bench, "clock steps")
+    return unharmed and bench.totals()["placed"]["failed"] == 0 and longest < 2000
 
 
 def soak(stage: Stage, options: argparse.Namespace) -> bool:
@@ -126,7 +133,13 @@ def soak(stage: Stage, options: argparse.Namespace) -> bool:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--capacity", type=int, default=0, help="calls/s; by default the overload run searches for it")
+    parser.add_argument("--capacity", type=int, default=0,
+                        help="calls/s; by default the overload run searches for it")
     parser.add_argument("--soak-rate", type=int, default=500, help="calls/s")
-    short_ones = {"kill": kill, "failover": measure_failover, "overload": overload, "pause": pause, "clock": clock}
+    short_ones = {
+        "kill": kill,
+        "failover": measure_failover,
+        "overload": overload,
+        "pause": pause,
+        "clock": clock}
     sys.exit(main(parser, {**short_ones, "soak": soak}, list(short_ones)))

@@ -17,21 +17,26 @@ class Dispatcher(Case):
         listed = self.stage.folder / "dispatcher.list"
         listed.write_text("".join(f"1 sip:{HOST}:{node.sip_port}\n" for node in self.nodes))
         text = (PROJECT / "config/kamailio/dispatcher.cfg").read_text()
-        for example, own in (("192.0.2.1:5060", f"{HOST}:{proxy}"), ("198.51.100.1:5060", f"{HOST}:{carrier}"),
+        for example, own in (("192.0.2.1:5060", f"{HOST}:{proxy}"),
+                             ("198.51.100.1:5060", f"{HOST}:{carrier}"),
                              ("/etc/kamailio/dispatcher.list", str(listed))):
             text = text.replace(example, own)
         file = self.stage.folder / "kamailio.cfg"
         file.write_text(text)
-        kamailio = self.stage.start("kamailio", "kamailio", "-DD", "-E", "-n", 1, "-f", file, "-Y", self.stage.folder, "-m", 32, "-M", 8)
+        kamailio = self.stage.start("kamailio", "kamailio", "-DD", "-E", "-n", 1, "-f", file, "-Y",
+                                    self.stage.folder, "-m", 32, "-M", 8)
         wait_until("Kamailio listens", lambda: is_listening(proxy) or not kamailio.is_running())
         self.ports = carrier, proxy
 
     def place(self, count):
-        carrier = self.nodes[0].start_carrier("--calls", count, "--rate", 50, "--hold", 0, ports=self.ports)
+        carrier = self.nodes[0].start_carrier("--calls", count, "--rate", 50, "--hold", 0,
+                                              ports=self.ports)
         self.assertEqual(carrier.wait(), 0)
 
     def answered(self):
-        return [node.ask("status")["calls"]["answered"] for node in self.nodes if node.daemon.is_running()]
+        return [
+            node.ask("status")["calls"]["answered"] for node in self.nodes
+            if node.daemon.is_running()]
 
     def test_when_nodes_drain_or_die_then_the_others_carry_every_call(self):
         east, west = self.nodes

@@ -28,13 +28,16 @@ class Pair(Case):
         self.await_stored(self.port)
 
     def await_stored(self, port):
-        wait_until("the call is in Redis", lambda: self.stage.run(
-            "redis-cli", "-p", port, *["-a", "secret"] * self.has_password, "HEXISTS", "sipigw:state", self.call["id"]).stdout == "1\n")
+        wait_until(
+            "the call is in Redis",
+            lambda: self.stage.run("redis-cli", "-p", port, *["-a", "secret"] * self.has_password,
+                                   "HEXISTS", "sipigw:state", self.call["id"]).stdout == "1\n")
 
     has_password = False
 
     def await_active(self, site):
-        wait_until(f"{site.name} is ready", lambda: '"ready":true' in ctl(site, "--json", "status").stdout.replace(" ", ""))
+        wait_until(f"{site.name} is ready",
+                   lambda: '"ready":true' in ctl(site, "--json", "status").stdout.replace(" ", ""))
 
     def assert_call_ends_at(self, site):
         self.await_active(site)
@@ -63,7 +66,8 @@ class Pair(Case):
             "redis-cli", "-p", self.port, "-a", "secret", "HVALS", "sipigw:state").stdout)
         self.kill_first()
         self.await_active(self.second)
-        wait_until("one circuit is blocked", lambda: self.second.ask("status")["circuits"]["blocked"] == 1)
+        wait_until("one circuit is blocked",
+                   lambda: self.second.ask("status")["circuits"]["blocked"] == 1)
         self.second.ask("unblock", "pstn", "30")
         await_alarm(self.second, "no-standby")
         self.assertEqual(self.addresses.read_text().split(), ["give", "take", "give", "take"])
@@ -78,7 +82,8 @@ class Pair(Case):
         Nodes.switch_over(self.second)
         self.assert_call_ends_at(self.first)
 
-    def test_when_redis_is_lost_and_comes_back_empty_then_no_call_stops_and_all_is_stored_anew(self):
+    def test_when_redis_is_lost_and_comes_back_empty_then_no_call_stops_and_all_is_stored_anew(
+            self):
         redis = start_redis(self.stage, self.port)
         self.start()
         redis.stop()
@@ -102,7 +107,8 @@ class Pair(Case):
         start_redis(self.stage, self.port)
         self.start()
         self.second.daemon.stop()
-        self.stage.run("redis-cli", "-p", self.port, "MSET", "sipigw:holder", "x", "sipigw:lease", "x")
+        self.stage.run("redis-cli", "-p", self.port, "MSET", "sipigw:holder", "x", "sipigw:lease",
+                       "x")
         self.first.daemon.await_output("standing down")
         wait_until("it stands by", lambda: Nodes.stands_by(self.first))
         self.stage.run("redis-cli", "-p", self.port, "DEL", "sipigw:lease")
@@ -111,13 +117,16 @@ class Pair(Case):
     def test_when_sentinel_names_a_new_master_then_the_pair_follows(self):
         master = start_redis(self.stage, self.port, "--repl-diskless-sync-delay", 0)
         replica_port, sentinel_port = self.stage.free_port(), self.stage.free_port()
-        start_redis(self.stage, replica_port, "--replicaof", HOST, self.port).await_output("Finished with success")
+        start_redis(self.stage, replica_port, "--replicaof", HOST,
+                    self.port).await_output("Finished with success")
         file = self.stage.folder / "sentinel.conf"
-        file.write_text(f"bind {HOST}\nport {sentinel_port}\nsentinel monitor main {HOST} {self.port} 1\n"
-                        "sentinel down-after-milliseconds main 1000\n")
+        file.write_text(
+            f"bind {HOST}\nport {sentinel_port}\nsentinel monitor main {HOST} {self.port} 1\n"
+            "sentinel down-after-milliseconds main 1000\n")
         sentinel = self.stage.start("sentinel", "redis-server", file, "--sentinel")
         sentinel.await_output(r"\+slave")
-        self.start(f'servers: ["{HOST}:{self.stage.free_port()}", "{HOST}:{sentinel_port}"]', "sentinel_master: main")
+        self.start(f'servers: ["{HOST}:{self.stage.free_port()}", "{HOST}:{sentinel_port}"]',
+                   "sentinel_master: main")
         master.stop()
         await_alarm(self.first, "redis-unreachable")
         sentinel.await_output(r"\+switch-master")

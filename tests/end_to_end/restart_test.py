@@ -44,7 +44,8 @@ class Restart(Case):
         site.daemon.stop()
         self.assertNotRegex(site.trace.read_text(), "RSC|GRS")
         self.assertEqual(
-            sorted((each["call"], each["cause"], each["answered"]) for each in records_in(site.records)),
+            sorted((each["call"], each["cause"], each["answered"])
+                   for each in records_in(site.records)),
             [(call["id"], 16, True) for call in self.calls])
 
     def test_when_the_daemon_is_killed_then_its_calls_go_on_without_a_reset(self):
@@ -86,7 +87,8 @@ class Restart(Case):
 
     def test_when_drain_waits_then_it_ends_with_the_last_call(self):
         site = self.start_with_a_call_each_way()
-        waiting = self.stage.start("drain", self.stage.programs / "sipigwctl", "-s", site.socket, "drain", "wait")
+        waiting = self.stage.start("drain", self.stage.programs / "sipigwctl", "-s", site.socket,
+                                   "drain", "wait")
         site.await_ready(False)
         self.assertTrue(waiting.is_running())
         site.carrier.type("hang-up")
@@ -104,7 +106,8 @@ class Restart(Case):
         site.start()
         carrier = site.start_carrier("--calls", 1, "--hold", 0, "--wait-for-start")
         for _ in range(40):
-            self.stage.enter_context(socket.create_connection((HOST, site.sip_port), source_address=("127.0.0.9", 0)))
+            self.stage.enter_context(
+                socket.create_connection((HOST, site.sip_port), source_address=("127.0.0.9", 0)))
         site.daemon.await_output("127.0.0.9.*too many connections")
         carrier.type("start")
         self.assertEqual(carrier.wait(), 0)

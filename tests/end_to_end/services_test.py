@@ -43,7 +43,8 @@ HOLD, RETRIEVAL = notification("f9"), notification("fa")
 
 class Services(Case):
     def assert_has(self, arrived, parameters):
-        self.assertEqual({code: dict(arrived.optional).get(code) for code in parameters}, parameters)
+        self.assertEqual({code: dict(arrived.optional).get(code)
+                          for code in parameters}, parameters)
 
     def place_call(self, pair, parameters):
         return pair.call(isup.SPEECH_IAM._replace(optional=tuple(parameters.items())))
@@ -84,7 +85,8 @@ class Services(Case):
                   "isup.notification_indicator", "isup.connected_number", "isup.generic_number",
                   "isup.calling"]
         sent = [data for data in pair.caller.received + pair.called.received if data[2] == 1]
-        rows = [" ".join(filter(None, row)) for row in tshark.read(self.stage, "m3ua", sent, fields)]
+        rows = [
+            " ".join(filter(None, row)) for row in tshark.read(self.stage, "m3ua", sent, fields)]
         for row in ("1 305550122 305550111 4 2 3 800123 3 1 405550199", "6 305550133 123",
                     "44 96", "9 305550133 305550133 305550144", "44 121", "44 122", "54",
                     "55 405550199"):
@@ -117,7 +119,8 @@ class Services(Case):
 
     def test_when_the_keys_choose_otherwise_then_diversion_and_the_causes_follow(self):
         pair = Pair(self, "ims", carrier_keys=[
-            "services: {diversion: diversion, anonymous_call_rejection: true, user_to_user: false}"])
+            "services: {diversion: diversion, anonymous_call_rejection: true,"
+            " user_to_user: false}"])
         diverted = {REDIRECTING: number("305550122"), ORIGINAL_CALLED: number("305550111"),
                     REDIRECTION_INFORMATION: "1323"}
         self.assert_has(self.place_call(pair, {**diverted, USER_INFORMATION: "04"}),

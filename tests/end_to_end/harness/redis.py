@@ -9,7 +9,8 @@ from .stage import HOST, Process, Stage, wait_until
 
 
 def start_redis(stage: Stage, port: int, *options: object) -> Process:
-    process = stage.start("redis", "redis-server", "--bind", HOST, "--port", port, "--save", "", *options)
+    process = stage.start("redis", "redis-server", "--bind", HOST, "--port", port, "--save", "",
+                          *options)
     process.await_output("Ready to accept")
     return process
 
@@ -31,7 +32,8 @@ class Nodes:
 
     @staticmethod
     def stands_by(site: Site) -> bool:
-        result = site.stage.run(site.stage.programs / "sipigwctl", "-s", site.socket, "--json", "status")
+        result = site.stage.run(site.stage.programs / "sipigwctl", "-s", site.socket, "--json",
+                                "status")
         return result.returncode == 0 and json.loads(result.stdout)["standby"]
 
     @staticmethod

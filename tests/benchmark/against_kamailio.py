@@ -1,0 +1,78 @@
+"""The CPU time of a call in sipigw and in Kamailio, under the same SIPp load."""
+
+import argparse
+import time
+from pathlib import Path
+
+from bench import DIRECTIONS, Bench, cpu_seconds, show
+from harness.stage import HOST, Process, Stage, is_listening, wait_until
+
+HERE = Path(__file__).resolve().parent
+RATES = (500, 2000)
+
+
+def start_sipp(stage: Stage, scenario: str, port: int, count: int, *more: object) -> Process:
+    """It ends with status 0 when that many calls have all been whole."""
+    sipp = stage.start(
+        f"SIPp {scenario}", "sipp", "-sf", HERE / "sipp" / f"{scenario}.xml", "-m", count,
+        "-nostdin", "-i", HOST, "-p", port, "-bind_local", "-mi", HOST, "-mp", stage.free_port(),
+        "-ci", HOST, "-cp", stage.free_port(), "-buff_size", 4 << 20, "-l", 100_000, *more)
+    wait_until("SIPp listens", lambda: is_listening(port) or not sipp.is_running())
+    return sipp
+
+
+def await_whole_calls(seconds: float, *ends: Process) -> None:
+    time.sleep(seconds)
+    for end in ends:
+        assert end.wait(60) == 0, f"{end.name} has counted failed calls"
+
+
+def through_kamailio(stage: Stage, rate: int, seconds: int) -> float:
+    count = rate * seconds
+    proxy_port, called_port = stage.free_port(), stage.free_port()
+    proxy = stage.start(
+        "kamailio", "kamailio", "-DD", "-E", "-m", 1024, "-f", HERE / "kamailio.cfg",
+        "-Y", stage.folder, "-l", f"udp:{HOST}:{proxy_port}",
+        "-A", f'CALLED="sip:{HOST}:{called_port}"')
+    wait_until("Kamailio listens", lambda: is_listening(proxy_port))
+    called = start_sipp(stage, "called", called_port, count)
+    time.sleep(1)
+    children = Path(f"/proc/{proxy.pid}/task/{proxy.pid}/children").read_text().split()
+    pids = [proxy.pid, *map(int, children)]
+    before = cpu_seconds(*pids)
+    caller = start_sipp(
+        stage, "caller", stage.free_port(), count, "-r", rate, f"{HOST}:{proxy_port}")
+    await_whole_calls(seconds, caller, called)
+    return (cpu_seconds(*pids) - before) / count
+
+
+def through_gateway(stage: Stage, direction: str, rate: int, seconds: int) -> float:
+    count = rate * seconds
+    bench = Bench(stage)
+    bench.start_with(trunks=1, plays_sip=False)
+    before = cpu_seconds(bench.daemon.pid)
+    if direction == "sip":
+        sipp = start_sipp(
+            stage, "caller", bench.peer_port, count, "-r", rate, f"{HOST}:{bench.sip_port}")
+    else:
+        sipp = start_sipp(stage, "called", bench.peer_port, count)
+        bench.offer("isup", rate, count)
+    await_whole_calls(seconds, sipp)
+    end = "received" if direction == "sip" else "placed"
+    bench.await_totals("the exchange has all calls whole", lambda it: it[end]["completed"] == count)
+    return (cpu_seconds(bench.daemon.pid) - before) / count
+
+
+def measure_cpu(stage: Stage, options: argparse.Namespace) -> bool:
+    """CPU time for a call against Kamailio, at 500 and 2,000 calls/s"""
+    ratios = []
+    for rate in RATES:
+        with Stage(stage.programs) as own:
+            proxy = through_kamailio(own, rate, options.seconds)
+        show(f"Kamailio at {rate}/s", f"{proxy * 1e6:.0f} us a call")
+        for direction, name in DIRECTIONS.items():
+            with Stage(stage.programs) as own:
+                gateway = through_gateway(own, direction, rate, options.seconds)
+            ratios.append(gateway / proxy)
+            show(f"{name} at {rate}/s", f"{gateway * 1e6:.0f} us a call, {ratios[-1]:.2f} of that")
+    return max(ratios) <= 0.8
