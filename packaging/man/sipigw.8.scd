@@ -28,8 +28,8 @@ _sipigw.service_ runs it as the user *sipigw*, and restarts it when it fails or 
 	configuration is logged and changes nothing.
 
 *SIGTERM*, *SIGINT*
-	Releases every call towards both sides, and exits. A second signal ends the wait for the
-	calls to clear.
+	Stores the answered calls for the next start, releases the others, and exits. Without a
+	working store it releases them all. A second signal ends the wait for calls to clear.
 
 # ENVIRONMENT
 
@@ -46,7 +46,7 @@ _/run/sipigw/control.sock_
 	The control socket, open to root and the group *sipigw*.
 
 _/var/lib/sipigw_
-	The state of blocked circuits and, under _cdr_, the call records.
+	The answered calls, the states of circuits and, under _cdr_, the call records.
 
 _/var/log/sipigw_
 	The place for *node.log_file*, where *logrotate*(8) looks after names that end in _.log_.

@@ -1,7 +1,7 @@
 #include "sipigw/base/endpoint.hpp"
 
 #include <arpa/inet.h>
-#include <fmt/core.h>
+#include <fmt/compile.h>
 
 #include <algorithm>
 
@@ -35,8 +35,11 @@ IpAddress IpAddress::from_octets(ByteView octets) {
 }
 
 std::string IpAddress::to_string() const {
+  if (!v6_) {  // inet_ntop() would use sprintf(), which is slow.
+    return fmt::format(FMT_COMPILE("{}.{}.{}.{}"), octets_[0], octets_[1], octets_[2], octets_[3]);
+  }
   std::array<char, INET6_ADDRSTRLEN> text{};
-  inet_ntop(v6_ ? AF_INET6 : AF_INET, octets_.data(), text.data(), text.size());
+  inet_ntop(AF_INET6, octets_.data(), text.data(), text.size());
   return text.data();
 }
 

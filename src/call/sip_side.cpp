@@ -11,6 +11,12 @@
 namespace sipigw::call {
 namespace {
 
+void guard_private_from(const Call& call, sipmsg::Message& request) {
+  if (call.services.has_private_from && !request.headers.has("Privacy")) {
+    request.headers.add("Privacy", "user");
+  }
+}
+
 using sipmsg::Message;
 using sipmsg::Method;
 using sipmsg::Status;
@@ -85,9 +91,7 @@ void SipSide::refuse(sipmsg::ServerTransactionId id, Status status, std::string_
 }
 
 sipmsg::ClientTransactionId SipSide::send_in_dialog(Message request) {
-  if (call_.services.has_private_from && !request.headers.has("Privacy")) {
-    request.headers.add("Privacy", "user");
-  }
+  guard_private_from(call_, request);
   Authentication(core_, call_).sign(request);
   return core_.sip.send_request(std::move(request), next_hop(), call_.id.value);
 }
@@ -115,9 +119,7 @@ void SipSide::send_ack(const Message& response, std::string sdp) {
   if (!sdp.empty()) {
     set_content(ack, std::move(sdp), nullptr);
   }
-  if (call_.services.has_private_from) {
-    ack.headers.add("Privacy", "user");
-  }
+  guard_private_from(call_, ack);
   Authentication(core_, call_).sign_ack(ack);
   core_.sip.send_ack(std::move(ack), next_hop());
 }
@@ -253,11 +255,11 @@ void SipSide::terminate_pending_offer() {
   }
 }
 
-void end_lost_dialog(Core& core, dialog::Dialog& dialog, const sipmsg::TransportAddress& peer,
-                     isup::Cause cause) {
-  Message bye = dialog.make_request(Method::bye);
+void end_lost_dialog(Core& core, Call& call, isup::Cause cause) {
+  Message bye = call.sip.dialog.make_request(Method::bye);
   bye.headers.add("Reason", mapping::reason_for({.cause = cause}, false).to_string());
-  core.sip.send_request(std::move(bye), hop_of(core, dialog, peer).value(), 0);
+  guard_private_from(call, bye);
+  core.sip.send_request(std::move(bye), hop_of(core, call.sip.dialog, call.sip.peer).value(), 0);
 }
 
 void end_unwanted_dialog(Core& core, const Message& response,

@@ -67,8 +67,7 @@ class SipSide {
 };
 
 /// With a BYE for whose response nobody waits.
-void end_lost_dialog(Core& core, dialog::Dialog& dialog, const sipmsg::TransportAddress& peer,
-                     isup::Cause cause);
+void end_lost_dialog(Core& core, Call& call, isup::Cause cause);
 
 /// Acknowledges and ends a dialog that no call wants, such as a fork's second answer
 /// (Q.1912.5 7.5).

@@ -39,16 +39,19 @@ class ActiveNode {
     supervisor_.emplace(node_, loop_.timers(), log_);
     take_signals();
     mask_signals(SIG_UNBLOCK);
-    std::string_view displacement;
-    while (!supervisor_->is_finished() && (displacement = follow_lease()).empty()) {
+    if (lease_ != nullptr) {  // A process that was stopped must not act on what has queued up.
+      loop_.set_guard([this] { return follow_lease(); });
+    }
+    while (!supervisor_->is_finished() && follow_lease()) {
       node_.run_once(lease_ != nullptr ? Duration(20) : std::chrono::minutes(1));
     }
     mask_signals(SIG_BLOCK);
-    monitoring_.finish_records(keeps_calls_ || !displacement.empty());
-    if (displacement.empty()) {
+    if (displacement_.empty()) {
+      monitoring_.finish_records(keeps_calls_ ? TimePoint::max() : TimePoint::min());
       keeping_.close();
     } else {
-      log_.warning("standing down, and leaving the calls to the other node: {}", displacement);
+      monitoring_.finish_records(keeping_.stored_until());
+      log_.warning("standing down, and leaving the calls to the other node: {}", displacement_);
     }
     return is_stopped_ ? Departure::stopped : Departure::changes_role;
   }
@@ -95,16 +98,27 @@ class ActiveNode {
     return ops::Json::object({{"active", node_.switchboard().active_calls()}});
   }
 
-  /// Why the node must stand down; empty if it need not.
-  std::string_view follow_lease() {
-    if (lease_ == nullptr) {
-      return {};
+  /// False once the node must stand down.
+  bool follow_lease() {
+    if (lease_ != nullptr && displacement_.empty()) {
+      displacement_ = reason_to_stand_down(lease_->state());
     }
-    const store::Lease::State state = lease_->state();
+    return displacement_.empty();
+  }
+
+  std::string_view reason_to_stand_down(store::Lease::State state) {
+    // By then the other node has the calls, and our timers would only end them.
+    constexpr Duration longest_isolation = std::chrono::seconds(10);
     if (state == store::Lease::State::lost) {
       return "it has taken the lease";
     }
-    node_.networks().set_yielding(state != store::Lease::State::held);
+    const bool is_in_doubt = state != store::Lease::State::held;
+    node_.networks().set_yielding(is_in_doubt);
+    if (!is_in_doubt || node_.networks().has_active_link()) {
+      last_in_touch_ = node_.now();
+    } else if (node_.now() - last_in_touch_ > longest_isolation) {
+      return "this one reaches neither Redis nor the SS7 network";
+    }
     return node_.networks().is_overridden() ? "another ASP has taken the SS7 traffic" : "";
   }
 
@@ -126,6 +140,8 @@ class ActiveNode {
   Reloader reloader_;
   std::optional<Supervisor> supervisor_;
   Timer hand_over_{loop_.timers()};
+  TimePoint last_in_touch_ = node_.now();
+  std::string_view displacement_;
   bool keeps_calls_ = false;
   bool is_stopped_ = false;
 };

@@ -25,7 +25,9 @@ int main(int argc, char** argv) try {
       },
       "Print a JSON Schema of the file, for editors");
   app.set_version_flag("--version", "sipigw " SIPIGW_VERSION);
-  app.footer("SIGTERM and SIGINT release all calls and stop it; SIGHUP reads the file again.");
+  app.footer(
+      "SIGTERM and SIGINT stop it, and keep answered calls for the next start.\nSIGHUP reads the "
+      "file again.");
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

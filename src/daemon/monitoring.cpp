@@ -38,9 +38,9 @@ Monitoring::~Monitoring() {
   node_.set_call_listener(nullptr);
 }
 
-void Monitoring::finish_records(bool answered_calls_go_on) {
+void Monitoring::finish_records(TimePoint kept_until) {
   for (const call::CallSummary& call : node_.switchboard().calls(SIZE_MAX)) {
-    if (!call.answered || !answered_calls_go_on) {
+    if (!call.answered || *call.answered > kept_until) {
       records_.add(call);
     }
   }

@@ -33,8 +33,9 @@ class Monitoring {
   void set_observer(std::function<void(Observation&)> observer) { observer_ = std::move(observer); }
 
   const CallRecords& records() const { return records_; }
-  /// Writes those of the calls that are left too, unless they are answered and go on elsewhere.
-  void finish_records(bool answered_calls_go_on);
+  /// Writes those of the calls that are left too, but for those that were answered before
+  /// `kept_until`, which go on in another run.
+  void finish_records(TimePoint kept_until);
 
   /// For the control socket.
   std::vector<ops::Command> commands();

@@ -184,6 +184,13 @@ bool Networks::is_overridden() const {
   });
 }
 
+bool Networks::has_active_link() const {
+  return std::ranges::any_of(networks_, [](const RunningNetwork& network) {
+    return std::ranges::count(network.status().links, m3ua::LinkState::active,
+                              &m3ua::LinkStatus::state) > 0;
+  });
+}
+
 Networks::Settings Networks::settings() const {
   Settings all;
   all.reserve(networks_.size());

@@ -123,6 +123,9 @@ Outcome Node::open_sip(call::Ports& ports) {
 }
 
 void Node::put_to_use(Opened opened) {
+  const Pace::Interval pace(std::micro::den / config_.node.wakeups_per_second);
+  loop_.set_pace(pace);
+  sip_->set_pace(pace);
   tracing_.apply(config_.trace, std::move(opened.hep), *sip_);
   if (opened.tls) {
     sip_->set_tls_context(std::move(*opened.tls));

@@ -20,6 +20,11 @@ constexpr Duration flush_delay{40};
 constexpr Duration heartbeat_interval{1000};
 constexpr call::StateKey blocking_key = call::first_foreign_key;
 
+bool has_content(const std::string& file) {
+  std::error_code error;
+  return std::filesystem::file_size(file, error) > 0 && !error;
+}
+
 }  // namespace
 
 StateKeeping::StateKeeping(const config::Config& config, const store::Lease* lease,
@@ -32,13 +37,16 @@ StateKeeping::StateKeeping(const config::Config& config, const store::Lease* lea
     return;
   }
   const std::string& folder = config.node.state_dir;
-  store_.emplace(is_paired_ ? lease->backend() : store::sqlite_backend(folder + "/state.db"),
+  const std::string file = folder + "/state.db";
+  store_.emplace(is_paired_ ? lease->backend() : store::sqlite_backend(file),
                  is_paired_ ? "" : folder + "/state.journal", timers.clock());
   auto found = store_->load();
   if (found) {
     inherited_ = {std::move(found->entries), std::move(found->unsaved), found->last_written,
                   timers.clock().wall() - found->last_written > config.store.longest_outage};
-  } else if (found.error().kind == store::LoadFault::Kind::damaged) {
+  } else if (found.error().kind == store::LoadFault::Kind::damaged ||
+             (found.error().kind == store::LoadFault::Kind::unavailable && !is_paired_ &&
+              has_content(file))) {  // The first write would replace it.
     set_aside(found.error().message);
   } else {
     load_problem_ = found.error().message;
@@ -103,8 +111,19 @@ void StateKeeping::on_change() {
 
 void StateKeeping::on_answered_call_over(call::StateKey key, Bytes entry) {
   const auto progress = records_->progress();
-  ended_.push_back({progress.written + progress.queued, key, std::move(entry)});
+  if (std::exchange(lost_records_, progress.lost) != progress.lost &&
+      ended_.size() > progress.queued) {  // Its record is lost, so there is nothing to wait for.
+    ended_.push_front({.key = key, .is_stored = true});
+  } else {
+    ended_.push_back({progress.written + progress.queued, key, std::move(entry)});
+  }
   on_change();
+}
+
+void StateKeeping::on_circuit_taken_or_freed(call::StateKey key) {
+  if (store_) {
+    store_->note_unsaved(key);
+  }
 }
 
 void StateKeeping::add_ended_calls(store::Entries& entries, bool is_everything) {

@@ -30,6 +30,8 @@ class StateKeeping final : private call::StateListener {
   void start(call::Switchboard& switchboard, const CallRecords& records, WallTime run);
   /// Whether a next run would find the calls.
   bool is_sound() const { return store_ && store_->problem().empty() && store_->wanted(); }
+  /// What has happened since is not in the store.
+  TimePoint stored_until() const { return store_ ? store_->stored_until() : TimePoint::min(); }
   /// Once the records are finished.
   void close();
   void observe(Observation& seen) const;
@@ -44,7 +46,7 @@ class StateKeeping final : private call::StateListener {
   };
 
   void on_change() override;
-  void on_circuit_taken_or_freed(call::StateKey key) override { store_->note_unsaved(key); }
+  void on_circuit_taken_or_freed(call::StateKey key) override;
   void on_answered_call_over(call::StateKey key, Bytes entry) override;
 
   void set_aside(const std::string& damage);
@@ -60,6 +62,7 @@ class StateKeeping final : private call::StateListener {
   call::Switchboard* switchboard_ = nullptr;
   const CallRecords* records_ = nullptr;
   std::deque<EndedCall> ended_;
+  std::uint64_t lost_records_ = 0;
   Bytes blocking_;
   bool blocking_has_changed_ = false;
   std::string load_problem_;

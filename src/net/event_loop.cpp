@@ -5,6 +5,7 @@
 #include <csignal>
 #include <deque>
 #include <list>
+#include <thread>
 #include <utility>
 
 // Asio is slow to compile, so only this file includes it. Boost 1.74 needs <utility> first.
@@ -88,12 +89,19 @@ void EventLoop::run() {
 void EventLoop::run_once(Duration longest_wait) {
   auto& hooks = state_->requested_hooks;
   if (hooks.empty()) {
+    if (has_caught_up_) {
+      std::this_thread::sleep_until(pace_.end_of_rest(clock_.now(), pace_interval_));
+    }
     const TimePoint latest = clock_.now() + longest_wait;
     state_->context.run_one_until(std::min(latest, timers_.next_wakeup().value_or(latest)));
   }
   unsigned events = 1;
   while (events < events_per_batch && state_->context.poll_one() != 0) {
     ++events;
+  }
+  has_caught_up_ = events < events_per_batch;
+  if (!may_go_on()) {
+    return;
   }
   timers_.run_due();
 
@@ -159,7 +167,7 @@ class Watch::State : public std::enable_shared_from_this<State> {
     descriptor_.async_wait(interest.type,
                            [self = shared_from_this(), &interest](const error_code& error) {
                              interest.waiting = false;
-                             if (!error && interest.action) {
+                             if (!error && interest.action && self->loop_.may_go_on()) {
                                if (auto& began = self->loop_.round_began_; !began) {
                                  began = self->loop_.clock_.now();
                                }

@@ -12,6 +12,7 @@ sipigw_module(sip
     non_invite_transactions.cpp
     nta_clients.cpp
     parser.cpp
+    request_gate.cpp
     server_transactions.cpp
     sip_thread.cpp
     socket_backlog.cpp

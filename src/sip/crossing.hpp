@@ -89,6 +89,9 @@ struct Response {
   Message response;
   sipmsg::ResponseOrigin origin = sipmsg::ResponseOrigin::peer;
 };
+struct StrayAnswer {
+  Message response;
+};
 struct Fault {
   enum class Kind : std::uint8_t { malformed, unknown_source, tls };
   Kind kind = Kind::malformed;
@@ -99,7 +102,7 @@ struct Fault {
 }  // namespace event
 
 using Event = std::variant<event::Request, event::Ack, event::AckTimeout, event::Cancel,
-                           event::Response, event::Fault, Packet>;
+                           event::Response, event::StrayAnswer, event::Fault, Packet>;
 
 /// Whether refusing the request harms no call that exists.
 inline bool is_outside_dialog(const Message& request) {
@@ -107,7 +110,7 @@ inline bool is_outside_dialog(const Message& request) {
 }
 
 struct Crossing {
-  /// Beyond either, no request outside a dialog is taken.
+  /// Beyond either, no request outside a dialog is taken; beyond twice the second, none at all.
   static constexpr std::size_t max_open_transactions = 200'000;
   static constexpr std::size_t max_transactions_in_memory = 1'000'000;
   explicit Crossing(std::size_t limit) : queue_limit(limit) {}
@@ -116,9 +119,10 @@ struct Crossing {
   bool events_full() const { return events.size() >= queue_limit; }
   bool events_overflowing() const { return events.size() >= 8 * queue_limit; }
   bool has_room_for(bool in_dialog) const {
-    return in_dialog ? !events_overflowing()
-                     : !events_full() && open_server_transactions < max_open_transactions &&
-                           transactions_in_memory < max_transactions_in_memory;
+    return in_dialog
+               ? !events_overflowing() && transactions_in_memory < 2 * max_transactions_in_memory
+               : !events_full() && open_server_transactions < max_open_transactions &&
+                     transactions_in_memory < max_transactions_in_memory;
   }
 
   /// The longest that a message now waits in any queue, the kernel's included.
@@ -127,6 +131,9 @@ struct Crossing {
     return std::max(
         {commands.delay(now), events.delay(now), socket_delay.load(std::memory_order_relaxed)});
   }
+
+  /// A quiet lane must not make the gateway seem at ease.
+  Duration delay_of_either_lane() const { return std::max(delay(), other_lane->delay()); }
 
   /// For the SIP thread. A flood of faults is counted in full but cannot crowd out calls.
   void report(event::Fault fault) {
@@ -143,7 +150,9 @@ struct Crossing {
   void offer(Packet packet) { events.push(std::move(packet)); }
 
   const std::size_t queue_limit;
+  const Crossing* other_lane = this;
   std::atomic<bool> is_tapped = false;
+  std::atomic<Pace::Interval> pace = Pace::Interval::zero();
   Channel<Command> commands;
   Channel<Event> events;
 

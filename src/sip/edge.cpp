@@ -28,7 +28,12 @@ class ThreadedEdge final : public Edge {
         tls_(queue_limit),
         faults_{FaultLog(log, clock, "malformed SIP message"),
                 FaultLog(log, clock, "refused SIP request"),
-                FaultLog(log, clock, "failed TLS connection")} {}
+                FaultLog(log, clock, "failed TLS connection")} {
+    plain_.crossing.other_lane = &tls_.crossing;
+    tls_.crossing.other_lane = &plain_.crossing;
+  }
+  // Each thread reads the other's crossing, so both must end before either lane does.
+  ~ThreadedEdge() override { stop(); }
 
   Outcome launch(Settings settings) {
     Settings secure = settings;
@@ -129,8 +134,10 @@ class ThreadedEdge final : public Edge {
     return sum;
   }
 
-  Duration queue_delay() const override {
-    return std::max(plain_.crossing.delay(), tls_.crossing.delay());
+  Duration queue_delay() const override { return plain_.crossing.delay_of_either_lane(); }
+
+  void set_pace(Pace::Interval interval) override {
+    plain_.crossing.pace = tls_.crossing.pace = interval;
   }
 
   void set_source_filter(SourceFilter admits) override {
@@ -178,6 +185,7 @@ class ThreadedEdge final : public Edge {
                    [&](const event::Response& it) {
                      user.on_response(it.id, it.owner, it.response, it.origin);
                    },
+                   [&](const event::StrayAnswer& it) { user.on_stray_answer(it.response); },
                    [&](const event::Fault& it) {
                      faults_.at(static_cast<std::size_t>(it.kind)).report(it.source, it.cause);
                    },

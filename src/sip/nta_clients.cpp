@@ -41,8 +41,14 @@ void NtaClients::receive(msg_t* msg) {
   if (sip.sip_cseq->cs_method != sip_method_invite || sip.sip_via->v_branch == nullptr) {
     return;
   }
-  if (const auto id = transactions_.find(sip.sip_via->v_branch); id && !carried_.contains(*id)) {
+  const auto id = transactions_.find(sip.sip_via->v_branch);
+  if (id && !carried_.contains(*id)) {
     pass_on(*id, msg, false);
+  } else if (!id && is_success(static_cast<Status>(sip.sip_status->st_status)) &&
+             !crossing_.events_full()) {
+    if (auto response = to_message(msg)) {
+      crossing_.events.push(event::StrayAnswer{*std::move(response)});
+    }
   }
 }
 

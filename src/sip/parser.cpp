@@ -194,6 +194,7 @@ const Parser::Hook& Parser::unhook(msg_header_t* header) {
 
 issize_t Parser::parse_first_line(su_home_t* home, msg_header_t* line, char* text, isize_t size) {
   const Hook& hook = unhook(line);
+  ++hook.parser->message_count_;
   hook.parser->noted_.emplace_back(msg_ref_create(reinterpret_cast<msg_t*>(home)));
 
   // After empty lines (RFC 3261 7.5), sofia-sip has copied `text` from the wrong place.

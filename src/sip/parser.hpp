@@ -29,6 +29,8 @@ class Parser {
   /// One of our own requests in sofia-sip's form; null if it lacks what a request needs.
   MsgPtr read_own(std::string_view text) const;
 
+  /// Of all messages that have begun to arrive.
+  std::uint64_t message_count() const { return message_count_; }
   void report_refused();
 
  private:
@@ -53,6 +55,7 @@ class Parser {
   Table sending_;
   Table receiving_;
   std::vector<MsgPtr> noted_;
+  std::uint64_t message_count_ = 0;
 };
 
 }  // namespace sipigw::sip

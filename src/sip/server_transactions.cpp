@@ -77,19 +77,15 @@ void ServerTransactions::refuse(MsgPtr msg, Status status, std::string_view phra
                  su_strdup(msg_home(response), text.c_str()), msg.release(), TAG_END());
 }
 
-bool ServerTransactions::takes_call(msg_t* invite, const TransportAddress& source) const {
-  std::optional<Result<Message>> read;
-  return !takes_call_ || takes_call_(source, crossing_.delay(), [&]() -> const Message* {
-    return read.emplace(to_message(invite)) ? &**read : nullptr;
-  });
-}
-
 /// No transaction is made, because nta never recovers from a backlog of them.
 bool ServerTransactions::refused_for_overload(MsgPtr& msg, const TransportAddress& source) {
-  const bool in_dialog = sip_object(msg.get())->sip_to->a_tag != nullptr;
-  const bool begins_call =
-      !in_dialog && sip_object(msg.get())->sip_request->rq_method == sip_method_invite;
-  if (crossing_.has_room_for(in_dialog) && (!begins_call || takes_call(msg.get(), source))) {
+  const sip_t& sip = *sip_object(msg.get());
+  const bool in_dialog = sip.sip_to->a_tag != nullptr;
+  std::optional<Result<Message>> read;
+  if (gate_.admits(RequestGate::kind_of(in_dialog, sip.sip_request->rq_method == sip_method_invite),
+                   source, [&]() -> const Message* {
+                     return read.emplace(to_message(msg.get())) ? &**read : nullptr;
+                   })) {
     return false;
   }
   ++crossing_.overload;

@@ -7,6 +7,7 @@
 #include "agent.hpp"
 #include "crossing.hpp"
 #include "non_invite_transactions.hpp"
+#include "request_gate.hpp"
 #include "sipigw/base/timer_wheel.hpp"
 
 namespace sipigw::sip {
@@ -21,7 +22,7 @@ class ServerTransactions {
         timers_(timers),
         t1_(settings.t1),
         admits_(settings.admits),
-        takes_call_(settings.takes_call),
+        gate_(crossing, settings.takes_call),
         others_(agent, timers, settings.t1) {}
 
   /// A request that matches no transaction.
@@ -52,7 +53,6 @@ class ServerTransactions {
   static int on_ack_or_cancel(void* context, nta_incoming_t* incoming, const sip_t* sip);
 
   void refuse(MsgPtr msg, Status status, std::string_view phrase = {});
-  bool takes_call(msg_t* invite, const TransportAddress& source) const;
   bool refused_for_overload(MsgPtr& msg, const TransportAddress& source);
   bool open_invite(ServerTransactionId id, MsgPtr msg, const Message& invite, const Path& path);
   bool send(Transaction& transaction, Message response);
@@ -66,7 +66,7 @@ class ServerTransactions {
   TimerWheel& timers_;
   Duration t1_;
   SourceFilter admits_;
-  CallGate takes_call_;
+  RequestGate gate_;
   NonInviteTransactions others_;
   std::unordered_map<ServerTransactionId, Transaction> open_;
   std::uint64_t last_id_ = 0;

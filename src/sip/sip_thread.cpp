@@ -1,6 +1,7 @@
 #include "sip_thread.hpp"
 
 #include <algorithm>
+#include <thread>
 
 #include "agent.hpp"
 #include "nta_clients.hpp"
@@ -20,8 +21,10 @@ class SipLoop {
  public:
   SipLoop(const Settings& settings, Crossing& crossing)
       : crossing_(crossing),
-        library_([&crossing](std::string source) {
-          crossing.report({.source = std::move(source), .cause = "no request line or status line"});
+        library_([this](std::string source) {
+          has_met_garbage_ = true;
+          crossing_.report(
+              {.source = std::move(source), .cause = "no request line or status line"});
         }),
         parser_(crossing),
         root_(su_root_create(nullptr)),
@@ -68,15 +71,31 @@ class SipLoop {
     }
     const TimePoint latest = now + (delay > 0ms ? SocketBacklog::interval : longest_wait);
     const TimePoint wakeup = std::clamp(timers_.next_wakeup().value_or(latest), now, latest);
-    su_root_step(root_.get(), std::chrono::ceil<Duration>(wakeup - now).count());
+    const bool has_caught_up = take_batch(std::chrono::ceil<Duration>(wakeup - now));
     timers_.run_due();
-    parser_.report_refused();
 
     crossing_.open_server_transactions = servers_.open_count();
     crossing_.open_client_transactions = clients_.transactions().open_count();
     crossing_.transactions_in_memory =
         agent_.transaction_count() + servers_.count_outside_nta() + clients_.transactions().size();
     crossing_.events.publish();
+    if (has_caught_up) {
+      std::this_thread::sleep_until(pace_.end_of_rest(clock_.now(), crossing_.pace));
+    }
+  }
+
+  /// False if more may wait. sofia-sip reads one datagram from a socket in each of its steps.
+  bool take_batch(Duration longest_wait) {
+    constexpr unsigned steps_per_batch = 16;
+    for (unsigned step = 0; step < steps_per_batch; ++step) {
+      const std::uint64_t before = parser_.message_count();
+      su_root_step(root_.get(), step == 0 ? longest_wait.count() : 0);
+      parser_.report_refused();
+      if (parser_.message_count() == before) {
+        return !std::exchange(has_met_garbage_, false);
+      }
+    }
+    return false;
   }
 
   static int on_message(void* context, nta_agent_t* /*agent*/, msg_t* received, sip_t* sip) {
@@ -126,7 +145,9 @@ class SipLoop {
   ServerTransactions servers_;
   NtaClients clients_;
   SocketBacklog backlog_;
+  Pace pace_;
   TimePoint next_sweep_;
+  bool has_met_garbage_ = false;
   bool stopping_ = false;
 };
 

@@ -96,11 +96,10 @@ void TlsServers::receive(ConnectionId connection, const Path& source, Message re
   }
 }
 
-bool TlsServers::has_room_for(const Message& request, const Path& source) const {
-  const bool begins_call = is_outside_dialog(request) && request.method() == Method::invite;
-  return crossing_.has_room_for(!is_outside_dialog(request)) &&
-         (!begins_call || !takes_call_ ||
-          takes_call_(source.next_hop, crossing_.delay(), [&] { return &request; }));
+bool TlsServers::has_room_for(const Message& request, const Path& source) {
+  return gate_.admits(
+      RequestGate::kind_of(!is_outside_dialog(request), request.method() == Method::invite),
+      source.next_hop, [&] { return &request; });
 }
 
 void TlsServers::refuse_malformed(ConnectionId connection, const Path& source,

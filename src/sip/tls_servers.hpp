@@ -5,6 +5,7 @@
 #include <string>
 #include <unordered_map>
 
+#include "request_gate.hpp"
 #include "tls_connections.hpp"
 
 namespace sipigw::sip {
@@ -22,7 +23,7 @@ class TlsServers {
         timers_(timers),
         t1_(settings.t1),
         t2_(settings.t2),
-        takes_call_(settings.takes_call) {}
+        gate_(crossing, settings.takes_call) {}
 
   void receive(ConnectionId connection, const Path& source, Message request, sipmsg::Via via);
   /// With 400, as far as the request can be answered at all.
@@ -48,7 +49,7 @@ class TlsServers {
 
   void take_ack(Message ack, ConnectionId connection);
   void take_cancel(Transaction& cancel_itself, Message cancel, const std::string& invite_key);
-  bool has_room_for(const Message& request, const Path& source) const;
+  bool has_room_for(const Message& request, const Path& source);
   void open(Transaction transaction, const Path& source, Message request);
   void send(Transaction& transaction, Message response);
   void transmit(Transaction& transaction);
@@ -61,7 +62,7 @@ class TlsServers {
   TimerWheel& timers_;
   Duration t1_;
   Duration t2_;
-  CallGate takes_call_;
+  RequestGate gate_;
   std::mt19937_64 tags_{std::random_device()()};
   std::map<ServerTransactionId, Transaction> open_;
   std::unordered_map<std::string, ServerTransactionId> by_key_;

@@ -74,6 +74,7 @@ class TlsLoop {
 
  private:
   void step(Duration longest_wait) {
+    loop_.set_pace(crossing_.pace);
     loop_.run_once(longest_wait);
     crossing_.open_server_transactions = servers_.size();
     crossing_.open_client_transactions = clients_.transactions().open_count();

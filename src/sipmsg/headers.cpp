@@ -36,17 +36,20 @@ constexpr auto compact_forms = std::to_array<CompactForm>({
     {'y', "Identity"},
 });
 
-std::string_view full_name(std::string_view name) {
-  if (name.size() != 1) {
-    return name;
-  }
+std::string_view expanded(std::string_view name) {
   const auto* const form =
       std::ranges::find(compact_forms, to_lower(name[0]), &CompactForm::letter);
   return form == compact_forms.end() ? name : form->name;
 }
 
+inline std::string_view full_name(std::string_view name) {
+  return name.size() == 1 ? expanded(name) : name;
+}
+
 auto named(std::string_view name) {
-  return [name](const Header& field) { return same_header_name(field.name, name); };
+  return [full = full_name(name)](const Header& field) {
+    return equals_ignoring_case(full_name(field.name), full);
+  };
 }
 
 void append_list_items(std::vector<std::string_view>& items, std::string_view value) {
@@ -76,9 +79,7 @@ void append_list_items(std::vector<std::string_view>& items, std::string_view va
 }  // namespace
 
 bool same_header_name(std::string_view left, std::string_view right) {
-  left = full_name(left);
-  right = full_name(right);
-  return left.size() == right.size() && (left == right || equals_ignoring_case(left, right));
+  return equals_ignoring_case(full_name(left), full_name(right));
 }
 
 std::vector<std::string_view> split_list(std::string_view value) {

@@ -10,26 +10,30 @@ namespace sipigw::store {
 
 namespace {
 
-// KEYS: the lease, its last holder, and the standby's sign of life.
-// ARGV: who asks, the length of a lease, and what is asked. A holder whose lease has run out keeps
-// it as long as nobody else has taken it.
+// KEYS: the lease, its last holder, the standby's sign of life, and when that holder's turn began.
+// ARGV: who asks, the length of a lease, what is asked, and when the asker's turn began.
+// A holder whose lease has run out keeps it as long as no later turn has begun; a Redis that has
+// started from a snapshot may name an earlier one.
 constexpr std::string_view lease_script = R"(
 local holder = redis.call('GET', KEYS[2])
+local since = ARGV[4]
 if ARGV[3] == 'end' then
   if holder == ARGV[1] then redis.call('DEL', KEYS[1]) end
   return 'lost'
 end
 if ARGV[3] == 'renew' then
-  if holder and holder ~= ARGV[1] then return 'lost' end
+  if holder and holder ~= ARGV[1] and (redis.call('EXISTS', KEYS[1]) == 1 or
+      tonumber(redis.call('GET', KEYS[4]) or since) >= tonumber(since)) then return 'lost' end
 elseif ARGV[3] == 'wait' or redis.call('EXISTS', KEYS[1]) == 1 then
   redis.call('SET', KEYS[3], ARGV[1], 'PX', ARGV[2])
   return 'waiting'
 else
   redis.call('DEL', KEYS[3])
+  since = redis.call('TIME')[1]
 end
 redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
-redis.call('SET', KEYS[2], ARGV[1])
-return redis.call('EXISTS', KEYS[3]) == 1 and 'paired' or 'alone')";
+redis.call('MSET', KEYS[2], ARGV[1], KEYS[4], since)
+return {redis.call('EXISTS', KEYS[3]) == 1 and 'paired' or 'alone', since})";
 
 }  // namespace
 
@@ -59,8 +63,12 @@ class Lease::Keeper {
  private:
   Result<std::string> ask(std::string_view what) {
     const auto reply =
-        client_.run({"EVAL", lease_script, "3", client_.key("lease"), client_.key(holder_key),
-                     client_.key("standby"), holder, std::to_string(settings.lease.count()), what});
+        client_.run({"EVAL", lease_script, "4", client_.key("lease"), client_.key(holder_key),
+                     client_.key("standby"), client_.key("since"), holder,
+                     std::to_string(settings.lease.count()), what, since_});
+    if (reply && reply->size() > 1) {
+      since_ = reply->back();
+    }
     return reply ? Result<std::string>(reply->at(0)) : reply.error();
   }
 
@@ -105,6 +113,8 @@ class Lease::Keeper {
   }
 
   RedisClient client_{settings, settings.lease / 4};
+  /// By Redis's clock, in seconds.
+  std::string since_ = "0";
   std::optional<TimePoint> reachable_since_;
   bool is_ending_ = false;
   std::jthread thread_{[this] { run(); }};

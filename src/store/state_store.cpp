@@ -67,6 +67,7 @@ class StateStore::Writer {
       return;
     }
     waiting = std::move(entries);
+    waiting_as_of = clock.now();
     changed.notify_all();
   }
 
@@ -78,6 +79,8 @@ class StateStore::Writer {
   std::mutex mutex;
   std::condition_variable changed;
   Entries waiting;
+  TimePoint waiting_as_of;
+  TimePoint stored_until = clock.now();
   bool replaces_all = false;
   bool is_writing = false;
   bool is_ending = false;
@@ -115,6 +118,7 @@ class StateStore::Writer {
     while (changed.wait(lock, [this] { return is_ending || !waiting.empty(); }), !is_ending) {
       Entries batch = std::exchange(waiting, {});
       const bool is_everything = std::exchange(replaces_all, false);
+      const TimePoint as_of = waiting_as_of;
       is_writing = true;
       lock.unlock();
       const Outcome written = write(std::move(batch), is_everything);
@@ -123,6 +127,7 @@ class StateStore::Writer {
       problem = written ? "" : written.error().message;
       changed.notify_all();
       if (written) {
+        stored_until = as_of;
         pause_ = shortest_pause;
       } else {
         waiting.clear();
@@ -173,7 +178,9 @@ Result<StateStore::Found, LoadFault> StateStore::load() {
   Found found{.entries = std::move(*entries), .last_written = WallTime(Duration(time))};
   // A run that has died before its first write has left the mark of the one before.
   found.unsaved = writer_->journal ? writer_->journal->since(position) : std::nullopt;
-  if (was_closed && !found.unsaved) {
+  // If the journal is the same and yet cannot say, that run has made it overflow.
+  const bool is_same_journal = writer_->journal && writer_->journal->position().id == position.id;
+  if (was_closed && !found.unsaved && (!is_same_journal || position.id == 0)) {
     found.unsaved.emplace();
   }
   return found;
@@ -203,6 +210,11 @@ Outcome StateStore::close() {
   std::unique_lock lock(writer_->mutex);
   writer_->changed.wait(lock, [this] { return writer_->waiting.empty() && !writer_->is_writing; });
   return writer_->problem.empty() ? Outcome(Done{}) : Error{writer_->problem};
+}
+
+TimePoint StateStore::stored_until() const {
+  const std::lock_guard lock(writer_->mutex);
+  return writer_->stored_until;
 }
 
 std::string StateStore::problem() const {

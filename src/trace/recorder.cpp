@@ -10,6 +10,7 @@ namespace {
 
 /// Enough for a call's Call-ID, circuit, termination, context and open transactions.
 constexpr std::size_t max_keys = 12;
+constexpr std::size_t usual_packets_before_answer = 12;
 
 enum class Kind : std::uint8_t {
   call_id,
@@ -73,16 +74,18 @@ void Recorder::enqueue(Packet packet, std::array<Key, 3> keys) {
 
 void Recorder::sort_out() {
   for (auto& [packet, keys] : unsorted_) {
-    const auto* const bound =
-        std::ranges::find_if(keys, [&](Key key) { return owners_.contains(key); });
-    if (bound == keys.end()) {
+    auto owner = owners_.end();
+    for (const auto* key = keys.begin(); key != keys.end() && owner == owners_.end(); ++key) {
+      owner = *key == 0 ? owner : owners_.find(*key);
+    }
+    if (owner == owners_.end()) {
       continue;
     }
-    const call::CallId id = owners_.at(*bound);
+    const auto [bound, id] = *owner;
     Ladder& ladder = ladders_.at(id);
     // A late message must not take a context back from the next call, and only calls bind circuits.
     for (const Key key : {keys[0], ladder.has_ended ? 0 : keys[1]}) {
-      bind(key, id, ladder);
+      key == bound ? note_use(key, id, ladder) : bind(key, id, ladder);
     }
     add(id, ladder, std::move(packet));
   }
@@ -94,6 +97,10 @@ void Recorder::bind(Key key, call::CallId id, Ladder& ladder) {
     return;
   }
   owners_[key] = id;
+  note_use(key, id, ladder);
+}
+
+void Recorder::note_use(Key key, call::CallId id, Ladder& ladder) {
   std::erase(ladder.keys, key);
   ladder.keys.push_back(key);
   if (ladder.keys.size() > max_keys) {
@@ -129,12 +136,14 @@ void Recorder::on_call(const call::CallTrail& trail) {
     bind(circuit, trail.id, ladder);
   } else if (const auto owner = owners_.find(circuit);
              owner != owners_.end() && owner->second == trail.id) {
-    bind(circuit, trail.id, ladder);  // so that it is not the next to be forgotten
+    note_use(circuit, trail.id, ladder);  // so that it is not the next to be forgotten
   }
   ladder.has_ended = trail.ended != nullptr;
   catch_up(trail.id, ladder);
   if (trail.is_answered) {
     ladder.kept.reset();
+  } else if (ladder.kept) {
+    ladder.kept->packets.reserve(usual_packets_before_answer);
   }
   if (!ladder.has_ended) {
     return;

@@ -16,7 +16,8 @@ def start_sipp(stage: Stage, scenario: str, port: int, count: int, *more: object
     sipp = stage.start(
         f"SIPp {scenario}", "sipp", "-sf", HERE / "sipp" / f"{scenario}.xml", "-m", count,
         "-nostdin", "-i", HOST, "-p", port, "-bind_local", "-mi", HOST, "-mp", stage.free_port(),
-        "-ci", HOST, "-cp", stage.free_port(), "-buff_size", 4 << 20, "-l", 100_000, *more)
+        "-ci", HOST, "-cp", stage.free_port(), "-buff_size", 4 << 20, "-l", 100_000,
+        "-recv_timeout", 10_000, *more)
     wait_until("SIPp listens", lambda: is_listening(port) or not sipp.is_running())
     return sipp
 

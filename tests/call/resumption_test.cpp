@@ -118,6 +118,18 @@ TEST_P(ResumedCall, when_the_exchange_holds_then_the_peer_gets_an_offer) {
   EXPECT_TRUE(sip.expect(Method::invite).sdp_has("sendonly"));
 }
 
+TEST_P(ResumedCall, when_the_last_runs_reinvite_is_answered_then_that_gets_its_ack) {
+  exchange.send(cic, decoded("2c 02 01 2c01f9 00"));
+  const auto reinvite = sip.expect(Method::invite);
+  ASSERT_EQ(flush_and_crash(), 1U);
+  sip.take();
+  Sip answer = ScriptedSip::response(reinvite, 200);
+  sip.user->on_stray_answer(Sip(answer).with("Call-ID", "another").message);
+  sip.expect_nothing();
+  sip.user->on_stray_answer(answer.message);
+  EXPECT_EQ(sip.expect(Method::ack).message.cseq()->number, reinvite.message.cseq()->number);
+}
+
 TEST_P(ResumedCall, when_a_new_call_comes_then_it_has_another_id_and_circuit) {
   EXPECT_NE(call_from_sip(), cic);
   EXPECT_GT(switchboard->calls(2).at(1).id, before.id);
@@ -223,6 +235,24 @@ TEST_F(Resumption, when_the_new_settings_lack_its_interconnect_then_both_sides_h
   exchange.send(cic, Type::rlc);
   EXPECT_EQ(ended_calls.at(0).from, "carrier");
   expect_nothing_left();
+}
+
+TEST_F(Resumption, when_a_call_with_a_restricted_from_is_given_up_then_its_bye_has_privacy) {
+  policy().profile = mapping::Profile::sip;
+  start_keeping();
+  const unsigned cic = call_from_sip(invite().with("Supported", "from-change"));
+  exchange.send(
+      cic, con().set(isup::GenericNumber{.qualifier = isup::NumberQualifier::additional_connected,
+                                         .presentation = isup::Presentation::restricted,
+                                         .digits = "30222"}));
+  sip.expect(200);
+  sip.send_ack();
+  sip.answer(sip.expect(Method::update), 200);
+  flush();
+  call::StoredState state = store.crash();
+  state.is_too_old = true;
+  come_back(state);
+  EXPECT_EQ(sip.expect(Method::bye).header("Privacy"), "user");
 }
 
 TEST_F(Resumption, when_an_entry_is_cut_short_anywhere_then_nothing_is_resumed) {

@@ -103,6 +103,42 @@ class Pair(Case):
         self.kill_first()
         self.assert_call_ends_at(self.second)
 
+    def test_when_redis_names_an_earlier_holder_as_from_a_snapshot_then_the_node_stays_active(self):
+        start_redis(self.stage, self.port)
+        self.start()
+        self.second.daemon.stop()
+        cli = ("redis-cli", "-p", self.port)
+        self.stage.run(*cli, "EVAL", "redis.call('DEL', 'sipigw:lease')"
+                       " redis.call('MSET', 'sipigw:holder', 'old', 'sipigw:since', 1)", 0)
+        wait_until("it has the lease again",
+                   lambda: self.stage.run(*cli, "GET", "sipigw:holder").stdout != "old\n")
+        self.assertNotIn("standing down", self.first.daemon.output())
+        self.assert_call_ends_at(self.first)
+
+    def test_when_a_displaced_node_has_a_call_that_it_never_stored_then_it_writes_its_record(self):
+        start_redis(self.stage, self.port)
+        self.start()
+        self.second.daemon.stop()
+        cli = ("redis-cli", "-p", self.port)
+        self.stage.run(*cli, "CONFIG", "SET", "min-replicas-to-write", 1)
+        await_alarm(self.first, "calls-not-stored")
+        unstored = self.first.start_carrier(*LONG_CALL, "--called", "+49305550007",
+                                            ports=(self.stage.free_port(), self.first.sip_port))
+        await_answered(self.first, 2)
+        self.first.daemon.send_signal(signal.SIGSTOP)
+        self.stage.run(*cli, "CONFIG", "SET", "min-replicas-to-write", 0)
+        self.stage.run(*cli, "MSET", "sipigw:holder", "x", "sipigw:lease", "x")
+        self.first.daemon.send_signal(signal.SIGCONT)
+        self.first.daemon.await_output("standing down")
+        self.assertEqual([each["called"] for each in records_in(self.first.records)],
+                         ["+49305550007"])
+        for file in self.first.records.iterdir():
+            file.unlink()
+        for neighbour in (unstored, self.first.exchange):
+            self.expect_status(neighbour, 1)
+        self.stage.run(*cli, "DEL", "sipigw:lease")
+        self.assert_call_ends_at(self.first)
+
     def test_when_another_has_taken_the_lease_then_the_node_stands_down(self):
         start_redis(self.stage, self.port)
         self.start()

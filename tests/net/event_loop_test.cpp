@@ -55,6 +55,16 @@ TEST_F(Loop, when_a_signal_comes_again_then_its_action_runs_again) {
   loop.run();
 }
 
+TEST_F(Loop, when_the_guard_says_no_then_neither_events_nor_timers_run) {
+  Watch watch(loop, always_ready.number());
+  watch.on_readable([&] { ++calls; });
+  loop.timers().start(0ms, [&] { ++calls; });
+  loop.set_guard([] { return false; });
+  loop.run_once(1h);
+  loop.run_once(2ms);
+  EXPECT_EQ(calls, 0);
+}
+
 TEST_F(Loop, when_a_descriptor_is_always_ready_then_timers_still_run) {
   Watch watch(loop, always_ready.number());
   watch.on_readable([&] { ++calls; });

@@ -111,6 +111,17 @@ TEST_F(Edge, when_core_falls_behind_then_new_calls_get_503_and_existing_ones_go_
   offer(peer, request_from(peer, Method::invite));
 }
 
+TEST_F(Edge, when_a_peer_floods_with_options_then_they_are_judged_like_its_calls) {
+  settings.takes_call = [](const auto&, auto, const auto&) { return false; };
+  start();
+  offer(peer, request_from(peer, Method::options));
+  run_until([this] {
+    send(peer, request_from(peer, Method::options));
+    return edge->counters().overload > 0;
+  });
+  expect(peer, Status::service_unavailable);
+}
+
 TEST_F(Edge, when_queue_overflows_then_requests_in_dialogs_must_be_repeated) {
   settings.queue_limit = 1;
   start();

@@ -54,6 +54,24 @@ TEST_F(StoredEntries, when_a_run_dies_with_unsaved_keys_then_the_next_learns_whi
   EXPECT_EQ(reopen()->unsaved, (std::vector<Key>{7, 8}));
 }
 
+TEST_F(StoredEntries, when_a_run_dies_with_too_many_unsaved_keys_then_the_next_trusts_none) {
+  store_and_close({{1, hex("01")}});
+  ASSERT_TRUE(reopen());
+  for (Key key = 0; key < 70'000; ++key) {
+    store->note_unsaved(key);
+  }
+  EXPECT_EQ(reopen()->unsaved, std::nullopt);
+}
+
+TEST_F(StoredEntries, when_a_write_has_succeeded_then_all_before_it_is_stored) {
+  ASSERT_TRUE(reopen());
+  time.advance(std::chrono::seconds(5));
+  EXPECT_LT(store->stored_until(), time.now());
+  store->write({{1, hex("01")}}, Extent::everything);
+  ASSERT_TRUE(store->close());
+  EXPECT_EQ(store->stored_until(), time.now());
+}
+
 TEST_F(StoredEntries,
        when_one_octet_of_an_entry_has_changed_then_the_file_is_damaged_and_set_aside) {
   const std::string_view text = "an entry that can be found";

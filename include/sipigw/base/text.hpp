@@ -20,7 +20,18 @@ constexpr char to_lower(char c) {
 }
 
 std::string to_lower(std::string_view text);
-bool equals_ignoring_case(std::string_view left, std::string_view right);
+
+constexpr bool equals_ignoring_case(std::string_view left, std::string_view right) {
+  if (left.size() != right.size()) {
+    return false;
+  }
+  for (std::size_t at = 0; at < left.size(); ++at) {
+    if (left[at] != right[at] && to_lower(left[at]) != to_lower(right[at])) {
+      return false;
+    }
+  }
+  return true;
+}
 
 /// True for one or more decimal digits and nothing else.
 bool all_digits(std::string_view text);

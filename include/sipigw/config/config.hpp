@@ -29,6 +29,7 @@ struct NodeSettings {
   bool log_journal = false;
   bool log_masks_numbers = false;
   Duration overload_delay{50};
+  std::uint32_t wakeups_per_second = 1000;
 };
 
 enum class StoreKind { sqlite, redis, none };

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "sipigw/base/clock.hpp"
+#include "sipigw/base/pace.hpp"
 #include "sipigw/base/timer_wheel.hpp"
 
 namespace sipigw::net {
@@ -30,6 +31,12 @@ class EventLoop {
   /// Runs `action` on the loop's thread each time that the process gets the signal.
   void on_signal(Signal signal, Action action);
 
+  /// At first it has none.
+  void set_pace(Pace::Interval interval) { pace_interval_ = interval; }
+  /// It is asked before each socket event and before the timers. Once it has said no, the loop is
+  /// fit only to be destroyed.
+  void set_guard(std::function<bool()> may_go_on) { may_go_on_ = std::move(may_go_on); }
+
   /// Runs rounds until stop().
   void run();
   /// One round: waits at most `longest_wait` for work, then runs a bounded batch of events, the
@@ -45,6 +52,8 @@ class EventLoop {
   friend class AfterBatch;
   struct State;
 
+  bool may_go_on() const { return !may_go_on_ || may_go_on_(); }
+
   SystemClock clock_;
   TimerWheel timers_{clock_};
   /// When this round's first socket event began, and when the last round's did and that round
@@ -52,6 +61,10 @@ class EventLoop {
   std::optional<TimePoint> round_began_;
   TimePoint last_round_began_;
   TimePoint last_round_ended_;
+  Pace pace_;
+  Pace::Interval pace_interval_{0};
+  bool has_caught_up_ = false;
+  std::function<bool()> may_go_on_;
   std::unique_ptr<State> state_;
 };
 

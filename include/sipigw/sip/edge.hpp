@@ -7,6 +7,7 @@
 
 #include "sipigw/base/clock.hpp"
 #include "sipigw/base/log.hpp"
+#include "sipigw/base/pace.hpp"
 #include "sipigw/base/result.hpp"
 #include "sipigw/sip/settings.hpp"
 #include "sipigw/sipmsg/transactions.hpp"
@@ -61,6 +62,8 @@ class Edge : public sipmsg::TransactionLayer {
   /// The longest that a message now waits in any of its queues.
   virtual Duration queue_delay() const = 0;
 
+  /// For its threads, which at first have none.
+  virtual void set_pace(Pace::Interval interval) = 0;
   /// Replaces Settings::admits from the next flush() on.
   virtual void set_source_filter(SourceFilter admits) = 0;
   /// Likewise Settings::tls_peers.

@@ -89,6 +89,10 @@ class TransactionUser {
   /// Any response, 100 included. A local one has the request's From, To, Call-ID and CSeq.
   virtual void on_response(ClientTransactionId id, Owner owner, const Message& response,
                            ResponseOrigin origin) = 0;
+
+  /// A 2xx to an INVITE that matches no transaction, such as one of an earlier run. Anyone may have
+  /// sent it.
+  virtual void on_stray_answer(const Message& /*response*/) {}
 };
 
 }  // namespace sipigw::sipmsg

@@ -43,6 +43,8 @@ class StateStore {
   void write(Entries entries, Extent extent);
   /// Waits for all that is written, and tells the next run that nothing is missing.
   Outcome close();
+  /// When the entries of the last write that succeeded were handed in, or else when it was made.
+  TimePoint stored_until() const;
   /// Why the last write failed; empty if it succeeded.
   std::string problem() const;
 

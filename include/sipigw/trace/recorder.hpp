@@ -77,6 +77,8 @@ class Recorder {
 
   void enqueue(Packet packet, std::array<Key, 3> keys);
   void bind(Key key, call::CallId id, Ladder& ladder);
+  /// A call forgets the key that it has used least lately.
+  void note_use(Key key, call::CallId id, Ladder& ladder);
   void unbind(Key key, call::CallId id);
   void add(call::CallId id, Ladder& ladder, Packet packet);
   void catch_up(call::CallId id, Ladder& ladder);

@@ -163,8 +163,7 @@ class Heir {
     }
     if (call.sip.state != SipState::none && core_.sip.local_address(call.sip.peer)) {
       call.sip.dialog.local_cseq += unsaved_requests;
-      end_lost_dialog(core_, call.sip.dialog, call.sip.peer,
-                      call.ending->cause.value_or(isup::Cause::temporary_failure));
+      end_lost_dialog(core_, call, call.ending->cause.value_or(isup::Cause::temporary_failure));
     }
     call.phase = Phase::releasing;
     CallSummary summary = core_.summary_of(call);
