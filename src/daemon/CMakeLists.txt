@@ -43,3 +43,10 @@ set_source_files_properties(main.cpp status_report.cpp PROPERTIES
   COMPILE_DEFINITIONS SIPIGW_VERSION="${PROJECT_VERSION}")
 
 sipigw_program(sipigw SOURCES main.cpp USES daemon LIBRARIES CLI11::CLI11)
+
+# It is faster than glibc's allocator for messages that one thread makes and another frees. The
+# sanitizers bring their own.
+if(CMAKE_BUILD_TYPE STREQUAL "Release")
+  pkg_check_modules(TCMALLOC REQUIRED IMPORTED_TARGET libtcmalloc_minimal)
+  target_link_libraries(sipigw PRIVATE PkgConfig::TCMALLOC)
+endif()

@@ -1,6 +1,8 @@
 """The CPU time of a call in sipigw and in Kamailio, under the same SIPp load."""
 
 import argparse
+import signal
+import subprocess
 import time
 from pathlib import Path
 
@@ -9,6 +11,8 @@ from harness.stage import HOST, Process, Stage, is_listening, wait_until
 
 HERE = Path(__file__).resolve().parent
 RATES = (500, 2000)
+# Kamailio's default, and one with which it is much faster. The first that loses no call is the bar.
+ALLOCATORS = ("qm", "tlsf")
 
 
 def start_sipp(stage: Stage, scenario: str, port: int, count: int, *more: object) -> Process:
@@ -22,17 +26,23 @@ def start_sipp(stage: Stage, scenario: str, port: int, count: int, *more: object
     return sipp
 
 
-def await_whole_calls(seconds: float, *ends: Process) -> None:
+def are_all_whole(seconds: float, *ends: Process) -> bool:
     time.sleep(seconds)
-    for end in ends:
-        assert end.wait(60) == 0, f"{end.name} has counted failed calls"
+    try:
+        return all(end.wait(10) == 0 for end in ends)
+    except subprocess.TimeoutExpired:
+        for end in ends:
+            end.send_signal(signal.SIGKILL)
+        return False
 
 
-def through_kamailio(stage: Stage, rate: int, seconds: int) -> float:
+def through_kamailio(stage: Stage, allocator: str, rate: int, seconds: int) -> float | None:
+    """None if it loses calls, whose retransmissions would swell its figure."""
     count = rate * seconds
     proxy_port, called_port = stage.free_port(), stage.free_port()
     proxy = stage.start(
-        "kamailio", "kamailio", "-DD", "-E", "-m", 1024, "-f", HERE / "kamailio.cfg",
+        "kamailio", "kamailio", "-DD", "-E", "-m", 1024, "-x", allocator,
+        "-f", HERE / "kamailio.cfg",
         "-Y", stage.folder, "-l", f"udp:{HOST}:{proxy_port}",
         "-A", f'CALLED="sip:{HOST}:{called_port}"')
     wait_until("Kamailio listens", lambda: is_listening(proxy_port))
@@ -43,7 +53,8 @@ def through_kamailio(stage: Stage, rate: int, seconds: int) -> float:
     before = cpu_seconds(*pids)
     caller = start_sipp(
         stage, "caller", stage.free_port(), count, "-r", rate, f"{HOST}:{proxy_port}")
-    await_whole_calls(seconds, caller, called)
+    if not are_all_whole(seconds, caller, called):
+        return None
     return (cpu_seconds(*pids) - before) / count
 
 
@@ -58,7 +69,7 @@ def through_gateway(stage: Stage, direction: str, rate: int, seconds: int) -> fl
     else:
         sipp = start_sipp(stage, "called", bench.peer_port, count)
         bench.offer("isup", rate, count)
-    await_whole_calls(seconds, sipp)
+    assert are_all_whole(seconds, sipp), "SIPp has counted failed calls"
     end = "received" if direction == "sip" else "placed"
     bench.await_totals("the exchange has all calls whole", lambda it: it[end]["completed"] == count)
     return (cpu_seconds(bench.daemon.pid) - before) / count
@@ -68,12 +79,18 @@ def measure_cpu(stage: Stage, options: argparse.Namespace) -> bool:
     """CPU time for a call against Kamailio, at 500 and 2,000 calls/s"""
     ratios = []
     for rate in RATES:
-        with Stage(stage.programs) as own:
-            proxy = through_kamailio(own, rate, options.seconds)
-        show(f"Kamailio at {rate}/s", f"{proxy * 1e6:.0f} us a call")
+        proxies = {}
+        for allocator in ALLOCATORS:
+            with Stage(stage.programs) as own:
+                proxy = through_kamailio(own, allocator, rate, options.seconds)
+            show(f"Kamailio ({allocator}) at {rate}/s",
+                 f"{proxy * 1e6:.0f} us a call" if proxy else "loses calls")
+            proxies.update({allocator: proxy} if proxy else {})
+        assert proxies, "there is nothing to compare with"
         for direction, name in DIRECTIONS.items():
             with Stage(stage.programs) as own:
                 gateway = through_gateway(own, direction, rate, options.seconds)
-            ratios.append(gateway / proxy)
-            show(f"{name} at {rate}/s", f"{gateway * 1e6:.0f} us a call, {ratios[-1]:.2f} of that")
+            ratios.append(gateway / next(iter(proxies.values())))
+            show(f"{name} at {rate}/s", f"{gateway * 1e6:.0f} us a call; " + ", ".join(
+                f"{gateway / proxy:.2f} of {allocator}" for allocator, proxy in proxies.items()))
     return max(ratios) <= 0.8
