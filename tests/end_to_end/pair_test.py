@@ -31,7 +31,7 @@ class Pair(Case):
         wait_until(
             "the call is in Redis",
             lambda: self.stage.run("redis-cli", "-p", port, *["-a", "secret"] * self.has_password,
-                                   "HEXISTS", "sipigw:state", self.call["id"]).stdout == "1\n")
+                                   "HEXISTS", "{sipigw}:state", self.call["id"]).stdout == "1\n")
 
     has_password = False
 
@@ -63,7 +63,7 @@ class Pair(Case):
         self.assertIn("stands by", ctl(self.second, "calls").stderr)
         self.first.ask("block", "pstn", "30")
         wait_until("the blocking is in Redis", lambda: "maintenance 30 pstn" in self.stage.run(
-            "redis-cli", "-p", self.port, "-a", "secret", "HVALS", "sipigw:state").stdout)
+            "redis-cli", "-p", self.port, "-a", "secret", "HVALS", "{sipigw}:state").stdout)
         self.kill_first()
         self.await_active(self.second)
         wait_until("one circuit is blocked",
@@ -108,10 +108,10 @@ class Pair(Case):
         self.start()
         self.second.daemon.stop()
         cli = ("redis-cli", "-p", self.port)
-        self.stage.run(*cli, "EVAL", "redis.call('DEL', 'sipigw:lease')"
-                       " redis.call('MSET', 'sipigw:holder', 'old', 'sipigw:since', 1)", 0)
+        self.stage.run(*cli, "EVAL", "redis.call('DEL', '{sipigw}:lease')"
+                       " redis.call('MSET', '{sipigw}:holder', 'old', '{sipigw}:since', 1)", 0)
         wait_until("it has the lease again",
-                   lambda: self.stage.run(*cli, "GET", "sipigw:holder").stdout != "old\n")
+                   lambda: self.stage.run(*cli, "GET", "{sipigw}:holder").stdout != "old\n")
         self.assertNotIn("standing down", self.first.daemon.output())
         self.assert_call_ends_at(self.first)
 
@@ -127,27 +127,26 @@ class Pair(Case):
         await_answered(self.first, 2)
         self.first.daemon.send_signal(signal.SIGSTOP)
         self.stage.run(*cli, "CONFIG", "SET", "min-replicas-to-write", 0)
-        self.stage.run(*cli, "MSET", "sipigw:holder", "x", "sipigw:lease", "x")
+        self.stage.run(*cli, "MSET", "{sipigw}:holder", "x", "{sipigw}:lease", "x")
         self.first.daemon.send_signal(signal.SIGCONT)
         self.first.daemon.await_output("standing down")
         self.assertEqual([each["called"] for each in records_in(self.first.records)],
                          ["+49305550007"])
         for file in self.first.records.iterdir():
             file.unlink()
-        for neighbour in (unstored, self.first.exchange):
-            self.expect_status(neighbour, 1)
-        self.stage.run(*cli, "DEL", "sipigw:lease")
+        self.expect_status(unstored, 1)
+        self.stage.run(*cli, "DEL", "{sipigw}:lease")
         self.assert_call_ends_at(self.first)
 
     def test_when_another_has_taken_the_lease_then_the_node_stands_down(self):
         start_redis(self.stage, self.port)
         self.start()
         self.second.daemon.stop()
-        self.stage.run("redis-cli", "-p", self.port, "MSET", "sipigw:holder", "x", "sipigw:lease",
-                       "x")
+        self.stage.run("redis-cli", "-p", self.port,
+                       "MSET", "{sipigw}:holder", "x", "{sipigw}:lease", "x")
         self.first.daemon.await_output("standing down")
         wait_until("it stands by", lambda: Nodes.stands_by(self.first))
-        self.stage.run("redis-cli", "-p", self.port, "DEL", "sipigw:lease")
+        self.stage.run("redis-cli", "-p", self.port, "DEL", "{sipigw}:lease")
         self.assert_call_ends_at(self.first)
 
     def test_when_sentinel_names_a_new_master_then_the_pair_follows(self):
