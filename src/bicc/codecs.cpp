@@ -151,9 +151,9 @@ bool changes_mode_every_second_frame(const sdp::Codec& format) {
 
 std::optional<Codec> wideband_codec_for(const sdp::Codec& format, std::uint8_t type) {
   const auto modes = modes_of(format);
-  for (std::uint8_t code = 0; code < wideband_configurations.size(); code += 2) {
+  for (std::size_t code = 0; code < wideband_configurations.size(); code += 2) {
     if (wideband_configurations.at(code).front() == modes) {
-      return Codec{etsi, type, {code}};
+      return Codec{etsi, type, {static_cast<std::uint8_t>(code)}};
     }
   }
   return modes ? std::nullopt : std::optional(Codec{etsi, type, {1}});

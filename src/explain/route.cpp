@@ -1,5 +1,6 @@
 #include "route.hpp"
 
+#include "sipigw/call/prefix_index.hpp"
 #include "sipigw/mapping/setup.hpp"
 
 namespace sipigw::explain {
@@ -34,18 +35,11 @@ std::optional<MatchedRoute> route_of(const config::Config& config, const Request
     return std::nullopt;
   }
   const std::string number = routing_form(*called, config.calls.country_code);
-  std::optional<MatchedRoute> best;
-  for (std::size_t position = 0; position < config.calls.routes.size(); ++position) {
-    const call::Route& route = config.calls.routes[position];
-    for (const std::string& prefix :
-         route.prefixes.empty() ? std::span(&route.prefix, 1) : std::span(route.prefixes)) {
-      if (route.from == request.from && number.starts_with(prefix) &&
-          (!best || prefix.size() > best->prefix.size())) {
-        best = {position, prefix, number};
-      }
-    }
+  const auto match = call::PrefixIndex(config.calls.routes).longest(request.from, number);
+  if (!match) {
+    return std::nullopt;
   }
-  return best;
+  return MatchedRoute{match->route, number.substr(0, match->length), number};
 }
 
 }  // namespace sipigw::explain

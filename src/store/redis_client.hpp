@@ -7,7 +7,7 @@
 
 #include "sipigw/store/redis.hpp"
 
-struct redisContext;
+struct redisContext;  // NOLINT(readability-identifier-naming): it is hiredis's
 
 namespace sipigw::store {
 

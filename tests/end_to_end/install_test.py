@@ -93,7 +93,7 @@ class Installed(InstalledCase):
         self.assertEqual(self.complete("sipigwctl --json decode is"), {"isup", "isup-ansi"})
         self.assertEqual(self.complete("sipigwctl --timeout 3 stat"), {"status"})
         self.assertEqual(self.complete("sipigwctl status "), set())
-        self.assertEqual(self.complete("sipigw-lab exchange --variant "), {"itu", "ansi"})
+        self.assertEqual(self.complete("sipigw-lab exchange --variant "), {"itu", "ansi", "bicc"})
         absent = self.stage.folder / "absent.sock"
         self.assertEqual(self.complete(f"sipigwctl -s {absent} block "), set())
 

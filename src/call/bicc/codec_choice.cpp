@@ -92,7 +92,7 @@ std::optional<bicc::Codec> CodecChoice::match_for(std::span<const bicc::Codec> l
 
 sdp::Session CodecChoice::narrowed(const sdp::Session& offer) const {
   auto narrow = codecs_.selected ? bicc::narrowed_to(offer, *codecs_.selected) : std::nullopt;
-  return narrow && SessionChanges(core_, call_).choose_from(*narrow) ? std::move(*narrow) : offer;
+  return narrow && SessionChanges(core_, call_).choose_from(*narrow) ? *narrow : offer;
 }
 
 std::vector<sdp::Codec> CodecChoice::offer_for(std::span<const bicc::Codec> list,

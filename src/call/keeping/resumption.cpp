@@ -89,7 +89,7 @@ class Heir {
   }
 
   /// False unless the settings still put the call's bearer where it is.
-  bool resume_bearer(StoredCall& stored, const Trunk& trunk) {
+  bool resume_bearer(StoredCall& stored, const Trunk& trunk) const {
     auto& [surroundings, call] = stored;
     if ((trunk.bicc != nullptr) != (call.association != nullptr)) {
       return false;

@@ -10,6 +10,7 @@ from pathlib import Path
 from .case import Case
 from .site import Site, tally
 from .stage import HOST, wait_until
+from .watching import ctl
 
 WEST, EAST = 101, 202
 
@@ -102,6 +103,10 @@ class FacingCase(Case):
         self.assertEqual(tally(caller, "placed"), (8, 8, 0))
         self.expect_status(traffic, 1)  # it has not placed all its calls
         traffic.stop()
+        # A stop would keep an answered call that the traffic has left.
+        for site in self.west, self.east:
+            for call in site.ask("calls")["calls"]:
+                ctl(site, "release", call["id"])
         for site in self.west, self.east:
             site.daemon.stop()
 
