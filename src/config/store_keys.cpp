@@ -41,7 +41,7 @@ void declare_redis(Section& keys, Config& config) {
   keys.optional("lease", duration(Duration(200), std::chrono::minutes(1)), redis.lease,
                 "After so long without a word from the active node, the standby takes over.");
   keys.optional_list("take_address", any_text(), config.store.take_address,
-                     "A program and its arguments, run before the node becomes active.");
+                     "A program and its arguments, run to become active and for each new standby.");
   keys.optional_list("give_up_address", any_text(), config.store.give_up_address,
                      "Likewise at start, and whenever it has ceased to be active.");
   check_pair(keys, config);

@@ -149,11 +149,14 @@ class ActiveNode {
 }  // namespace
 
 Result<Departure> serve(config::Config& config, const std::string& file, const store::Lease* lease,
-                        ops::LogSink& log) {
+                        ops::LogSink& log, const std::function<void()>& before_binding) {
   net::EventLoop loop;
   StateKeeping keeping(config, lease, loop.timers(), log);
   if (lease != nullptr && !keeping.load_problem().empty()) {
     return Error{keeping.load_problem()};
+  }
+  if (before_binding) {
+    before_binding();
   }
   const auto node = Node::start(lease != nullptr ? config : std::move(config), loop, log);
   if (!node) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "sipigw/config/config.hpp"
@@ -13,6 +14,6 @@ enum class Departure : std::uint8_t { stopped, changes_role };
 /// Carries calls until the daemon is stopped, or ceases to be the active node of its pair. `config`
 /// follows each reload. `lease` is null for a node on its own.
 Result<Departure> serve(config::Config& config, const std::string& file, const store::Lease* lease,
-                        ops::LogSink& log);
+                        ops::LogSink& log, const std::function<void()>& before_binding = {});
 
 }  // namespace sipigw::daemon

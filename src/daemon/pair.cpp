@@ -5,7 +5,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <condition_variable>
 #include <csignal>
+#include <mutex>
 #include <thread>
 
 #include "random.hpp"
@@ -57,6 +59,29 @@ Outcome run_program(std::vector<std::string> words) {
   return error == 0 ? await_exit(child) : Error{std::generic_category().message(error)};
 }
 
+void take_address(const std::vector<std::string>& command, Log& log) {
+  if (const Outcome taken = run_program(command); !taken) {
+    log.error("redis.take_address has failed: {}", taken.error().message);
+  }
+}
+
+/// A node that returns from being cut off uses the address until it learns that it is displaced,
+/// which misleads the neighbours' ARP caches. So the address is announced anew when it stands by.
+void announce_for_each_standby(const std::stop_token& stop, const store::Lease& lease,
+                               const std::vector<std::string>& command, Log& log) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any never;
+  bool had_standby = false;
+  while (!never.wait_for(lock, stop, Duration(50), [&] { return stop.stop_requested(); })) {
+    const bool has_standby = lease.has_standby();
+    if (!std::exchange(had_standby, has_standby) && has_standby &&
+        lease.state() == store::Lease::State::held) {
+      take_address(command, log);
+    }
+  }
+}
+
 /// Whether the daemon is to go on. The lease ends last, when the address is free for the other
 /// node.
 Result<bool> take_turn(config::Config& config, const std::string& file, ops::LogSink& log) {
@@ -67,10 +92,14 @@ Result<bool> take_turn(config::Config& config, const std::string& file, ops::Log
     return waited ? Result<bool>(false) : waited.error();
   }
   log.info("{} has the lease, and becomes active", config.node.name);
-  if (const Outcome taken = run_program(config.store.take_address); !taken) {
-    log.error("redis.take_address has failed: {}", taken.error().message);
-  }
-  const auto served = serve(config, file, &lease, log);
+  // As late as can be: until the ports are bound, peers get ICMP errors and give up their requests.
+  std::jthread announcer;
+  const auto served = serve(config, file, &lease, log, [&] {
+    take_address(config.store.take_address, log);
+    announcer = std::jthread(announce_for_each_standby, std::cref(lease), config.store.take_address,
+                             std::ref<Log>(log));
+  });
+  announcer = {};
   if (!served) {
     log.error("cannot become active, and stands by again: {}", served.error().message);
   }

@@ -15,7 +15,7 @@ from bench import show
 from harness.redis import Nodes, start_redis
 from harness.site import Site, tally
 from harness.stage import Stage, wait_until
-from harness.watching import records_in
+from harness.watching import ctl, records_in
 
 LAB, SERVICE = "10.9.0.1", "10.9.0.100"
 HELD_CALLS = 1000
@@ -65,30 +65,37 @@ def fail_over(stage: Stage, how: str) -> bool:
     held = first.start_carrier("--calls", HELD_CALLS, "--rate", 500, "--hold", 12)
     wait_until("all are answered",
                lambda: bool(first.ask("status")["calls"]["answered"] == HELD_CALLS))
-    first.start_carrier("--calls", 800, "--rate", 100, "--hold", 0.2, "--called", "+49305550007",
-                        ports=(stage.free_port(), first.sip_port))
+    traffic = first.start_carrier(
+        "--calls", 800, "--rate", 100, "--hold", 0.2, "--called", "+49305550007",
+        ports=(stage.free_port(), first.sip_port))
     time.sleep(1)
 
     failed = time.time()
     if how == "killed":
         first.daemon.send_signal(signal.SIGKILL)
     ip("link set host2 nomaster")
-    second.await_ready()
+    second.daemon.await_output("ready to carry calls")
     if how == "cut off":
         time.sleep(3)
         ip("link set host2 master lan")
         wait_until("the first node stands by", lambda: nodes.stands_by(first))
-    held.wait()
+    held.wait(60)
+    traffic.wait(60)
+    # A carrier gives up a BYE that meets a closed port, and so leaves its call behind.
+    left = second.ask("calls")["calls"]
+    for call in left:
+        ctl(second, "release", call["id"])
     second.await_idle(patience=90)
     second.daemon.stop()
     records = records_in(second.records)
-    kept = sum(each["duration_ms"] >= 12_000 and each["cause"] == 16 for each in records)
+    kept = sum(each["duration_ms"] >= 12_000 and each["released_by"] == "sip" for each in records)
     outage = seconds_to_first_answer(records, failed)
     clashes = first.exchange.output().count("unexpected IAM")
     completed = tally(held, "placed").completed
     show(f"active node {how}",
          f"{completed} of {HELD_CALLS} held calls complete, {kept} whole records;"
-         f" a new call is answered after {outage:.2f} s; {clashes} IAMs on a busy circuit")
+         f" a new call is answered after {outage:.2f} s; {clashes} IAMs on a busy circuit;"
+         f" {len(left)} calls left behind")
     return completed == kept == HELD_CALLS and outage <= 1.5 and clashes == 0
 
 

@@ -64,13 +64,15 @@ class Pair(Case):
         self.first.ask("block", "pstn", "30")
         wait_until("the blocking is in Redis", lambda: "maintenance 30 pstn" in self.stage.run(
             "redis-cli", "-p", self.port, "-a", "secret", "HVALS", "{sipigw}:state").stdout)
+        wait_until("the address is announced anew for the standby",
+                   lambda: self.addresses.read_text().split() == ["give", "take", "give", "take"])
         self.kill_first()
         self.await_active(self.second)
         wait_until("one circuit is blocked",
                    lambda: self.second.ask("status")["circuits"]["blocked"] == 1)
         self.second.ask("unblock", "pstn", "30")
         await_alarm(self.second, "no-standby")
-        self.assertEqual(self.addresses.read_text().split(), ["give", "take", "give", "take"])
+        self.assertEqual(self.addresses.read_text().split()[4:], ["take"])
         self.assert_call_ends_at(self.second)
 
     def test_when_the_operator_switches_over_and_back_then_the_call_goes_on(self):
