@@ -99,11 +99,13 @@ Result<bool> take_turn(config::Config& config, const std::string& file, ops::Log
     announcer = std::jthread(announce_for_each_standby, std::cref(lease), config.store.take_address,
                              std::ref<Log>(log));
   });
+  const bool has_address = announcer.joinable();
   announcer = {};
   if (!served) {
     log.error("cannot become active, and stands by again: {}", served.error().message);
   }
-  if (const Outcome given = run_program(config.store.give_up_address); !given) {
+  if (const Outcome given = has_address ? run_program(config.store.give_up_address) : Done{};
+      !given) {
     log.error("redis.give_up_address has failed: {}", given.error().message);
   }
   return !served || *served != Departure::stopped;

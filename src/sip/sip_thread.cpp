@@ -21,10 +21,8 @@ class SipLoop {
  public:
   SipLoop(const Settings& settings, Crossing& crossing)
       : crossing_(crossing),
-        library_([this](std::string source) {
-          has_met_garbage_ = true;
-          crossing_.report(
-              {.source = std::move(source), .cause = "no request line or status line"});
+        library_([&crossing](std::string source) {
+          crossing.report({.source = std::move(source), .cause = "no request line or status line"});
         }),
         parser_(crossing),
         root_(su_root_create(nullptr)),
@@ -92,7 +90,7 @@ class SipLoop {
       su_root_step(root_.get(), step == 0 ? longest_wait.count() : 0);
       parser_.report_refused();
       if (parser_.message_count() == before) {
-        return !std::exchange(has_met_garbage_, false);
+        return backlog_.is_empty();  // That step may have read a datagram that is no message.
       }
     }
     return false;
@@ -147,7 +145,6 @@ class SipLoop {
   SocketBacklog backlog_;
   Pace pace_;
   TimePoint next_sweep_;
-  bool has_met_garbage_ = false;
   bool stopping_ = false;
 };
 

@@ -1,6 +1,7 @@
 #include "socket_backlog.hpp"
 
 #include <linux/sockios.h>
+#include <poll.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 
@@ -54,6 +55,13 @@ void SocketBacklog::watch(const std::vector<sipmsg::TransportAddress>& listeners
       ioctl(descriptor, SIOCGSTAMP, &none);  // The first call has the kernel stamp datagrams.
     }
   }
+}
+
+bool SocketBacklog::is_empty() const {
+  return std::ranges::none_of(sockets_, [](int socket) {
+    pollfd readable{.fd = socket, .events = POLLIN};
+    return poll(&readable, 1, 0) > 0;
+  });
 }
 
 Duration SocketBacklog::delay(TimePoint now) {

@@ -15,6 +15,7 @@ class SocketBacklog {
   /// It asks the kernel at most once in this time.
   static constexpr Duration interval{5};
   Duration delay(TimePoint now);
+  bool is_empty() const;
 
  private:
   std::vector<int> sockets_;

@@ -6,7 +6,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from bench import DIRECTIONS, Bench, cpu_seconds, show
+from bench import DIRECTIONS, LINGERING_SECONDS, Bench, cpu_seconds, show
 from harness.stage import HOST, Process, Stage, is_listening, wait_until
 
 HERE = Path(__file__).resolve().parent
@@ -55,6 +55,7 @@ def through_kamailio(stage: Stage, allocator: str, rate: int, seconds: int) -> f
         stage, "caller", stage.free_port(), count, "-r", rate, f"{HOST}:{proxy_port}")
     if not are_all_whole(seconds, caller, called):
         return None
+    time.sleep(6)  # until it has freed its transactions
     return (cpu_seconds(*pids) - before) / count
 
 
@@ -72,7 +73,11 @@ def through_gateway(stage: Stage, direction: str, rate: int, seconds: int) -> fl
     assert are_all_whole(seconds, sipp), "SIPp has counted failed calls"
     end = "received" if direction == "sip" else "placed"
     bench.await_totals("the exchange has all calls whole", lambda it: it[end]["completed"] == count)
-    return (cpu_seconds(bench.daemon.pid) - before) / count
+    time.sleep(LINGERING_SECONDS)
+    cpu = cpu_seconds(bench.daemon.pid) - before
+    bench.assert_nothing_was_dropped()
+    assert bench.totals()["contexts"] == 0, "contexts are left"
+    return cpu / count
 
 
 def measure_cpu(stage: Stage, options: argparse.Namespace) -> bool:

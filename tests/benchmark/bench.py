@@ -22,6 +22,8 @@ CIRCUITS_OF_A_TRUNK = 4095
 DIRECTIONS = {"sip": "SIP-I to ISUP", "isup": "ISUP to SIP-I"}
 MIB = 1 << 20
 SCRAPE_SECONDS = 15
+# Finished SIP transactions are freed within this time.
+LINGERING_SECONDS = 33
 
 
 def show(label: str, text: str) -> None:
@@ -122,9 +124,15 @@ class Bench(Site):
             return counted(totals, "placed", "completed") + counted(totals, "placed", "failed")
 
         last = self.await_totals("the calls end", lambda totals: ended(totals) == count)
+        self.assert_nothing_was_dropped()
         return Run(count - min(counted(last, end, "completed") for end in ("placed", "received")),
                    count - ended(first), (cpu_seconds(self.daemon.pid) - cpu) / count * 1e6,
                    first["delay_us"])
+
+    def assert_nothing_was_dropped(self) -> None:
+        raised = {each["alarm"] for each in self.ask("alarms")["alarms"]}
+        lacking = raised & {"records-not-written", "records-lost", "calls-not-stored"}
+        assert not lacking, f"the daemon has raised {lacking}"
 
     def _unused_routes(self) -> list[dict[str, object]]:
         """Prefixes of six lengths under the calls' country code, but never theirs."""

@@ -6,13 +6,11 @@ import sys
 import time
 
 from against_kamailio import measure_cpu
-from bench import (CIRCUITS_OF_A_TRUNK, DIRECTIONS, MIB, Bench, cpu_seconds, main, resident_bytes,
-                   show)
+from bench import (CIRCUITS_OF_A_TRUNK, DIRECTIONS, LINGERING_SECONDS, MIB, Bench, cpu_seconds,
+                   main, resident_bytes, show)
 from harness.stage import Stage
 
 FILLING_RATE = 2500
-# Finished SIP transactions are kept for this long.
-LINGERING_SECONDS = 33
 
 
 def rate(stage: Stage, options: argparse.Namespace) -> bool:
@@ -49,6 +47,7 @@ def hold_more(bench: Bench, count: int) -> None:
     bench.offer("sip", FILLING_RATE, count, hold=7200)
     time.sleep(count / FILLING_RATE)
     bench.await_totals("all are answered", lambda totals: totals["answered"] == wanted)
+    time.sleep(6)  # until their INVITE transactions are freed
 
 
 def held(stage: Stage, options: argparse.Namespace) -> bool:

@@ -294,6 +294,19 @@ INSTANTIATE_TEST_SUITE_P(Either, BiccResumption, testing::Bool(), [](const auto&
   return test.param ? "direct" : "through_a_gateway";
 });
 
+TEST_P(BiccResumption, when_its_end_was_not_stored_and_no_journal_tells_then_it_is_found_out) {
+  start_keeping();
+  const unsigned cic = answered_from_sip();
+  flush();
+  exchange_releases(cic);
+  ASSERT_EQ(come_back(store.crash(false)), 1U);
+  if (GetParam()) {
+    advance(5s);
+    sip.answer(sip.expect(Method::invite), 481);
+  }
+  EXPECT_EQ(switchboard->calls(1).at(0).phase, call::Phase::releasing);
+}
+
 TEST_P(BiccResumption, when_the_gateway_restarts_then_the_call_can_be_refreshed_and_released) {
   start_keeping();
   const unsigned cic = answered_from_sip();

@@ -122,6 +122,15 @@ TEST_F(Edge, when_a_peer_floods_with_options_then_they_are_judged_like_its_calls
   expect(peer, Status::service_unavailable);
 }
 
+TEST_F(Edge, when_datagrams_are_no_messages_then_a_paced_thread_does_not_rest_after_each) {
+  start();
+  edge->set_pace(100ms);
+  for (int count = 0; count < 150; ++count) {  // longer than run_until() waits, at that pace
+    send(peer, "x");
+  }
+  EXPECT_EQ(offer(peer, request_from(peer, Method::options)).message.method(), Method::options);
+}
+
 TEST_F(Edge, when_queue_overflows_then_requests_in_dialogs_must_be_repeated) {
   settings.queue_limit = 1;
   start();

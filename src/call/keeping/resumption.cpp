@@ -146,6 +146,8 @@ class Heir {
     // The answer to an offer of ours has gone to the last run.
     leg.owes_offer |= std::exchange(leg.answer_is_due, false);
     leg.owes_offer |= std::exchange(leg.sent_change.has_offer, false);
+    // It may have ended since its entry was written, and has no context whose loss would show that.
+    leg.owes_offer |= call.is_direct() && !state_.unsaved_circuits;
     if (!core_.interconnects.sip(*leg.interconnect).credentials) {
       leg.challenges.clear();
     }
