@@ -20,3 +20,8 @@ sipigw_module(net USES base m3ua
   usrsctp_stack.cpp)
 # Asio is too slow to share a batch, and usrsctp's header clashes with the kernel's.
 set_source_files_properties(event_loop.cpp kernel_sctp.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# ThreadSanitizer cannot follow Asio's fences, and has its mutexes to go by.
+if(CMAKE_CXX_FLAGS_DEBUG MATCHES "sanitize=thread")
+  set_property(SOURCE event_loop.cpp APPEND PROPERTY COMPILE_OPTIONS -Wno-tsan)
+endif()
