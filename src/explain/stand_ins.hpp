@@ -47,7 +47,7 @@ class StandInExchanges final : public m3ua::MtpService {
   void detach(m3ua::ServiceIndicator service, m3ua::PointCode remote) override;
   m3ua::PointCode local_point_code() const override { return ours_; }
   bool is_reachable(m3ua::PointCode /*remote*/) const override { return true; }
-  bool transfer(m3ua::ServiceIndicator service, m3ua::PointCode remote, std::uint8_t sls,
+  bool transfer(m3ua::ServiceIndicator service, m3ua::PointCode code, std::uint8_t sls,
                 ByteView payload) override;
 
  private:

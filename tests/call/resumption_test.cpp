@@ -29,10 +29,10 @@ struct Keeping : Rig {
   }
 
   /// Returns our BYE.
-  Sip exchange_releases(unsigned cic) {
+  ScriptedSip::Request exchange_releases(unsigned cic) {
     this->exchange.send(cic, rel());
     this->exchange.expect(cic, Type::rlc);
-    const auto bye = this->sip.expect(Method::bye);
+    auto bye = this->sip.expect(Method::bye);
     this->sip.answer(bye, 200);
     return bye;
   }

@@ -4,6 +4,7 @@
 // needs.
 
 #include <arpa/inet.h>
+#include <fmt/format.h>
 #include <net/if.h>
 #include <poll.h>
 #include <sched.h>
@@ -215,10 +216,11 @@ Target datagram_target() {
   for (const std::string& invite : invites) {
     seeds.push_back(invite + ack + follow_up("BYE", 2, "b", ";tag=^"));
     const std::string headers_and_body = invite.substr(invite.find("\r\nContact"));
-    seeds.push_back("#" + octets_of("0200 010020010a00020907031003555501f00a0703139855551099 00") +
-                    "`SIP/2.0 183 Progress~;tag=b\r\nRequire: 100rel\r\nRSeq: 1" +
-                    headers_and_body + "`SIP/2.0 200 OK~;tag=b" + headers_and_body + "`#" +
-                    octets_of("0200 2c02012c01f900"));
+    seeds.push_back(
+        fmt::format("#{0}`SIP/2.0 183 Progress~;tag=b\r\nRequire: 100rel\r\nRSeq: 1{1}`SIP/2.0 200 "
+                    "OK~;tag=b{1}`#{2}",
+                    octets_of("0200 010020010a00020907031003555501f00a0703139855551099 00"),
+                    headers_and_body, octets_of("0200 2c02012c01f900")));
   }
   seeds.push_back(invites[0] + follow_up("CANCEL", 1, "", "") + follow_up("ACK", 1, "", ";tag=^"));
   seeds.push_back(invites[0] + ack + follow_up("INVITE", 2, "b", ";tag=^") +

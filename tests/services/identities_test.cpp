@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "services/fixture.hpp"
 #include "sipigw/isup/codec.hpp"
 #include "sipigw/services/connected_line.hpp"
@@ -146,7 +148,7 @@ TEST_F(Identities, when_there_are_subaddresses_then_each_encoding_crosses_in_eac
     const std::string called = "<tel:+49305550100;" + std::string(row.parameters) + ">";
     const std::string calling = "<tel:+49895550199;" + std::string(row.parameters);
     const std::string contents(row.contents);
-    const std::string both = "6d" + contents + "71" + contents;
+    const std::string both = fmt::format("6d{0}71{0}", contents);
     EXPECT_EQ(parameter(iam_for({{"To", called}, {"P-Asserted-Identity", calling + ">"}}),
                         Code::access_transport),
               both);
