@@ -10,9 +10,9 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <list>
 #include <sstream>
-#include <algorithm>
 
 #include "light_carrier.hpp"
 #include "sipigw/base/text.hpp"

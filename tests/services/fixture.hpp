@@ -2,10 +2,10 @@
 
 #include <gtest/gtest.h>
 
+#include "sipigw/mapping/progress.hpp"
 #include "sipigw/services/messages.hpp"
 #include "support/hex.hpp"
 #include "trunk/scripted_exchange.hpp"
-#include "sipigw/mapping/progress.hpp"
 
 namespace sipigw::test {
 
