@@ -31,6 +31,7 @@ sipigw_module(call USES bicc dialog mapping media services trunk SOURCES
   keeping/format.cpp
   keeping/keeper.cpp
   keeping/resumption.cpp
+  live_calls.cpp
   load_guard.cpp
   media_changes.cpp
   media_choice.cpp

@@ -4,8 +4,6 @@
 
 #include <algorithm>
 
-#include "sipigw/base/text.hpp"
-
 namespace sipigw::call {
 
 namespace {
@@ -21,6 +19,7 @@ std::string caller_key(const SipLeg& leg) {
 }  // namespace
 
 Call& CallTable::add(CallId id, Direction direction, TimePoint now) {
+  live_->add(id);
   Call& call = calls_[id];
   call.id = id;
   call.direction = direction;
@@ -39,6 +38,7 @@ void CallTable::remove(Call& call) {
       by_caller_.erase(found);
     }
   }
+  live_->remove(call.id);
   calls_.erase(CallId(call.id));
 }
 
@@ -53,8 +53,8 @@ Call* CallTable::find(sipmsg::ServerTransactionId invite) {
 }
 
 Call* CallTable::find_by_tag(std::string_view local_tag) {
-  const auto id = parse_number<std::uint64_t>(local_tag.substr(0, local_tag.find('-')));
-  return id ? find(CallId(*id)) : nullptr;
+  const auto id = call_in_tag(local_tag);
+  return id ? find(*id) : nullptr;
 }
 
 Call* CallTable::find_by_caller(InterconnectId from, const sipmsg::Message& invite) {

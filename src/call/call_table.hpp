@@ -1,11 +1,13 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <unordered_map>
 
 #include "call.hpp"
+#include "sipigw/call/live_calls.hpp"
 
 namespace sipigw::call {
 
@@ -20,6 +22,7 @@ class CallTable {
   /// Both are for the calls of an earlier run.
   Call& add(Call call) {
     const CallId id = call.id;
+    live_->add(id);
     return calls_[id] = std::move(call);
   }
   void skip_past(CallId id) { last_id_ = std::max(last_id_, id.value); }
@@ -42,6 +45,7 @@ class CallTable {
   /// Sets the INVITE whose CANCEL and ACK are the call's; the default id stands for none.
   void set_received_invite(Call& call, sipmsg::ServerTransactionId invite);
 
+  std::shared_ptr<const LiveCalls> live() const { return live_; }
   std::size_t size() const { return calls_.size(); }
   template <typename Visit>
   void for_each(Visit visit) const {
@@ -57,6 +61,7 @@ class CallTable {
   std::unordered_map<CallId, Call> calls_;
   std::unordered_map<sipmsg::ServerTransactionId, Call*> by_invite_;
   std::unordered_map<std::string, Call*> by_caller_;
+  std::shared_ptr<LiveCalls> live_ = std::make_shared<LiveCalls>();
   std::uint64_t last_id_ = 0;
   std::uint64_t random_state_;
 };

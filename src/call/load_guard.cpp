@@ -12,16 +12,17 @@ bool InviteSorter::is_urgent(const sipmsg::Message& invite, std::size_t intercon
     return false;
   }
   const mapping::Policy& policy = found->second;
-  const auto called = mapping::called_number(invite, home.country_code);
+  const auto is_for_an_emergency_number = [&] {
+    const auto called = mapping::called_number(invite, home.country_code);
+    return called &&
+           mapping::is_emergency_number(*called, home.emergency_numbers, home.country_code);
+  };
   if (mapping::is_emergency_urn(invite.request_uri) ||
-      (called &&
-       mapping::is_emergency_number(*called, home.emergency_numbers, home.country_code)) ||
+      (!home.emergency_numbers.empty() && is_for_an_emergency_number()) ||
       mapping::urgency_of(invite, policy) != mapping::Urgency::normal) {
     return true;
   }
-  const auto iam = policy.encapsulates()
-                       ? mapping::read_content(invite, policy, mapping::usual_variant(policy)).isup
-                       : std::nullopt;
+  const auto iam = mapping::read_isup_alone(invite, policy, mapping::usual_variant(policy));
   return iam && mapping::urgency_of(*iam, home) != mapping::Urgency::normal;
 }
 

@@ -132,6 +132,10 @@ InviteSorter Switchboard::invite_sorter() const {
   return sorter;
 }
 
+std::shared_ptr<const LiveCalls> Switchboard::live_calls() const {
+  return dispatcher_->core.calls.live();
+}
+
 void Switchboard::drain(bool is_on) {
   dispatcher_->core.counters.is_draining = is_on;
 }

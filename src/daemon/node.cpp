@@ -81,6 +81,9 @@ Result<std::unique_ptr<Node>> Node::start(config::Config config, net::EventLoop&
     sip.deliver_events(switchboard.sip_user());
   });
   node->tell_sip_of_sources();
+  // The stored calls are resumed before the loop runs.
+  loop.post(
+      [&overload = node->overload_, calls = switchboard.live_calls()] { overload.know(calls); });
   node->put_to_use(std::move(*opened));
   return node;
 }
@@ -111,7 +114,7 @@ Outcome Node::open_sip(call::Ports& ports) {
   sip::Settings settings = config_.sip;
   settings.admits = filter_by(call::Sources(config_.calls.sip));
   settings.tls_peers = tls_peers_by(call::Sources(config_.calls.sip));
-  settings.takes_call = overload_.gate();
+  overload_.advise(settings);
   auto edge = sip::Edge::start(std::move(settings), log_, loop_.clock());
   if (!edge) {
     return edge.error();

@@ -2,16 +2,33 @@
 
 namespace sipigw::daemon {
 
-sip::CallGate Overload::gate() {
-  return [this](const sipmsg::TransportAddress& source, Duration delay, const auto& read) {
+std::size_t Overload::interconnect_of(const sipmsg::TransportAddress& source) const {
+  return sorter_.sources.interconnect_of(source.endpoint).value_or(SIZE_MAX);
+}
+
+void Overload::advise(sip::Settings& settings) {
+  settings.takes_call = [this](const auto& source, Duration delay, const auto& read) {
     const std::lock_guard lock(mutex_);
-    const std::size_t interconnect =
-        sorter_.sources.interconnect_of(source.endpoint).value_or(SIZE_MAX);
-    return shedder_.admits(loop_.clock().now(), delay, interconnect, [&] {
-      const sipmsg::Message* const invite = read();
-      return invite != nullptr && sorter_.is_urgent(*invite, interconnect);
-    });
+    const std::size_t interconnect = interconnect_of(source);
+    return shedder_.admits(loop_.clock().now(), std::max(delay, loop_.backlog_age()), interconnect,
+                           [&] {
+                             const sipmsg::Message* const invite = read();
+                             return invite != nullptr && sorter_.is_urgent(*invite, interconnect);
+                           });
   };
+  settings.is_urgent = [this](const auto& source, const sipmsg::Message& invite) {
+    const std::lock_guard lock(mutex_);
+    return sorter_.is_urgent(invite, interconnect_of(source));
+  };
+  settings.may_have_dialog = [this](std::string_view tag) {
+    const std::lock_guard lock(mutex_);
+    return !calls_ || calls_->may_have(tag);
+  };
+}
+
+void Overload::know(std::shared_ptr<const call::LiveCalls> calls) {
+  const std::lock_guard lock(mutex_);
+  calls_ = std::move(calls);
 }
 
 void Overload::apply(Duration target, call::InviteSorter sorter) {

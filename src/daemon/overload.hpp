@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "sipigw/base/load_shedder.hpp"
+#include "sipigw/call/live_calls.hpp"
 #include "sipigw/call/load_guard.hpp"
 #include "sipigw/net/event_loop.hpp"
 #include "sipigw/sip/edge.hpp"
@@ -17,7 +18,10 @@ class Overload final : public call::LoadGuard {
  public:
   Overload(const net::EventLoop& loop, Duration target) : loop_(loop), shedder_(target) {}
 
-  sip::CallGate gate();
+  /// Gives the SIP threads their questions to ask.
+  void advise(sip::Settings& settings);
+  /// Until then, any request may be of a call that is yet to be resumed.
+  void know(std::shared_ptr<const call::LiveCalls> calls);
   void watch(const sip::Edge& sip) { sip_ = &sip; }
   void apply(Duration target, call::InviteSorter sorter);
   OverloadSnapshot snapshot() const;
@@ -26,13 +30,17 @@ class Overload final : public call::LoadGuard {
   std::optional<isup::CongestionLevel> congestion_level() const override;
 
  private:
-  Duration delay() const { return std::max(loop_.lag(), sip_->queue_delay()); }
+  std::size_t interconnect_of(const sipmsg::TransportAddress& source) const;
+  Duration delay() const {
+    return std::max({loop_.lag(), loop_.backlog_age(), sip_->queue_delay()});
+  }
 
   const net::EventLoop& loop_;
   const sip::Edge* sip_ = nullptr;
   mutable std::mutex mutex_;
   LoadShedder shedder_;
   call::InviteSorter sorter_;
+  std::shared_ptr<const call::LiveCalls> calls_;
 };
 
 }  // namespace sipigw::daemon

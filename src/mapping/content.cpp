@@ -189,6 +189,22 @@ Content read_content(const sipmsg::Message& message, const Policy& policy,
   return content;
 }
 
+std::optional<isup::Message> read_isup_alone(const sipmsg::Message& message, const Policy& policy,
+                                             const isup::Variant& variant) {
+  if (!policy.encapsulates() || !policy.trusted) {
+    return std::nullopt;
+  }
+  Content content;
+  if (const auto parts = sipmsg::body_parts(message)) {
+    for (const BodyPart& part : *parts) {
+      if (!content.isup && part.type.is(isup_type)) {
+        read_isup(part, variant, content);
+      }
+    }
+  }
+  return std::move(content.isup);
+}
+
 void set_content(sipmsg::Message& message, std::string sdp, const isup::Message* isup,
                  const Policy& policy, const isup::Variant& variant) {
   std::vector<BodyPart> parts;

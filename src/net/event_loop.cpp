@@ -113,6 +113,9 @@ void EventLoop::run_once(Duration longest_wait) {
     const Action action = hook.action_;  // which may destroy the hook
     action();
   }
+  while (has_caught_up_ && hooks.empty() && !backlogs_since_.empty()) {
+    note_backlog(backlogs_since_.begin()->first, false);
+  }
   if (const auto began = std::exchange(round_began_, std::nullopt)) {
     last_round_began_ = *began;
     last_round_ended_ = clock_.now();
@@ -124,6 +127,24 @@ Duration EventLoop::lag() const {
   const TimePoint began = round_began_.value_or(now);
   const bool has_slept = began - last_round_ended_ > Duration(1);
   return std::chrono::floor<Duration>(now - (has_slept ? began : last_round_began_));
+}
+
+void EventLoop::note_backlog(const void* reader, bool has_more) {
+  if (has_more ? !backlogs_since_.try_emplace(reader, clock_.now()).second
+               : backlogs_since_.erase(reader) == 0) {
+    return;
+  }
+  TimePoint oldest = TimePoint::max();
+  for (const auto& [each, since] : backlogs_since_) {
+    oldest = std::min(oldest, since);
+  }
+  oldest_backlog_.store(oldest, std::memory_order_relaxed);
+}
+
+Duration EventLoop::backlog_age() const {
+  const TimePoint since = oldest_backlog_.load(std::memory_order_relaxed);
+  return since == TimePoint::max() ? Duration::zero()
+                                   : std::chrono::floor<Duration>(clock_.now() - since);
 }
 
 void EventLoop::stop() {

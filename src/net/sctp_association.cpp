@@ -21,7 +21,10 @@ using ReadBuffer = std::array<std::uint8_t, m3ua::max_message_size + 65>;
 }  // namespace
 
 SctpAssociation::SctpAssociation(EventLoop& loop, const Endpoint& peer, std::string peer_name)
-    : peer_(peer), peer_name_(std::move(peer_name)), read_more_(loop, [this] { receive(); }) {}
+    : event_loop_(loop),
+      peer_(peer),
+      peer_name_(std::move(peer_name)),
+      read_more_(loop, [this] { receive(); }) {}
 
 void SctpAssociation::mark_connected() {
   streams_ = std::max<std::uint16_t>(query_streams(), 1);
@@ -65,13 +68,14 @@ void SctpAssociation::receive() {
   for (unsigned count = 0; count < messages_per_batch; ++count) {
     const Event event = closed_ || user_ == nullptr ? Event{} : read(buffer);
     if (event.kind == Event::Kind::nothing) {
-      return;
+      return event_loop_.note_backlog(this, false);
     }
     handle(event, ByteView(buffer).first(event.size));
     if (alive.expired()) {
       return;
     }
   }
+  event_loop_.note_backlog(this, true);
   read_more_.request();
 }
 

@@ -90,6 +90,7 @@ class SctpAssociation : public m3ua::Association {
   void keep_unsent(ByteView message);
   void close(const std::string& cause);
 
+  EventLoop& event_loop_;
   Endpoint peer_;
   std::string peer_name_;
   m3ua::AssociationUser* user_ = nullptr;

@@ -49,7 +49,8 @@ Result<std::unique_ptr<UdpSocket>> UdpSocket::open(EventLoop& loop, const Endpoi
 }
 
 UdpSocket::UdpSocket(EventLoop& loop, Descriptor socket, Receiver receiver)
-    : socket_(std::move(socket)),
+    : loop_(loop),
+      socket_(std::move(socket)),
       local_(local_endpoint(socket_)),
       batch_(std::make_shared<Batch>(std::move(receiver))),
       watch_(loop, socket_.number()) {
@@ -90,6 +91,7 @@ void UdpSocket::receive() {
                               .msg_iovlen = 1};
   }
   const int received = recvmmsg(socket_.number(), headers.data(), datagrams_per_batch, 0, nullptr);
+  loop_.note_backlog(this, std::cmp_equal(received, datagrams_per_batch));
   for (std::size_t index = 0; std::cmp_less(index, received) && !batch->abandoned; ++index) {
     batch->receiver(sources[index].endpoint(),
                     ByteView(batch->buffers[index]).first(headers[index].msg_len));

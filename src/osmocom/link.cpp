@@ -161,8 +161,8 @@ bool Link::admit(ByteView payload) {
 
 void Link::serve() {
   epoll_event event{};
-  for (unsigned count = 0;
-       count < events_per_batch && epoll_wait(poller_.number(), &event, 1, 0) == 1; ++count) {
+  unsigned count = 0;
+  for (; count < events_per_batch && epoll_wait(poller_.number(), &event, 1, 0) == 1; ++count) {
     osmo_fd& socket = *osmo_stream_cli_get_ofd(asp_->client);
     if (!osmo_stream_cli_is_connected(asp_->client)) {
       socket.cb(&socket, OSMO_FD_WRITE);  // connecting has succeeded or failed
@@ -181,6 +181,7 @@ void Link::serve() {
       context_.users.report_reachability();
     }
   }
+  context_.loop.note_backlog(this, count == events_per_batch);
   context_.look_soon();
 }
 

@@ -7,11 +7,13 @@ sipigw_module(sip
     conversion.cpp
     derived_messages.cpp
     edge.cpp
+    flood_screen.cpp
     lane.cpp
     listeners.cpp
     non_invite_transactions.cpp
     nta_clients.cpp
     parser.cpp
+    recent_calls.cpp
     request_gate.cpp
     server_transactions.cpp
     sip_thread.cpp

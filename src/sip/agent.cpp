@@ -55,7 +55,9 @@ Outcome Agent::bind(TransportAddress& address) {
   const std::string name = std::to_string(names_.size());
   if (nta_agent_add_tport(get(), as_url(url_of(address)), TPTAG_IDENT(name.c_str()),
                           TPTAG_UDP_RMEM(udp_buffer_size_), TPTAG_UDP_WMEM(udp_buffer_size_),
-                          TPTAG_QUEUESIZE(longest_tcp_queue), TPTAG_LOG(1), TAG_END()) < 0) {
+                          TPTAG_QUEUESIZE(longest_tcp_queue), TPTAG_LOG(1),
+                          // It would serve anyone, and write a line to stderr for each datagram.
+                          TPTAG_STUN_SERVER(0), TAG_END()) < 0) {
     return cannot_listen(address, std::generic_category().message(errno));
   }
   tport_t* const transport = transports_.empty() ? tport_primaries(nta_agent_tports(get()))
@@ -108,10 +110,16 @@ nta_outgoing_t* Agent::send(std::string_view request, const Path& path, nta_resp
 }
 
 void Agent::send_stateless(std::string_view request, const Path& path) {
-  if (MsgPtr msg = parser_.read_own(request)) {
-    note_use(path);
-    nta_msg_tsend(get(), msg.release(), as_url(url_of(path.next_hop)), NTATAG_USER_VIA(1),
-                  TPTAG_IDENT(names_[path.listener].c_str()), TAG_END());
+  MsgPtr msg = parser_.read_own(request);
+  if (!msg) {
+    return;
+  }
+  note_use(path);
+  // Not nta_msg_tsend(), which leaks a request that it cannot send.
+  if (nta_outgoing_mcreate(get(), nullptr, nullptr, as_url(url_of(path.next_hop)), msg.get(),
+                           NTATAG_STATELESS(1), NTATAG_USER_VIA(1),
+                           TPTAG_IDENT(names_[path.listener].c_str()), TAG_END()) != nullptr) {
+    std::ignore = msg.release();
   }
 }
 

@@ -110,7 +110,7 @@ inline bool is_outside_dialog(const Message& request) {
 }
 
 struct Crossing {
-  /// Beyond either, no request outside a dialog is taken; beyond twice the second, none at all.
+  /// Beyond either, only the reserve is left; beyond twice the second, no request is taken.
   static constexpr std::size_t max_open_transactions = 200'000;
   static constexpr std::size_t max_transactions_in_memory = 1'000'000;
   explicit Crossing(std::size_t limit) : queue_limit(limit) {}
@@ -118,11 +118,13 @@ struct Crossing {
   bool commands_full() const { return commands.size() >= queue_limit; }
   bool events_full() const { return events.size() >= queue_limit; }
   bool events_overflowing() const { return events.size() >= 8 * queue_limit; }
-  bool has_room_for(bool in_dialog) const {
-    return in_dialog
-               ? !events_overflowing() && transactions_in_memory < 2 * max_transactions_in_memory
-               : !events_full() && open_server_transactions < max_open_transactions &&
-                     transactions_in_memory < max_transactions_in_memory;
+  bool has_room() const {
+    return !events_full() && open_server_transactions < max_open_transactions &&
+           transactions_in_memory < max_transactions_in_memory;
+  }
+  /// For the requests of existing calls, and for urgent calls.
+  bool has_room_in_reserve() const {
+    return !events_overflowing() && transactions_in_memory < 2 * max_transactions_in_memory;
   }
 
   /// The longest that a message now waits in any queue, the kernel's included.
@@ -141,6 +143,11 @@ struct Crossing {
     if (events.size() <= queue_limit / 2) {
       events.push(std::move(fault));
     }
+  }
+
+  void report_stranger(const TransportAddress& source, std::string_view method) {
+    report({event::Fault::Kind::unknown_source, source.to_string(),
+            std::string(method.substr(0, 20)) + " from an address of no peer"});
   }
 
   /// Likewise, a trace gives way to calls.

@@ -1,7 +1,5 @@
 #include "server_transactions.hpp"
 
-#include <fmt/core.h>
-
 #include "conversion.hpp"
 
 namespace sipigw::sip {
@@ -39,8 +37,7 @@ void ServerTransactions::receive(MsgPtr msg) {
   }
   const TransportAddress source = source_of(msg.get());
   if (admits_ && !admits_(source)) {
-    crossing_.report({event::Fault::Kind::unknown_source, source.to_string(),
-                      fmt::format("{:.20} from an address of no peer", line.rq_method_name)});
+    crossing_.report_stranger(source, line.rq_method_name);
     refuse(std::move(msg), Status::forbidden);
     return;
   }
@@ -80,16 +77,18 @@ void ServerTransactions::refuse(MsgPtr msg, Status status, std::string_view phra
 /// No transaction is made, because nta never recovers from a backlog of them.
 bool ServerTransactions::refused_for_overload(MsgPtr& msg, const TransportAddress& source) {
   const sip_t& sip = *sip_object(msg.get());
-  const bool in_dialog = sip.sip_to->a_tag != nullptr;
   std::optional<Result<Message>> read;
-  if (gate_.admits(RequestGate::kind_of(in_dialog, sip.sip_request->rq_method == sip_method_invite),
-                   source, [&]() -> const Message* {
-                     return read.emplace(to_message(msg.get())) ? &**read : nullptr;
-                   })) {
+  const Arrival request{.source = source,
+                        .is_invite = sip.sip_request->rq_method == sip_method_invite,
+                        .call_id = sip.sip_call_id->i_id,
+                        .to_tag = sip.sip_to->a_tag != nullptr ? sip.sip_to->a_tag : "",
+                        .read = [&]() -> const Message* {
+                          return read.emplace(to_message(msg.get())) ? &**read : nullptr;
+                        }};
+  if (gate_.admits(request)) {
     return false;
   }
-  ++crossing_.overload;
-  if (!in_dialog) {
+  if (!gate_.is_of_a_dialog(request)) {
     refuse(std::move(msg), Status::service_unavailable);
   } else if (source.transport != sipmsg::Transport::udp) {
     nta_msg_treply(agent_.get(), msg.release(), code(Status::service_unavailable), nullptr,

@@ -16,13 +16,14 @@ namespace sipigw::sip {
 /// it.
 class ServerTransactions {
  public:
-  ServerTransactions(Agent& agent, Crossing& crossing, TimerWheel& timers, const Settings& settings)
+  ServerTransactions(Agent& agent, RequestGate& gate, Crossing& crossing, TimerWheel& timers,
+                     const Settings& settings)
       : agent_(agent),
+        gate_(gate),
         crossing_(crossing),
         timers_(timers),
         t1_(settings.t1),
         admits_(settings.admits),
-        gate_(crossing, settings.takes_call),
         others_(agent, timers, settings.t1) {}
 
   /// A request that matches no transaction.
@@ -62,11 +63,11 @@ class ServerTransactions {
   void close(Transaction& transaction);
 
   Agent& agent_;
+  RequestGate& gate_;
   Crossing& crossing_;
   TimerWheel& timers_;
   Duration t1_;
   SourceFilter admits_;
-  RequestGate gate_;
   NonInviteTransactions others_;
   std::unordered_map<ServerTransactionId, Transaction> open_;
   std::uint64_t last_id_ = 0;

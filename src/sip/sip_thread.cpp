@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "agent.hpp"
+#include "flood_screen.hpp"
 #include "nta_clients.hpp"
 #include "parser.hpp"
 #include "server_transactions.hpp"
@@ -27,7 +28,9 @@ class SipLoop {
         parser_(crossing),
         root_(su_root_create(nullptr)),
         agent_(root_.get(), parser_, settings, on_message, this),
-        servers_(agent_, crossing, timers_, settings),
+        gate_(crossing, settings, clock_),
+        servers_(agent_, gate_, crossing, timers_, settings),
+        screen_(gate_, servers_.source_filter(), crossing),
         clients_(agent_, crossing, timers_, settings.t1) {}
 
   Result<std::vector<TransportAddress>> start(const std::vector<TransportAddress>& addresses) {
@@ -63,6 +66,7 @@ class SipLoop {
     const TimePoint now = clock_.now();
     const Duration delay = backlog_.delay(now);
     crossing_.socket_delay.store(delay, std::memory_order_relaxed);
+    screen_.look_at_load(now, delay);
     if (now >= next_sweep_) {
       next_sweep_ = now + 200ms;
       agent_.limit_connections(servers_.source_filter(), crossing_);
@@ -86,6 +90,7 @@ class SipLoop {
   bool take_batch(Duration longest_wait) {
     constexpr unsigned steps_per_batch = 16;
     for (unsigned step = 0; step < steps_per_batch; ++step) {
+      screen_.sift(backlog_.sockets());
       const std::uint64_t before = parser_.message_count();
       su_root_step(root_.get(), step == 0 ? longest_wait.count() : 0);
       parser_.report_refused();
@@ -140,7 +145,9 @@ class SipLoop {
   Parser parser_;
   Owned<su_root_t, su_root_destroy> root_;
   Agent agent_;
+  RequestGate gate_;
   ServerTransactions servers_;
+  FloodScreen screen_;
   NtaClients clients_;
   SocketBacklog backlog_;
   Pace pace_;

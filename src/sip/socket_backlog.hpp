@@ -12,6 +12,7 @@ class SocketBacklog {
  public:
   /// Finds the sockets of the UDP listeners, which sofia-sip does not give out.
   void watch(const std::vector<sipmsg::TransportAddress>& listeners);
+  const std::vector<int>& sockets() const { return sockets_; }
   /// It asks the kernel at most once in this time.
   static constexpr Duration interval{5};
   Duration delay(TimePoint now);

@@ -69,8 +69,7 @@ void TlsServers::receive(ConnectionId connection, const Path& source, Message re
   const bool is_alias = via.parameters.has("alias");
   note_source(transaction.outline, std::move(via), source.next_hop.endpoint);
   if (!connections_.admits(connection)) {
-    crossing_.report({event::Fault::Kind::unknown_source, source.next_hop.to_string(),
-                      fmt::format("{:.20} from an address of no peer", request.method_text)});
+    crossing_.report_stranger(source.next_hop, request.method_text);
     transaction.key.clear();
     send(transaction, Message::response(Status::forbidden));
     return connections_.close(connection);  // The next one is asked for the right certificate.
@@ -84,8 +83,7 @@ void TlsServers::receive(ConnectionId connection, const Path& source, Message re
     Transaction& first = open_.at(known->second);
     first.connection = connection;
     transmit(first);
-  } else if (!has_room_for(request, source)) {
-    ++crossing_.overload;
+  } else if (!gate_.admits(Arrival::of(request, source.next_hop))) {
     Message refusal = Message::response(Status::service_unavailable);
     if (!is_outside_dialog(request)) {
       refusal.headers.add("Retry-After", "1");
@@ -94,12 +92,6 @@ void TlsServers::receive(ConnectionId connection, const Path& source, Message re
   } else {
     open(std::move(transaction), source, std::move(request));
   }
-}
-
-bool TlsServers::has_room_for(const Message& request, const Path& source) {
-  return gate_.admits(
-      RequestGate::kind_of(!is_outside_dialog(request), request.method() == Method::invite),
-      source.next_hop, [&] { return &request; });
 }
 
 void TlsServers::refuse_malformed(ConnectionId connection, const Path& source,

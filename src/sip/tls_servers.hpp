@@ -23,7 +23,7 @@ class TlsServers {
         timers_(timers),
         t1_(settings.t1),
         t2_(settings.t2),
-        gate_(crossing, settings.takes_call) {}
+        gate_(crossing, settings, timers.clock()) {}
 
   void receive(ConnectionId connection, const Path& source, Message request, sipmsg::Via via);
   /// With 400, as far as the request can be answered at all.
@@ -49,7 +49,6 @@ class TlsServers {
 
   void take_ack(Message ack, ConnectionId connection);
   void take_cancel(Transaction& cancel_itself, Message cancel, const std::string& invite_key);
-  bool has_room_for(const Message& request, const Path& source);
   void open(Transaction transaction, const Path& source, Message request);
   void send(Transaction& transaction, Message response);
   void transmit(Transaction& transaction);

@@ -5,6 +5,7 @@ sipigw_module(sipmsg
     body.cpp
     codes.cpp
     digest.cpp
+    glance.cpp
     headers.cpp
     message.cpp
     parameters.cpp

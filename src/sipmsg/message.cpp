@@ -10,23 +10,6 @@ namespace {
 
 constexpr std::string_view sip_version = "SIP/2.0";
 
-/// Finds the tag in a From or To value without building its URI, as every message needs it.
-std::string_view tag_in(std::string_view value) {
-  if (const std::size_t bracket = find_unquoted(value, '<'); bracket != npos) {
-    value.remove_prefix(bracket);
-    take_until(value, '>');
-  }
-  for (std::size_t at = find_unquoted(value, ';'); at != npos;) {
-    value.remove_prefix(at + 1);
-    at = find_unquoted(value, ';');
-    std::string_view parameter = value.substr(0, at);
-    if (equals_ignoring_case(trim(take_until(parameter, '=')), "tag")) {
-      return trim(parameter);
-    }
-  }
-  return {};
-}
-
 // RFC 3261 7.1, 7.2
 Result<Message> parse_start_line(std::string_view line) {
   std::string_view rest = line;

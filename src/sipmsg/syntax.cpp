@@ -75,6 +75,22 @@ std::size_t find_unquoted(std::string_view text, char wanted) {
   return npos;
 }
 
+std::string_view tag_in(std::string_view value) {
+  if (const std::size_t bracket = find_unquoted(value, '<'); bracket != npos) {
+    value.remove_prefix(bracket);
+    take_until(value, '>');
+  }
+  for (std::size_t at = find_unquoted(value, ';'); at != npos;) {
+    value.remove_prefix(at + 1);
+    at = find_unquoted(value, ';');
+    std::string_view parameter = value.substr(0, at);
+    if (equals_ignoring_case(trim(take_until(parameter, '=')), "tag")) {
+      return trim(parameter);
+    }
+  }
+  return {};
+}
+
 Result<std::string> take_quoted(std::string_view& text) {
   std::string content;
   for (std::size_t at = 1; at < text.size(); ++at) {

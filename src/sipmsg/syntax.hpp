@@ -49,6 +49,9 @@ std::string_view take_line(std::string_view& text);
 
 /// The position of the first `wanted` outside quoted strings, or npos.
 std::size_t find_unquoted(std::string_view text, char wanted);
+
+/// Finds the tag in a From or To value without building its URI, as every message needs it.
+std::string_view tag_in(std::string_view value);
 /// The content of the quoted string that opens `text`, which is removed from it.
 Result<std::string> take_quoted(std::string_view& text);
 

@@ -11,6 +11,7 @@
 
 #include "sipigw/base/log.hpp"
 #include "sipigw/base/timer_wheel.hpp"
+#include "sipigw/call/live_calls.hpp"
 #include "sipigw/call/load_guard.hpp"
 #include "sipigw/call/prefix_index.hpp"
 #include "sipigw/call/settings.hpp"
@@ -102,6 +103,7 @@ class Switchboard {
                        const Result<std::vector<FoundPeer>>& found);
   const Sources& sources() const;
   InviteSorter invite_sorter() const;
+  std::shared_ptr<const LiveCalls> live_calls() const;
 
   /// Whether a call could be carried now.
   bool is_ready() const;

@@ -45,6 +45,9 @@ struct Content {
 
 Content read_content(const sipmsg::Message& message, const Policy& policy,
                      const isup::Variant& variant);
+/// Content::isup, without the cost of the rest.
+std::optional<isup::Message> read_isup_alone(const sipmsg::Message& message, const Policy& policy,
+                                             const isup::Variant& variant);
 
 /// An empty `sdp` or a null `isup` is left out. A neighbour that does not speak SIP-I gets of the
 /// ISUP message only what PSTN XML holds, if it uses that.

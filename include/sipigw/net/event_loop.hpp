@@ -1,8 +1,10 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <optional>
+#include <unordered_map>
 
 #include "sipigw/base/clock.hpp"
 #include "sipigw/base/pace.hpp"
@@ -13,7 +15,8 @@ namespace sipigw::net {
 enum class Signal { terminate, interrupt, hang_up };
 
 /// Runs socket events and timers on one thread, and sleeps when there are none. It must outlive
-/// everything that was made with it. Only post() and stop() may be called from other threads.
+/// everything that was made with it. Only post(), stop() and backlog_age() are for other threads
+/// too.
 class EventLoop {
  public:
   using Action = std::function<void()>;
@@ -44,6 +47,11 @@ class EventLoop {
   void run_once(Duration longest_wait);
   /// For a socket's handler: how long the loop has kept its event waiting, at most.
   Duration lag() const;
+  /// After a bounded batch of reading: whether messages wait for a later round, where lag() cannot
+  /// see them. A reader that is gone need not say so.
+  void note_backlog(const void* reader, bool has_more);
+  /// For how long a reader has now left messages waiting each time.
+  Duration backlog_age() const;
   /// Makes run() return after the current round.
   void stop();
 
@@ -61,6 +69,8 @@ class EventLoop {
   std::optional<TimePoint> round_began_;
   TimePoint last_round_began_;
   TimePoint last_round_ended_;
+  std::unordered_map<const void*, TimePoint> backlogs_since_;
+  std::atomic<TimePoint> oldest_backlog_ = TimePoint::max();
   Pace pace_;
   Pace::Interval pace_interval_{0};
   bool has_caught_up_ = false;

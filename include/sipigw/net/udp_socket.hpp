@@ -38,6 +38,7 @@ class UdpSocket {
 
   void receive();
 
+  EventLoop& loop_;
   Descriptor socket_;
   Endpoint local_;
   /// Shared with the call in progress, which notices from it that the socket was destroyed.

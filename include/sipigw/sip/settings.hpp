@@ -28,9 +28,17 @@ struct TlsPeer {
 using TlsPeers = std::function<TlsPeer(const Endpoint& peer)>;
 
 /// Whether to take an INVITE outside a dialog, which has met that delay in our queues. `read` is
-/// costly, and null for one that is malformed. It runs on the SIP and TLS threads.
+/// costly; it gives null for one that is malformed, and may leave out Via, From, To, Call-ID and
+/// CSeq. It runs on the SIP and TLS threads.
 using CallGate = std::function<bool(const sipmsg::TransportAddress& source, Duration delay,
                                     const std::function<const sipmsg::Message*()>& read)>;
+
+/// Whether the INVITE is for an emergency or priority call. It runs on the same threads.
+using UrgencyTest =
+    std::function<bool(const sipmsg::TransportAddress& source, const sipmsg::Message& invite)>;
+
+/// False only if no dialog has that tag of ours. It runs on the same threads.
+using DialogTest = std::function<bool(std::string_view tag)>;
 
 struct Settings {
   /// Port 0 takes a free port. 0.0.0.0 and [::] stand for each address that the host has at start.
@@ -58,6 +66,10 @@ struct Settings {
   TlsPeers tls_peers;
   /// An INVITE that it refuses gets a stateless 503. An empty one takes all.
   CallGate takes_call;
+  /// Such an INVITE passes a full queue, as a request within a dialog does. Empty means none.
+  UrgencyTest is_urgent;
+  /// A request that fails it counts as one outside a dialog. Empty means that none does.
+  DialogTest may_have_dialog;
 };
 
 }  // namespace sipigw::sip
