@@ -41,7 +41,7 @@ bool LoadShedder::admits(TimePoint now, Duration delay, std::uint64_t source,
   if (now >= next_halving_) {
     forget_half(now);
   }
-  const Duration limit = has_more_than_its_share(source) ? target_ : 4 * target_;
+  const Duration limit = has_more_than_its_share(source) ? target_ : 10 * target_;
   if (delay > limit && (delay > 20 * target_ || !is_urgent())) {
     ++refused_;
     ++recently_refused_;

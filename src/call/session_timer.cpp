@@ -122,6 +122,14 @@ void SessionTimer::resume() {
   run_from(std::clamp(refresh_.interval / 2 - spread, Duration::zero(), elapsed));
 }
 
+void SessionTimer::put_off_offer(Duration delay) {
+  if (refresh_.interval != Duration::zero()) {
+    const auto elapsed = std::chrono::floor<Duration>(core_.timers.now() - refresh_.since);
+    delay = std::min(delay, std::max(refresh_.interval / 2 - elapsed, Duration::zero()));
+  }
+  refresh_after(SipSide(core_, call_).pause_after_glare() + delay);
+}
+
 // RFC 4028 10
 void SessionTimer::run_from(Duration elapsed) {
   core_.stop_timers(call_);

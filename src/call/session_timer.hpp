@@ -27,6 +27,9 @@ class SessionTimer {
   void start();
   /// In a later run of the gateway. The peer's refresh may have come while there was none.
   void resume();
+  /// After resume(), with an offer owed: it waits that much longer, but not so long that the
+  /// session would expire.
+  void put_off_offer(Duration delay);
   /// Our refresh has crossed a request of the peer's (RFC 3261 14.1).
   void retry_soon();
   /// After a refresh that has not reached the peer.

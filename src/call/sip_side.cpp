@@ -259,6 +259,11 @@ void end_lost_dialog(Core& core, Call& call, isup::Cause cause) {
   Message bye = call.sip.dialog.make_request(Method::bye);
   bye.headers.add("Reason", mapping::reason_for({.cause = cause}, false).to_string());
   guard_private_from(call, bye);
+  if (call.sip.interconnect) {
+    const isup::Message rel = mapping::rel_with(cause);
+    SipSide(core, call).set_content(bye, {}, &rel);
+    Authentication(core, call).sign(bye);
+  }
   core.sip.send_request(std::move(bye), hop_of(core, call.sip.dialog, call.sip.peer).value(), 0);
 }
 

@@ -66,7 +66,7 @@ class SipSide {
   SipLeg& leg_;
 };
 
-/// With a BYE for whose response nobody waits.
+/// With a BYE for whose response nobody waits. The call need have no interconnect.
 void end_lost_dialog(Core& core, Call& call, isup::Cause cause);
 
 /// Acknowledges and ends a dialog that no call wants, such as a fork's second answer

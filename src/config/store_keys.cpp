@@ -43,7 +43,7 @@ void declare_redis(Section& keys, Config& config) {
   keys.optional_list("take_address", any_text(), config.store.take_address,
                      "A program and its arguments, run to become active and for each new standby.");
   keys.optional_list("give_up_address", any_text(), config.store.give_up_address,
-                     "Likewise at start, and whenever it has ceased to be active.");
+                     "A program and its arguments, run at start and on ceasing to be active.");
   check_pair(keys, config);
 }
 

@@ -40,7 +40,9 @@ class ActiveNode {
     take_signals();
     mask_signals(SIG_UNBLOCK);
     if (lease_ != nullptr) {  // A process that was stopped must not act on what has queued up.
-      loop_.set_guard([this] { return follow_lease(); });
+      loop_.set_guard([this] {
+        return node_.now() - last_look_ < Duration(1) ? displacement_.empty() : follow_lease();
+      });
     }
     while (!supervisor_->is_finished() && follow_lease()) {
       node_.run_once(lease_ != nullptr ? Duration(20) : std::chrono::minutes(1));
@@ -101,6 +103,7 @@ class ActiveNode {
   /// False once the node must stand down.
   bool follow_lease() {
     if (lease_ != nullptr && displacement_.empty()) {
+      last_look_ = node_.now();
       displacement_ = reason_to_stand_down(lease_->state());
     }
     return displacement_.empty();
@@ -141,6 +144,7 @@ class ActiveNode {
   std::optional<Supervisor> supervisor_;
   Timer hand_over_{loop_.timers()};
   TimePoint last_in_touch_ = node_.now();
+  TimePoint last_look_;
   std::string_view displacement_;
   bool keeps_calls_ = false;
   bool is_stopped_ = false;

@@ -93,13 +93,14 @@ Result<bool> take_turn(config::Config& config, const std::string& file, ops::Log
   }
   log.info("{} has the lease, and becomes active", config.node.name);
   // As late as can be: until the ports are bound, peers get ICMP errors and give up their requests.
+  bool has_address = false;
   std::jthread announcer;
   const auto served = serve(config, file, &lease, log, [&] {
     take_address(config.store.take_address, log);
+    has_address = true;
     announcer = std::jthread(announce_for_each_standby, std::cref(lease), config.store.take_address,
                              std::ref<Log>(log));
   });
-  const bool has_address = announcer.joinable();
   announcer = {};
   if (!served) {
     log.error("cannot become active, and stands by again: {}", served.error().message);

@@ -8,10 +8,15 @@ namespace sipigw::daemon {
 
 // In JSON and in CSV alike, a line's first time is its run, and the next number its call.
 bool RecordedCalls::has(WallTime run, call::CallId id) {
-  constexpr std::size_t tail_size = std::size_t{8} << 20U;
+  constexpr std::size_t usual_tail = std::size_t{8} << 20U;
+  constexpr std::size_t longest_tail = std::size_t{512} << 20U;
+  // A sound store is written each second, so only one that had failed makes the tail longer.
+  constexpr std::chrono::seconds usual_lead{2};
   constexpr std::string_view digits = "0123456789";
   if (!lines_) {
-    lines_ = ops::latest_records(folder_, tail_size);
+    const std::size_t unknown_to_store =
+        ops::size_of_records_since(folder_, last_stored_ + usual_lead);
+    lines_ = ops::latest_records(folder_, std::min(usual_tail + unknown_to_store, longest_tail));
   }
   const auto [calls, is_new] = by_run_.try_emplace(run);
   const std::string stamp = is_new ? ops::utc_text(run) : "";

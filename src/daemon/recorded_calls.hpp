@@ -9,15 +9,18 @@
 
 namespace sipigw::daemon {
 
-/// The calls that the latest records are for. It reads the files when it is first asked.
+/// The calls whose records were written since shortly before the store last was. It reads the files
+/// when it is first asked.
 class RecordedCalls {
  public:
-  explicit RecordedCalls(std::string folder) : folder_(std::move(folder)) {}
+  RecordedCalls(std::string folder, WallTime last_stored)
+      : folder_(std::move(folder)), last_stored_(last_stored) {}
 
   bool has(WallTime run, call::CallId id);
 
  private:
   std::string folder_;
+  WallTime last_stored_;
   std::optional<std::string> lines_;
   std::map<WallTime, std::set<call::CallId>> by_run_;
 };

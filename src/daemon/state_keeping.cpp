@@ -90,7 +90,7 @@ void StateKeeping::start(call::Switchboard& switchboard, const CallRecords& reco
   switchboard_ = &switchboard;
   records_ = &records;
   call::StoredState state = std::exchange(inherited_, {});
-  RecordedCalls recorded(records_folder_);
+  RecordedCalls recorded(records_folder_, state.last_alive);
   state.has_record = [&](WallTime of_run, call::CallId id) { return recorded.has(of_run, id); };
   switchboard.keep_state(*this, run);
   const auto resumed = switchboard.resume(state);
@@ -111,8 +111,8 @@ void StateKeeping::on_change() {
 
 void StateKeeping::on_answered_call_over(call::StateKey key, Bytes entry) {
   const auto progress = records_->progress();
-  if (std::exchange(lost_records_, progress.lost) != progress.lost &&
-      ended_.size() > progress.queued) {  // Its record is lost, so there is nothing to wait for.
+  // A next run would write a lost record, but only so many can be kept for that.
+  if (progress.is_last_lost && ended_.size() > progress.queued) {
     ended_.push_front({.key = key, .is_stored = true});
   } else {
     ended_.push_back({progress.written + progress.queued, key, std::move(entry)});

@@ -62,7 +62,6 @@ class StateKeeping final : private call::StateListener {
   call::Switchboard* switchboard_ = nullptr;
   const CallRecords* records_ = nullptr;
   std::deque<EndedCall> ended_;
-  std::uint64_t lost_records_ = 0;
   Bytes blocking_;
   bool blocking_has_changed_ = false;
   std::string load_problem_;

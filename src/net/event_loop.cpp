@@ -129,9 +129,12 @@ Duration EventLoop::lag() const {
   return std::chrono::floor<Duration>(now - (has_slept ? began : last_round_began_));
 }
 
-void EventLoop::note_backlog(const void* reader, bool has_more) {
-  if (has_more ? !backlogs_since_.try_emplace(reader, clock_.now()).second
-               : backlogs_since_.erase(reader) == 0) {
+void EventLoop::note_backlog(const void* reader, bool has_more, Duration longest_wait) {
+  if (has_more) {
+    const TimePoint now = clock_.now();
+    TimePoint& since = backlogs_since_.try_emplace(reader, now).first->second;
+    since = std::clamp(now - longest_wait, since, now);
+  } else if (backlogs_since_.erase(reader) == 0) {
     return;
   }
   TimePoint oldest = TimePoint::max();

@@ -1,6 +1,8 @@
 #include "sipigw/net/udp_socket.hpp"
 
+#include <linux/sockios.h>
 #include <poll.h>
+#include <sys/ioctl.h>
 
 #include <array>
 #include <cerrno>
@@ -22,6 +24,23 @@ void enlarge_buffer(const Descriptor& socket, int forcing_option, int plain_opti
 }
 
 }  // namespace
+
+std::optional<Duration> age_of_backlog(int socket) {
+  int waiting = 0;
+  timeval arrival{};
+  if (ioctl(socket, FIONREAD, &waiting) != 0 || waiting == 0 ||
+      ioctl(socket, SIOCGSTAMP, &arrival) != 0) {
+    return std::nullopt;
+  }
+  const WallTime arrived(std::chrono::seconds(arrival.tv_sec) +
+                         std::chrono::microseconds(arrival.tv_usec));
+  return std::chrono::floor<Duration>(SystemClock().wall() - arrived);
+}
+
+void stamp_datagrams(int socket) {
+  timeval none{};
+  ioctl(socket, SIOCGSTAMP, &none);
+}
 
 struct UdpSocket::Batch {
   Receiver receiver;
@@ -54,6 +73,7 @@ UdpSocket::UdpSocket(EventLoop& loop, Descriptor socket, Receiver receiver)
       local_(local_endpoint(socket_)),
       batch_(std::make_shared<Batch>(std::move(receiver))),
       watch_(loop, socket_.number()) {
+  stamp_datagrams(socket_.number());
   watch_.on_readable([this] { receive(); });
 }
 
@@ -91,7 +111,10 @@ void UdpSocket::receive() {
                               .msg_iovlen = 1};
   }
   const int received = recvmmsg(socket_.number(), headers.data(), datagrams_per_batch, 0, nullptr);
-  loop_.note_backlog(this, std::cmp_equal(received, datagrams_per_batch));
+  const auto waited = std::cmp_equal(received, datagrams_per_batch)
+                          ? age_of_backlog(socket_.number())
+                          : std::nullopt;
+  loop_.note_backlog(this, waited.has_value(), waited.value_or(Duration::zero()));
   for (std::size_t index = 0; std::cmp_less(index, received) && !batch->abandoned; ++index) {
     batch->receiver(sources[index].endpoint(),
                     ByteView(batch->buffers[index]).first(headers[index].msg_len));

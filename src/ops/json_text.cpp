@@ -120,7 +120,9 @@ Result<Json> Json::parse(std::string_view text) {
 }
 
 std::string Json::dump() const {
+  constexpr std::size_t size_of_a_record = 1024;
   std::string out;
+  out.reserve(size_of_a_record);
   write(*this, out);
   return out;
 }

@@ -78,6 +78,18 @@ std::string latest_records(const std::string& folder, std::size_t octets) {
   return text;
 }
 
+std::size_t size_of_records_since(const std::string& folder, WallTime time) {
+  std::size_t size = 0;
+  for (const fs::path& path : record_files_in(folder)) {
+    struct stat file{};
+    if (stat(path.c_str(), &file) != 0 || WallTime(std::chrono::seconds(file.st_mtime)) <= time) {
+      break;
+    }
+    size += static_cast<std::size_t>(file.st_size);
+  }
+  return size;
+}
+
 RecordFiles::RecordFiles(RecordFileSettings settings, const Clock& clock)
     : settings_(std::move(settings)), clock_(clock) {
   mkdir(settings_.folder.c_str(), 0750);

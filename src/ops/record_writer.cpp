@@ -103,7 +103,8 @@ RecordWriter::~RecordWriter() {
 
 void RecordWriter::add(Record record) {
   const std::lock_guard lock(state_->mutex);
-  if (state_->progress.queued >= state_->queue_limit) {
+  state_->progress.is_last_lost = state_->progress.queued >= state_->queue_limit;
+  if (state_->progress.is_last_lost) {
     ++state_->progress.lost;
     return;
   }

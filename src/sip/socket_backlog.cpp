@@ -1,8 +1,6 @@
 #include "socket_backlog.hpp"
 
-#include <linux/sockios.h>
 #include <poll.h>
-#include <sys/ioctl.h>
 #include <sys/socket.h>
 
 #include <algorithm>
@@ -10,6 +8,7 @@
 
 #include "listeners.hpp"
 #include "sipigw/base/text.hpp"
+#include "sipigw/net/udp_socket.hpp"
 
 namespace sipigw::sip {
 
@@ -27,19 +26,6 @@ std::optional<Endpoint> datagram_address_of(int descriptor) {
   return is_udp ? std::optional(endpoint_of(*any)) : std::nullopt;
 }
 
-/// Of the datagram that was read last; nothing if no other waits behind it.
-std::optional<Duration> age_of_backlog(int socket) {
-  int waiting = 0;
-  timeval arrival{};
-  if (ioctl(socket, FIONREAD, &waiting) != 0 || waiting == 0 ||
-      ioctl(socket, SIOCGSTAMP, &arrival) != 0) {
-    return std::nullopt;
-  }
-  const WallTime arrived(std::chrono::seconds(arrival.tv_sec) +
-                         std::chrono::microseconds(arrival.tv_usec));
-  return std::chrono::floor<Duration>(SystemClock().wall() - arrived);
-}
-
 }  // namespace
 
 void SocketBacklog::watch(const std::vector<sipmsg::TransportAddress>& listeners) {
@@ -51,8 +37,7 @@ void SocketBacklog::watch(const std::vector<sipmsg::TransportAddress>& listeners
     if (address && std::ranges::count(listeners, sipmsg::TransportAddress{sipmsg::Transport::udp,
                                                                           *address}) != 0) {
       sockets_.push_back(descriptor);
-      timeval none{};
-      ioctl(descriptor, SIOCGSTAMP, &none);  // The first call has the kernel stamp datagrams.
+      net::stamp_datagrams(descriptor);
     }
   }
 }
@@ -71,7 +56,7 @@ Duration SocketBacklog::delay(TimePoint now) {
   next_look_ = now + interval;
   std::optional<Duration> oldest;
   for (const int socket : sockets_) {
-    oldest = std::max(oldest, age_of_backlog(socket));
+    oldest = std::max(oldest, net::age_of_backlog(socket));
   }
   last_empty_ = oldest ? last_empty_ : now;
   // The stamps follow the calendar, which may have jumped.

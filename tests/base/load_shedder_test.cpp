@@ -36,13 +36,13 @@ TEST_F(Shedding, when_the_delay_lasts_then_calls_are_refused_until_it_is_short) 
 TEST_F(Shedding, when_one_source_floods_then_the_calls_of_another_pass) {
   offer(300, 60);
   offer(100, 40);
-  EXPECT_EQ(offer(10, 100, 2), 10);
+  EXPECT_EQ(offer(10, 500, 2), 10);
   EXPECT_EQ(offer(10, 100, 1), 0);
 }
 
 TEST_F(Shedding, when_a_call_is_urgent_then_it_is_refused_last) {
   offer(300, 60);
-  EXPECT_EQ(offer(1, 201, 2), 0);
+  EXPECT_EQ(offer(1, 501, 2), 0);
   EXPECT_EQ(offer(1, 1000, 1, true), 1);
   EXPECT_EQ(offer(1, 1001, 1, true), 0);
 }

@@ -243,6 +243,7 @@ class Neighbours final : Log {
     return Json::object({{"report", ++reports_},
                          {"placed", report_of(placed)},
                          {"received", report_of(received)},
+                         {"failed_from_sip", carrier_ ? carrier_->placed.failed : 0},
                          {"answered", carrier_ ? carrier_->answered : 0},
                          {"repeated", carrier_ ? carrier_->repeated_requests : 0},
                          {"contexts", contexts},

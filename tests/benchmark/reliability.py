@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-from bench import MIB, Bench, main, resident_bytes, show
+from bench import DIRECTIONS, MIB, Bench, main, resident_bytes, show
 from failover import measure_failover, seconds_to_first_answer
 from harness.stage import Stage
 from harness.watching import records_in
@@ -39,11 +39,11 @@ def kill(stage: Stage, options: argparse.Namespace) -> bool:
     return resumed == len(kept) == len(set(kept)) == 10_000 and outage <= 2
 
 
-def recovery(bench: Bench, rate: float) -> float:
+def recovery(bench: Bench, direction: str, rate: float) -> float:
     """Offers calls for 10 s, and returns when the last of them failed."""
     start = last_failure = time.monotonic()
     failed = bench.totals()["placed"]["failed"]
-    bench.offer("sip", rate, rate * 10)
+    bench.offer(direction, rate, rate * 10)
     while time.monotonic() < start + 11:
         time.sleep(0.1)
         if failed != (failed := bench.totals()["placed"]["failed"]):
@@ -51,26 +51,45 @@ def recovery(bench: Bench, rate: float) -> float:
     return last_failure - start
 
 
-def overload(stage: Stage, options: argparse.Namespace) -> bool:
-    """three times its capacity for 60 s, with the daemon on one core and the load on the other"""
-    bench = Bench(stage, launcher=["taskset", "-c", "0"])
-    bench.start_with(trunks=4, load_launcher=["taskset", "-c", "1"])
-    capacity = options.capacity or 1000
-    while not options.capacity and not bench.carry("sip", capacity * 1.1, 5).failed:
+def capacity_of(bench: Bench, direction: str) -> int:
+    """The highest rate, in steps of 10%, that loses no call in one of two runs of 5 s."""
+    capacity = 1500
+    while any(not bench.carry(direction, capacity * 1.1, 5).failed for _ in range(2)):
         capacity = round(capacity * 1.1)
-    before = bench.totals()["received"]["completed"]
-    bench.offer("sip", 3 * capacity, 3 * capacity * 60)
+    return capacity
+
+
+def flood(stage: Stage, options: argparse.Namespace, direction: str, other: str) -> bool:
+    bench = Bench(stage, launcher=["taskset", "-c", "0"])
+    bench.start_with(trunks=6, load_launcher=["taskset", "-c", "1"])
+    capacity = options.capacity or capacity_of(bench, direction)
+    before = bench.totals()
+    bench.offer(direction, 3 * capacity, 3 * capacity * 60)
+    bench.offer(other, 20, 20 * 60)
     time.sleep(60)
-    completed = (bench.totals()["received"]["completed"] - before) / 60
-    seconds = recovery(bench, capacity / 2)
+    completed = (bench.totals()["received"]["completed"] - before["received"]["completed"]) / 60
+    seconds = recovery(bench, direction, capacity / 2)
     bench.await_idle(patience=90)
-    totals = bench.totals()
+    after = bench.totals()
+    failed = {"sip": after["failed_from_sip"] - before["failed_from_sip"]}
+    failed["isup"] = after["placed"]["failed"] - before["placed"]["failed"] - failed["sip"]
     show(
-        "overload",
+        f"overload, {DIRECTIONS[direction]}",
         f"capacity {capacity} calls/s; of {3 * capacity}/s it completes {completed:.0f}/s, or"
         f" {completed / capacity:.0%}; the last call fails {seconds:.1f} s after;"
-        f" {totals['received']['failed']} admitted calls have failed")
-    return bool(completed >= 0.85 * capacity and seconds <= 2 and totals["contexts"] == 0)
+        f" {after['received']['failed']} admitted calls have failed, and {failed[other]} of"
+        " 1200 in the other direction")
+    return bool(completed >= 0.85 * capacity and seconds <= 2 and after["contexts"] == 0)
+
+
+def overload(stage: Stage, options: argparse.Namespace) -> bool:
+    """three times its capacity for 60 s, with the daemon on one core and the load on the other"""
+    return flood(stage, options, "sip", "isup")
+
+
+def iams(stage: Stage, options: argparse.Namespace) -> bool:
+    """the same from exchanges that ignore the congestion level"""
+    return flood(stage, options, "isup", "sip")
 
 
 def is_unharmed(bench: Bench, label: str) -> bool:
@@ -140,6 +159,7 @@ if __name__ == "__main__":
         "kill": kill,
         "failover": measure_failover,
         "overload": overload,
+        "iams": iams,
         "pause": pause,
         "clock": clock}
     sys.exit(main(parser, {**short_ones, "soak": soak}, list(short_ones)))

@@ -13,7 +13,7 @@ namespace sipigw {
 /// it meets, until there has been none for a second:
 ///
 ///   a call from a source with more than its share   is refused above `target`
-///   any other ordinary call                         above 4 times that
+///   any other ordinary call                         above 10 times that
 ///   an emergency or priority call                   above 20 times that
 class LoadShedder {
  public:

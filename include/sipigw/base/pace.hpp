@@ -6,9 +6,9 @@
 
 namespace sipigw {
 
-/// Keeps a thread from waking more often than once in an interval, so that it finds several events
-/// each time. A wake-up, with the caches that it finds cold, costs more than the event behind it.
-/// An event that follows a quiet interval never waits.
+/// Keeps a thread from taking up work more often than once in an interval, so that it finds several
+/// events each time. A wake-up, with the caches that it finds cold, costs more than the event
+/// behind it. An event that follows a quiet interval never waits.
 class Pace {
  public:
   /// Zero sets no limit.

@@ -48,9 +48,10 @@ class EventLoop {
   /// For a socket's handler: how long the loop has kept its event waiting, at most.
   Duration lag() const;
   /// After a bounded batch of reading: whether messages wait for a later round, where lag() cannot
-  /// see them. A reader that is gone need not say so.
-  void note_backlog(const void* reader, bool has_more);
-  /// For how long a reader has now left messages waiting each time.
+  /// see them, and for how long at most. A reader that is gone need not say so.
+  void note_backlog(const void* reader, bool has_more,
+                    Duration longest_wait = std::chrono::hours(1));
+  /// How long the oldest of those messages has waited, at most.
   Duration backlog_age() const;
   /// Makes run() return after the current round.
   void stop();

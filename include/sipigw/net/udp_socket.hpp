@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "sipigw/base/bytes.hpp"
 #include "sipigw/base/endpoint.hpp"
@@ -10,6 +11,12 @@
 #include "sipigw/net/event_loop.hpp"
 
 namespace sipigw::net {
+
+/// Has the kernel note when each datagram arrives.
+void stamp_datagrams(int socket);
+/// How long ago the one that was read last arrived; nothing if no other waits behind it. It follows
+/// the calendar, which may have jumped.
+std::optional<Duration> age_of_backlog(int socket);
 
 /// A bound UDP socket. It reads a bounded batch at each wake-up, so a flood starves no other.
 class UdpSocket {

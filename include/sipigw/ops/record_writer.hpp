@@ -26,6 +26,9 @@ struct RecordFileSettings {
 /// The last whole lines of the newest files in the folder, up to about that many octets.
 std::string latest_records(const std::string& folder, std::size_t octets);
 
+/// The size of the files in the folder that have been written to since then.
+std::size_t size_of_records_since(const std::string& folder, WallTime time);
+
 /// Appends lines to rotating files from a thread of its own. While they cannot be written they
 /// wait, and are tried again each second.
 class RecordWriter {
@@ -38,6 +41,7 @@ class RecordWriter {
     std::uint64_t written = 0;
     /// Those that found the queue full.
     std::uint64_t lost = 0;
+    bool is_last_lost = false;
     /// Why the last write failed; empty if it succeeded.
     std::string problem;
   };

@@ -57,6 +57,7 @@ class Heir {
         continue;
       }
       stored.call.run = stored.surroundings.run;
+      find_sip_interconnect(stored);
       if (resume(stored)) {
         ++result.resumed_calls;
       } else {
@@ -109,11 +110,20 @@ class Heir {
     return call.bearer.id.has_value();
   }
 
+  void find_sip_interconnect(StoredCall& stored) const {
+    SipLeg& leg = stored.call.sip;
+    const auto named = core_.interconnects.named(stored.surroundings.sip);
+    leg.interconnect =
+        named && !core_.interconnects.trunks().contains(*named) ? named : std::nullopt;
+    if (!leg.interconnect || !core_.interconnects.sip(*leg.interconnect).credentials) {
+      leg.challenges.clear();
+    }
+  }
+
   bool resume(StoredCall& stored) {
-    const auto sip = core_.interconnects.named(stored.surroundings.sip);
+    const auto sip = stored.call.sip.interconnect;
     const auto trunk_id = trunk_of(stored);
     if (state_.is_too_old || stored.call.ending || !stored.call.answered || !sip || !trunk_id ||
-        core_.interconnects.trunks().contains(*sip) ||
         stored.call.sip.session.local.codecs.empty()) {
       return false;
     }
@@ -125,7 +135,6 @@ class Heir {
     call.phase = Phase::answered;
     call.is_saved = call.bearer.reserved = true;
     call.circuit.trunk = trunk_id;
-    call.sip.interconnect = sip;
     relations_[stored.surroundings.relation].calls[call.circuit.cic] = call.id.value;
     core_.admission.count(call, *sip);
     core_.admission.count(call, *trunk_id);
@@ -147,11 +156,13 @@ class Heir {
     leg.owes_offer |= std::exchange(leg.answer_is_due, false);
     leg.owes_offer |= std::exchange(leg.sent_change.has_offer, false);
     // It may have ended since its entry was written, and has no context whose loss would show that.
-    leg.owes_offer |= call.is_direct() && !state_.unsaved_circuits;
-    if (!core_.interconnects.sip(*leg.interconnect).credentials) {
-      leg.challenges.clear();
+    const bool needs_check = call.is_direct() && !state_.unsaved_circuits && !leg.owes_offer;
+    leg.owes_offer |= needs_check;
+    SessionTimer session(core_, call);
+    session.resume();
+    if (needs_check) {
+      session.put_off_offer(checked_calls_++ * time_between_checks);
     }
-    SessionTimer(core_, call).resume();
   }
 
   // The reset of its circuit tells the exchange, and the audit frees its context.
@@ -200,8 +211,12 @@ class Heir {
   /// More than a call sends between two of its entries. RFC 3261 12.2.2 lets CSeq skip.
   static constexpr std::uint32_t unsaved_requests = 10;
 
+  /// All at once, they would overload both us and the peers.
+  static constexpr Duration time_between_checks{2};
+
   Core& core_;
   const StoredState& state_;
+  Duration::rep checked_calls_ = 0;
   TimeAnchor anchor_{core_.timers.now(), core_.timers.clock().wall()};
   std::deque<StoredCall> calls_;
   std::map<std::uint32_t, Inheritance> relations_;
