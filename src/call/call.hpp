@@ -313,6 +313,8 @@ struct Call {
   Phase phase = Phase::preparing;
   bool is_saved = false;
   bool has_unsaved_changes = false;
+  /// Refused for overload.
+  bool is_shed = false;
   /// When the run began that the call is from, if that is not this one.
   std::optional<WallTime> run;
   TimePoint started;

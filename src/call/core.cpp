@@ -116,7 +116,8 @@ void Core::show_trail(const Call& call, const CallSummary* ended) const {
                   .calling = call.caller.withheld ? std::string_view() : call.caller.number,
                   .sip_call_id = call.sip.dialog.call_id,
                   .is_answered = call.answered.has_value(),
-                  .ended = ended};
+                  .ended = ended,
+                  .is_shed = call.is_shed};
   if (call.circuit.trunk) {
     const Trunk& trunk = interconnects.trunks().at(*call.circuit.trunk);
     const isup::Cic cic = call.circuit.cic;

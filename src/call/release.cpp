@@ -108,6 +108,7 @@ bool Release::unless_admitted(InterconnectId from) {
     for_shutdown();
   } else if (!call_.is_from_sip() && core_.load_guard != nullptr &&
              !core_.load_guard->admits(from.value, call_.urgency != mapping::Urgency::normal)) {
+    call_.is_shed = true;
     by_gateway({.cause = Cause::switching_equipment_congestion,
                 .explanation = "the gateway is overloaded"});
   } else if (!core_.admission.try_enter(call_, from)) {

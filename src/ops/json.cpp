@@ -24,6 +24,7 @@ Json Json::array() {
 
 Json Json::object(std::initializer_list<Member> members) {
   Json value(Kind::object, 0);
+  value.members_.reserve(3 * members.size());  // Most objects are added to.
   value.members_ = members;
   return value;
 }

@@ -4,6 +4,7 @@ sipigw_module(sip
   SOURCES
     agent.cpp
     client_transactions.cpp
+    connection_limits.cpp
     conversion.cpp
     derived_messages.cpp
     edge.cpp

@@ -146,32 +146,6 @@ bool Agent::has_backlog(const Path& path) const {
   return tport_queuelen(tport_by_name(transports_[path.listener], &name)) > 0;
 }
 
-void Agent::limit_connections(const SourceFilter& admits, Crossing& crossing) {
-  // A stranger's first request is to get its 403, so only one that keeps many loses them.
-  constexpr std::size_t most_of_strangers = 16;
-  std::unordered_map<IpAddress, std::size_t> by_address;
-  std::size_t of_peers = 0;
-  std::size_t of_strangers = 0;
-  std::vector<std::pair<tport_t*, TransportAddress>> surplus;
-  for (tport_t* const listener : transports_) {
-    for (tport_t* each = tport_secondary(listener); each != nullptr; each = tport_next(each)) {
-      const TransportAddress source{sipmsg::Transport::tcp,
-                                    endpoint_of(*tport_get_address(each)->ai_addr)};
-      const bool is_stranger = admits && !admits(source);
-      if (is_stranger ? ++of_strangers > most_of_strangers
-                      : ++by_address[source.endpoint.address] > max_connections_of_an_address ||
-                            ++of_peers > max_connections) {
-        surplus.emplace_back(each, source);
-      }
-    }
-  }
-  for (const auto& [connection, source] : surplus) {
-    crossing.report(
-        {event::Fault::Kind::unknown_source, source.to_string(), "too many connections"});
-    tport_shutdown(connection, SHUT_RDWR);
-  }
-}
-
 std::size_t Agent::transaction_count() const {
   usize_t servers = 0;
   usize_t clients = 0;

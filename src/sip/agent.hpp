@@ -36,11 +36,6 @@ class Agent {
   /// sofia-sip cannot list its connections, so has_unsent_messages() looks at those noted here.
   void note_use(const Path& path);
   bool has_unsent_messages() const;
-  /// Closes the TCP connections that are beyond the limits. sofia-sip accepts any, and tells
-  /// nobody.
-  void limit_connections(const SourceFilter& admits, Crossing& crossing);
-  static constexpr std::size_t max_connections = 4096;
-  static constexpr std::size_t max_connections_of_an_address = 256;
 
   std::size_t transaction_count() const;
 

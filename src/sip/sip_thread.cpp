@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "agent.hpp"
+#include "connection_limits.hpp"
 #include "flood_screen.hpp"
 #include "nta_clients.hpp"
 #include "parser.hpp"
@@ -67,10 +68,6 @@ class SipLoop {
     const Duration delay = backlog_.delay(now);
     crossing_.socket_delay.store(delay, std::memory_order_relaxed);
     screen_.look_at_load(now, delay);
-    if (now >= next_sweep_) {
-      next_sweep_ = now + 200ms;
-      agent_.limit_connections(servers_.source_filter(), crossing_);
-    }
     const TimePoint latest = now + (delay > 0ms ? SocketBacklog::interval : longest_wait);
     const TimePoint wakeup = std::clamp(timers_.next_wakeup().value_or(latest), now, latest);
     const bool has_caught_up = take_batch(std::chrono::ceil<Duration>(wakeup - now));
@@ -148,10 +145,10 @@ class SipLoop {
   RequestGate gate_;
   ServerTransactions servers_;
   FloodScreen screen_;
+  ConnectionLimits connection_limits_{servers_.source_filter(), crossing_};
   NtaClients clients_;
   SocketBacklog backlog_;
   Pace pace_;
-  TimePoint next_sweep_;
   bool stopping_ = false;
 };
 

@@ -115,8 +115,20 @@ void Recorder::unbind(Key key, call::CallId id) {
   }
 }
 
+// Such calls would cost time when there is none, and crowd out the failures worth reading.
+bool Recorder::passes_over(const call::CallTrail& trail) {
+  if (!trail.is_shed || exporter_ || !watches_.is_empty() || ladders_.contains(trail.id)) {
+    return false;
+  }
+  if (const auto owner = owners_.find(trail.circuit ? key_of(*trail.circuit) : 0);
+      owner != owners_.end() && owner->second < trail.id) {
+    owners_.erase(owner);  // or the circuit's last call would get the messages
+  }
+  return true;
+}
+
 void Recorder::on_call(const call::CallTrail& trail) {
-  if (!is_on() && !ladders_.contains(trail.id)) {
+  if ((!is_on() && !ladders_.contains(trail.id)) || passes_over(trail)) {
     return;
   }
   Ladder& ladder = ladders_[trail.id];

@@ -51,11 +51,22 @@ def recovery(bench: Bench, direction: str, rate: float) -> float:
     return last_failure - start
 
 
+def completed_rate(bench: Bench, direction: str, rate: float, seconds: int) -> float:
+    """Calls a second that complete while that rate is offered, once it has been for 2 s."""
+    bench.offer(direction, rate, rate * (seconds + 2))
+    time.sleep(2)
+    before = bench.totals()["received"]["completed"]
+    time.sleep(seconds)
+    return float(bench.totals()["received"]["completed"] - before) / seconds
+
+
 def capacity_of(bench: Bench, direction: str) -> int:
-    """The highest rate, in steps of 10%, that loses no call in one of two runs of 5 s."""
-    capacity = 1500
-    while any(not bench.carry(direction, capacity * 1.1, 5).failed for _ in range(2)):
-        capacity = round(capacity * 1.1)
+    """The rate that it completes over 40 s when it is offered a little too much."""
+    rate = 1000.0
+    while completed_rate(bench, direction, rate, 3) > 0.9 * rate:
+        rate *= 1.2
+    capacity = round(completed_rate(bench, direction, rate, 40))
+    bench.await_idle(patience=90)
     return capacity
 
 
@@ -64,10 +75,8 @@ def flood(stage: Stage, options: argparse.Namespace, direction: str, other: str)
     bench.start_with(trunks=6, load_launcher=["taskset", "-c", "1"])
     capacity = options.capacity or capacity_of(bench, direction)
     before = bench.totals()
-    bench.offer(direction, 3 * capacity, 3 * capacity * 60)
     bench.offer(other, 20, 20 * 60)
-    time.sleep(60)
-    completed = (bench.totals()["received"]["completed"] - before["received"]["completed"]) / 60
+    completed = completed_rate(bench, direction, 3 * capacity, 58)
     seconds = recovery(bench, direction, capacity / 2)
     bench.await_idle(patience=90)
     after = bench.totals()

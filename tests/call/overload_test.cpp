@@ -57,6 +57,31 @@ TEST_F(Overload, when_invites_are_sorted_then_only_a_believed_priority_or_an_eme
   EXPECT_FALSE(is_urgent(priority, "127.0.0.2:5060"));
 }
 
+TEST_F(Overload, when_only_its_iam_tells_of_priority_then_an_invite_is_urgent_too) {
+  start();
+  const call::InviteSorter sorter = switchboard->invite_sorter();
+  const auto is_urgent = [&](isup::Category category) {
+    return sorter.is_urgent(invite().with(iam().set(isup::CallingPartysCategory{category})).message,
+                            *sorter.sources.interconnect_of(*Endpoint::parse("127.0.0.1:5070")));
+  };
+  EXPECT_TRUE(is_urgent(isup::Category::priority));
+  EXPECT_FALSE(is_urgent(isup::Category{10}));
+}
+
+TEST_F(Overload, when_a_call_begins_and_ends_then_other_threads_can_tell_by_its_tag) {
+  start();
+  const auto live = switchboard->live_calls();
+  const unsigned cic = answered_call_from_sip();
+  const Sip bye = sip.in_dialog(Method::bye);
+  EXPECT_TRUE(live->may_have(bye.message.to_tag()));
+  EXPECT_FALSE(live->may_have("77-0"));
+  EXPECT_FALSE(live->may_have("made-up"));
+  sip.send(bye);
+  sip.expect(200);
+  complete_our_release(cic);
+  EXPECT_FALSE(live->may_have(bye.message.to_tag()));
+}
+
 // RFC 3261 21.5.4
 TEST_F(Overload,
        when_a_peer_answers_503_with_retry_after_then_the_other_has_the_calls_for_so_long) {

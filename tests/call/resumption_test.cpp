@@ -81,6 +81,10 @@ TEST_P(ResumedCall, when_nothing_happens_then_no_neighbour_hears_of_the_restart)
   EXPECT_EQ(switchboard->counters().resumed, 1U);
 }
 
+TEST_P(ResumedCall, when_its_requests_are_sorted_then_they_count_as_those_of_a_call) {
+  EXPECT_TRUE(switchboard->live_calls()->may_have(sip.in_dialog(Method::bye).message.to_tag()));
+}
+
 TEST_P(ResumedCall, when_the_peer_releases_then_the_record_is_whole) {
   sip.send(sip.in_dialog(Method::bye));
   sip.expect(200);
@@ -219,10 +223,29 @@ TEST_F(Resumption, when_the_outage_was_too_long_then_the_call_ends_where_the_run
   call::StoredState state = store.crash();
   state.is_too_old = true;
   EXPECT_EQ(come_back(state), 0U);
-  sip.answer(sip.expect(Method::bye), 200);
+  const auto bye = sip.expect(Method::bye);
+  EXPECT_EQ(cause_in(bye.isup().value()), 41);  // Q.1912.5 6.11.2
+  sip.answer(bye, 200);
   exchange.acknowledge_resets();
   EXPECT_EQ(ended_calls.at(0).ending->time - *ended_calls.at(0).answered, 5s);
   expect_nothing_left();
+}
+
+TEST_F(Resumption, when_a_challenged_call_is_given_up_then_its_bye_has_credentials) {
+  settings.sip[0].credentials = {"gw", "secret"};
+  start_keeping();
+  const auto first = call_from_exchange();
+  sip.send(first, ScriptedSip::response(first, 407)
+                      .with("Proxy-Authenticate", R"(Digest realm="carrier", nonce="n")"));
+  const auto second = sip.expect(Method::invite);
+  sip.send(second, ScriptedSip::response(second, 200).with_sdp());
+  sip.expect(Method::ack);
+  flush();
+  call::StoredState state = store.crash();
+  state.is_too_old = true;
+  come_back(state);
+  EXPECT_NE(sip.expect(Method::bye).header("Proxy-Authorization").find("username=\"gw\""),
+            std::string::npos);
 }
 
 TEST_F(Resumption, when_the_new_settings_lack_its_interconnect_then_both_sides_hear_of_its_end) {
@@ -315,6 +338,33 @@ TEST_P(BiccResumption, when_the_gateway_restarts_then_the_call_can_be_refreshed_
   EXPECT_TRUE(sip.expect(200).sdp_has("RTP/AVP 8"));
   exchange_releases(cic);
   expect_nothing_left();
+}
+
+struct DirectResumption : Keeping<BiccRig> {
+  DirectResumption() : Keeping(true) {}
+};
+
+TEST_F(DirectResumption, when_many_calls_need_a_check_then_about_500_a_second_get_it) {
+  constexpr std::size_t calls = 1500;
+  settings.trunks[0].circuits[0].cics = {{isup::Cic(1), isup::Cic(calls)}};
+  start_keeping();
+  while (switchboard->trunks().front().circuits.idle < calls) {
+    advance(100ms);
+    exchange.acknowledge_resets();
+  }
+  for (std::size_t call = 0; call < calls; ++call) {
+    answered_from_sip();
+  }
+  flush();
+  ASSERT_EQ(come_back(store.crash(false)), calls);
+  std::size_t checked = 0;
+  for (int second = 0; second < 5; ++second) {
+    advance(1s);
+    const std::size_t invites = sip.take().size();
+    EXPECT_LT(invites, 600U);
+    checked += invites;
+  }
+  EXPECT_EQ(checked, calls);
 }
 
 }  // namespace

@@ -151,6 +151,20 @@ class Pair(Case):
         self.stage.run("redis-cli", "-p", self.port, "DEL", "{sipigw}:lease")
         self.assert_call_ends_at(self.first)
 
+    def test_when_the_node_reaches_neither_redis_nor_ss7_then_it_stands_down(self):
+        redis = start_redis(self.stage, self.port)
+        nodes = Nodes(self.site(), [f'servers: ["{HOST}:{self.port}"]',
+                                    f"give_up_address: [sh, -c, 'echo give >> {self.addresses}']"])
+        nodes.start()
+        nodes.second.daemon.stop()
+        self.addresses.unlink()
+        redis.stop()
+        nodes.first.exchange.stop()
+        nodes.first.daemon.await_output("standing down.*neither Redis nor the SS7 network")
+        wait_until("it gives up the address", self.addresses.exists)
+        wait_until("it stands by", lambda: Nodes.stands_by(nodes.first))
+        nodes.first.daemon.stop()
+
     def test_when_sentinel_names_a_new_master_then_the_pair_follows(self):
         master = start_redis(self.stage, self.port, "--repl-diskless-sync-delay", 0)
         replica_port, sentinel_port = self.stage.free_port(), self.stage.free_port()

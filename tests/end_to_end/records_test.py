@@ -145,3 +145,11 @@ class Records(Case):
             "cause") == "3 call records found their queue full")
         site.daemon.stop()
         self.assertIn("2 call records are lost", site.daemon.output())
+
+        # The store has kept the calls of those two, and of as many lost ones as it has room for.
+        site.records.unlink()
+        site.record_keys = ()
+        site.start_daemon()
+        site.await_idle()
+        site.daemon.stop()
+        self.assertEqual([each["call"] for each in records_in(site.records)], [1, 2, 3])

@@ -75,6 +75,18 @@ class Restart(Case):
         for neighbour in (site.carrier, site.exchange):
             self.expect_status(neighbour, 1)
 
+    def test_when_the_store_cannot_be_opened_then_it_is_set_aside_and_not_written_over(self):
+        site = self.site()
+        state = site.records.parent
+        sample = PROJECT / "tests/store/stored/version-1.db"
+        (state / "state.db-wal").mkdir(parents=True)
+        shutil.copy(sample, state / "state.db")
+        site.start()
+        self.assertIn("unable to open", await_alarm(site, "store-damaged")["cause"])
+        self.assertEqual((state / "state.db.damaged").read_bytes(), sample.read_bytes())
+        self.assertEqual(site.start_carrier("--calls", 1, "--hold", 0).wait(), 0)
+        self.assertNotIn("calls-not-stored", alarms(site))
+
     def test_when_the_sample_of_version_1_is_found_then_its_call_gets_a_whole_record(self):
         site = self.site(node_keys=["keep_calls_for: 1s"])
         site.records.parent.mkdir()

@@ -17,6 +17,7 @@
 #include "sipigw/sdp/stream.hpp"
 #include "sipigw/sipmsg/body.hpp"
 #include "sipigw/sipmsg/digest.hpp"
+#include "sipigw/sipmsg/glance.hpp"
 #include "sipigw/sipmsg/uri.hpp"
 #include "target.hpp"
 
@@ -100,10 +101,19 @@ void read_h248(std::string_view input) {
 }
 
 void read_sip(std::string_view input) {
+  const auto glance = sipmsg::Glance::at(input);
+  if (glance) {
+    std::ignore = glance->excerpt();
+    require(sipmsg::parse(glance->reply(sipmsg::Status::forbidden, "tag", {}).text).ok(),
+            "a refusal is well formed");
+  }
   const auto message = sipmsg::parse(input);
   if (!message) {
     return;
   }
+  require(
+      !glance || (glance->call_id() == message->call_id() && glance->to_tag() == message->to_tag()),
+      "a glance finds the same call as the parser");
   std::ignore = sipmsg::body_parts(*message);
   std::ignore = sipmsg::Challenge::in(*message);
   std::ignore = sipmsg::Uri::parse(message->request_uri);

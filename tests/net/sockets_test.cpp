@@ -68,6 +68,33 @@ TEST_F(Udp, when_one_socket_is_flooded_then_another_is_served_before_it_is_drain
   EXPECT_EQ(received.back().second, "flood");
 }
 
+TEST_F(Udp,
+       when_datagrams_wait_for_a_later_turn_then_the_loop_knows_their_age_until_they_are_read) {
+  Duration age{0};
+  int count = 0;
+  const auto socket = *UdpSocket::open(loop, loopback(), [&](const Endpoint&, ByteView) {
+    age = std::max(age, loop.backlog_age());
+    for (const TimePoint end = loop.clock().now() + Duration(1); loop.clock().now() < end;) {
+    }
+    ++count;
+  });
+  for (int sent = 0; sent < 40; ++sent) {
+    ASSERT_TRUE(socket->send(socket->local(), as_octets("work")));
+  }
+  ASSERT_TRUE(run_until(loop, [&] { return count == 40; }));
+  EXPECT_GE(age, Duration(15));
+  EXPECT_EQ(loop.backlog_age(), Duration(0));
+}
+
+TEST_F(Udp, when_a_reader_with_a_backlog_is_gone_then_an_idle_round_forgets_it) {
+  loop.note_backlog(this, true);
+  for (const TimePoint end = loop.clock().now() + Duration(2); loop.clock().now() < end;) {
+  }
+  EXPECT_GE(loop.backlog_age(), Duration(2));
+  loop.run_once(Duration(0));
+  EXPECT_EQ(loop.backlog_age(), Duration(0));
+}
+
 TEST_F(Udp, when_the_receiver_destroys_the_socket_then_the_rest_of_the_batch_is_dropped) {
   int calls = 0;
   std::unique_ptr<UdpSocket> socket;

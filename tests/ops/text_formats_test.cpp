@@ -59,6 +59,7 @@ TEST(JsonText, when_a_number_has_a_fraction_then_it_is_written_unless_it_is_not_
 }
 
 TEST(Utc, when_a_time_is_written_then_it_has_milliseconds) {
+  EXPECT_EQ(utc_text(WallTime()), "1970-01-01T00:00:00.000Z");
   EXPECT_EQ(utc_text(WallTime(Duration(1'709'251'199'007))), "2024-02-29T23:59:59.007Z");
 }
 

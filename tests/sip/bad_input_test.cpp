@@ -72,6 +72,17 @@ TEST_F(BadInput, when_garbage_floods_in_then_all_is_counted_and_little_is_logged
   EXPECT_EQ(log.lines.size(), 10U);
 }
 
+TEST_F(BadInput, when_datagrams_look_like_stun_then_sofia_sip_writes_nothing_to_stderr) {
+  start();
+  testing::internal::CaptureStderr();
+  for (const char type : {'\1', '\2', '\7'}) {
+    send(peer, "\0"s + type + std::string(30, '\0'));
+  }
+  RawPeer next;
+  expect_nothing_else(next);
+  EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
+}
+
 TEST_F(BadInput, when_stream_message_is_too_large_then_it_gets_413) {
   start();
   send(tcp_peer, edited(request_from(tcp_peer, Method::invite), "Length: 0\r\n\r\n",

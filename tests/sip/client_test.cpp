@@ -232,13 +232,25 @@ TEST_F(Client, when_request_cannot_be_sent_at_all_then_it_ends_in_a_local_503) {
   expect_all_closed();
 }
 
-TEST_F(Client, when_response_has_a_guessed_branch_then_it_is_ignored) {
+// Under ASan, this also shows that the message is freed.
+TEST_F(Client, when_an_ack_cannot_be_sent_then_it_is_dropped) {
+  start();
+  Message ack = own_request(Method::ack);
+  ack.body.assign(65'530 - to_string(ack).size() - 80, 'x');  // too much for UDP alone
+  edge->send_ack(ack, peer.address());
+  expect_nothing_else(peer);
+  EXPECT_EQ(edge->counters().open_client_transactions, 0U);
+}
+
+TEST_F(Client, when_response_has_a_guessed_branch_then_only_a_2xx_is_heard_and_as_a_stray) {
   start();
   send_request(own_request(Method::invite), peer);
   Message invite = peer.receive();
   peer_responds(peer, invite, Status::ringing);
   invite.headers.set("Via", "SIP/2.0/UDP 127.0.0.1;branch=z9hG4bK0000000000000000.1");
+  send(peer, response_to(invite, Status::busy_here));
   send(peer, response_to(invite, Status::ok));
+  EXPECT_EQ(expect(Heard::stray_answer).message.status, Status::ok);
   expect_nothing_else(peer);
 }
 

@@ -175,4 +175,8 @@ void EdgeTest::on_response(sipmsg::ClientTransactionId id, sipmsg::Owner sender,
                     .origin = origin});
 }
 
+void EdgeTest::on_stray_answer(const Message& response) {
+  events.push_back({.what = Heard::stray_answer, .message = response});
+}
+
 }  // namespace sipigw::test

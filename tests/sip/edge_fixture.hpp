@@ -21,7 +21,7 @@ using sipmsg::Status;
 using sipmsg::Transport;
 using sipmsg::TransportAddress;
 
-enum class Heard { request, ack, ack_timeout, cancel, response };
+enum class Heard { request, ack, ack_timeout, cancel, response, stray_answer };
 
 struct CoreEvent {
   Heard what;
@@ -95,6 +95,8 @@ class EdgeTest : public ::testing::Test, private sipmsg::TransactionUser {
   void on_cancel(sipmsg::ServerTransactionId id, const Message& cancel) override;
   void on_response(sipmsg::ClientTransactionId id, sipmsg::Owner sender, const Message& response,
                    ResponseOrigin origin) override;
+
+  void on_stray_answer(const Message& response) override;
 
   unsigned requests_ = 0;
 };

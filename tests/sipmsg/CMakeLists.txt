@@ -3,6 +3,7 @@ sipigw_tests(sipmsg
     body_test.cpp
     corpus_test.cpp
     digest_test.cpp
+    glance_test.cpp
     message_test.cpp
     property_test.cpp
     values_test.cpp

@@ -68,6 +68,26 @@ class Recording : public testing::Test, h248::Sender {
   Recorder recorder{time.timers()};
 };
 
+TEST_F(Recording, when_a_call_is_shed_then_only_a_trace_shows_it) {
+  const auto shed = [&](std::uint64_t id) {
+    call::CallTrail its = trail(id);
+    its.is_shed = true;
+    isup("shed IAM", false);
+    recorder.on_call(its);
+    end(its);
+  };
+  isup("IAM", false);
+  recorder.on_call(trail(1));
+  end(trail(1));
+  shed(2);
+  EXPECT_EQ(kept(0), Texts{"IAM"});
+  EXPECT_EQ(recorder.failed_calls().size(), 1U);
+
+  const std::uint64_t watch = recorder.watches().begin("").value();
+  shed(3);
+  EXPECT_EQ(seen_by(watch), Texts{"shed IAM"});
+}
+
 TEST_F(Recording, when_a_circuit_passes_at_once_to_the_next_call_then_each_has_its_own_messages) {
   const h248::TransactionId first(1);
   const h248::TransactionId second(2);

@@ -31,6 +31,8 @@ struct CallTrail {
   std::function<std::string()> termination;
   /// Null but for its last event.
   const CallSummary* ended = nullptr;
+  /// Refused for overload.
+  bool is_shed = false;
 };
 
 }  // namespace sipigw::call

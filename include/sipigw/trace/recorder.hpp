@@ -81,6 +81,7 @@ class Recorder {
   void note_use(Key key, call::CallId id, Ladder& ladder);
   void unbind(Key key, call::CallId id);
   void add(call::CallId id, Ladder& ladder, Packet packet);
+  bool passes_over(const call::CallTrail& trail);
   void catch_up(call::CallId id, Ladder& ladder);
   void reap();
 

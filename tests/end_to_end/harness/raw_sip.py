@@ -46,12 +46,12 @@ class RawSip:
         self._send(invite.text.split("\r")[0].replace("INVITE", "CANCEL"),
                    *self._copied(invite, "Via", "From", "To", "Call-ID"), "CSeq: 1 CANCEL")
 
-    def in_dialog(self, method: str, cseq: int, answer: Message) -> None:
+    def in_dialog(self, method: str, cseq: int, answer: Message) -> Message:
         """`answer` is the response to our INVITE."""
         is_hop_by_hop = method == "ACK" and answer.title != "200"
-        self._send(f"{method} sip:{HOST} SIP/2.0",
-                   f"Via: {answer.header('Via')}" if is_hop_by_hop else self._new_via(),
-                   *self._copied(answer, "From", "To", "Call-ID"), f"CSeq: {cseq} {method}")
+        return self._send(f"{method} sip:{HOST} SIP/2.0",
+                          f"Via: {answer.header('Via')}" if is_hop_by_hop else self._new_via(),
+                          *self._copied(answer, "From", "To", "Call-ID"), f"CSeq: {cseq} {method}")
 
     def respond(self, request: Message, status: str, *headers: str, body: str = "") -> None:
         to = request.header("To")
