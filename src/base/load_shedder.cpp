@@ -47,9 +47,15 @@ bool LoadShedder::admits(TimePoint now, Duration delay, std::uint64_t source,
     ++recently_refused_;
     return false;
   }
-  ++admitted_by_source_[source];
-  ++recently_admitted_;
+  charge(now, source);
   return true;
+}
+
+void LoadShedder::charge(TimePoint now, std::uint64_t source) {
+  if (now < overload_ends_) {
+    ++admitted_by_source_[source];
+    ++recently_admitted_;
+  }
 }
 
 unsigned LoadShedder::level(TimePoint now) const {

@@ -6,15 +6,23 @@ std::size_t Overload::interconnect_of(const sipmsg::TransportAddress& source) co
   return sorter_.sources.interconnect_of(source.endpoint).value_or(SIZE_MAX);
 }
 
+// For SCTP, it is only known for how long the socket has not been empty.
+Duration Overload::with_backlog(Duration delay) const {
+  return std::max(delay, std::min(loop_.backlog_age(), shedder_.longest_guess()));
+}
+
 void Overload::advise(sip::Settings& settings) {
   settings.takes_call = [this](const auto& source, Duration delay, const auto& read) {
     const std::lock_guard lock(mutex_);
     const std::size_t interconnect = interconnect_of(source);
-    return shedder_.admits(loop_.clock().now(), std::max(delay, loop_.backlog_age()), interconnect,
-                           [&] {
-                             const sipmsg::Message* const invite = read();
-                             return invite != nullptr && sorter_.is_urgent(*invite, interconnect);
-                           });
+    return shedder_.admits(loop_.clock().now(), with_backlog(delay), interconnect, [&] {
+      const sipmsg::Message* const invite = read();
+      return invite != nullptr && sorter_.is_urgent(*invite, interconnect);
+    });
+  };
+  settings.on_further_invite = [this](const auto& source) {
+    const std::lock_guard lock(mutex_);
+    shedder_.charge(loop_.clock().now(), interconnect_of(source));
   };
   settings.is_urgent = [this](const auto& source, const sipmsg::Message& invite) {
     const std::lock_guard lock(mutex_);
@@ -40,7 +48,8 @@ void Overload::apply(Duration target, call::InviteSorter sorter) {
 bool Overload::admits(std::uint32_t trunk, bool is_urgent) {
   const Duration waited = delay();
   const std::lock_guard lock(mutex_);
-  return shedder_.admits(loop_.clock().now(), waited, trunk, [is_urgent] { return is_urgent; });
+  return shedder_.admits(loop_.clock().now(), with_backlog(waited), trunk,
+                         [is_urgent] { return is_urgent; });
 }
 
 std::optional<isup::CongestionLevel> Overload::congestion_level() const {
@@ -51,7 +60,7 @@ std::optional<isup::CongestionLevel> Overload::congestion_level() const {
 
 OverloadSnapshot Overload::snapshot() const {
   const std::lock_guard lock(mutex_);
-  return {shedder_.level(loop_.clock().now()), delay(), shedder_.refused()};
+  return {shedder_.level(loop_.clock().now()), with_backlog(delay()), shedder_.refused()};
 }
 
 }  // namespace sipigw::daemon

@@ -31,9 +31,9 @@ class Overload final : public call::LoadGuard {
 
  private:
   std::size_t interconnect_of(const sipmsg::TransportAddress& source) const;
-  Duration delay() const {
-    return std::max({loop_.lag(), loop_.backlog_age(), sip_->queue_delay()});
-  }
+  Duration delay() const { return std::max(loop_.lag(), sip_->queue_delay()); }
+  /// With the mutex held.
+  Duration with_backlog(Duration delay) const;
 
   const net::EventLoop& loop_;
   const sip::Edge* sip_ = nullptr;

@@ -28,8 +28,9 @@ bool RecordedCalls::has(WallTime run, call::CallId id) {
     line.remove_prefix(at + stamp.size());
     const std::string_view between = line.substr(0, line.find_first_of(digits));
     line.remove_prefix(between.size());
-    const auto number = parse_number<std::uint64_t>(line.substr(0, line.find_first_not_of(digits)));
-    if (number && line.substr(line.find_first_not_of(digits)).starts_with(',')) {
+    const std::size_t comma = line.find(',');
+    if (const auto number = parse_number<std::uint64_t>(line.substr(0, comma));
+        number && comma != std::string_view::npos) {
       calls->second.emplace(*number);
     }
   }

@@ -7,6 +7,7 @@ sipigw_module(ops
     control_client.cpp
     control_server.cpp
     csv.cpp
+    http_request.cpp
     http_server.cpp
     json.cpp
     json_text.cpp

@@ -2,10 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <list>
 
-#include "sipigw/base/text.hpp"
+#include "http_request.hpp"
 #include "sipigw/net/stream.hpp"
 
 namespace sipigw::ops {
@@ -59,39 +58,16 @@ class PageServer final : public HttpServer {
   }
 
   std::size_t read(net::StreamConnection& connection, std::string_view input) const {
-    const std::size_t end = std::min({input.find("\n\r\n"), input.find("\n\n"), input.size()});
-    if (end == input.size() && end <= limits_.request_size) {
+    const auto response = response_to(input, pages_, limits_.request_size);
+    if (!response) {
       return 0;
     }
-    const HttpResponse response =
-        end > limits_.request_size
-            ? HttpResponse{"431 Request Header Fields Too Large", "the request is too long\n"}
-            : answer(input.substr(0, input.find('\n')));
-    if (!connection.send(as_octets(http_text(response, !input.starts_with("HEAD "))))) {
+    if (!connection.send(as_octets(http_text(*response, !input.starts_with("HEAD "))))) {
       connection.send(
           as_octets(http_text({"500 Internal Server Error", "the page is too long\n"})));
     }
     connection.close_after_sending();
     return input.size();
-  }
-
-  HttpResponse answer(std::string_view request_line) const {
-    const auto words = words_of(request_line);
-    if (words.size() != 3 || !words[2].starts_with("HTTP/1.")) {
-      return {"400 Bad Request", "this is not an HTTP/1 request\n"};
-    }
-    if (words[0] != "GET" && words[0] != "HEAD") {
-      return {"405 Method Not Allowed", "use GET\n"};
-    }
-    const std::string_view path = words[1].substr(0, words[1].find('?'));
-    if (const auto page = std::ranges::find(pages_, path, &HttpPage::path); page != pages_.end()) {
-      return page->get();
-    }
-    HttpResponse missing{"404 Not Found", "the pages are:\n"};
-    for (const HttpPage& page : pages_) {
-      missing.body += page.path + '\n';
-    }
-    return missing;
   }
 
   net::EventLoop& loop_;

@@ -9,17 +9,18 @@ sipigw_module(sip
     derived_messages.cpp
     edge.cpp
     flood_screen.cpp
+    invite_memory.cpp
     lane.cpp
     listeners.cpp
     non_invite_transactions.cpp
     nta_clients.cpp
     parser.cpp
-    recent_calls.cpp
     request_gate.cpp
     server_transactions.cpp
     sip_thread.cpp
     socket_backlog.cpp
     sofia.cpp
+    stream_framing.cpp
     tls_clients.cpp
     tls_connections.cpp
     tls_servers.cpp

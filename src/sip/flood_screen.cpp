@@ -1,6 +1,5 @@
 #include "flood_screen.hpp"
 
-#include <fmt/core.h>
 #include <netinet/in.h>
 #include <sys/socket.h>
 
@@ -11,9 +10,6 @@
 
 namespace sipigw::sip {
 namespace {
-
-/// It opens the To tag of each refusal, by which the ACK is known without being parsed.
-constexpr std::string_view refusal_mark = "Refused-by-sipigw-";
 
 bool acknowledges_a_refusal(std::string_view datagram) {
   return datagram.starts_with("ACK ") && datagram.find(refusal_mark) != std::string_view::npos;
@@ -57,9 +53,13 @@ bool FloodScreen::take_first(int socket) {
       return false;
     }
     sender.sin6_port = htons(refusal->port);
-    sendto(socket, refusal->text.data(), refusal->text.size(), MSG_DONTWAIT, any, length);
+    // The first try may only report an ICMP error for an earlier datagram.
+    for (int tries = 0; tries < 2 && sendto(socket, refusal->text.data(), refusal->text.size(),
+                                            MSG_DONTWAIT, any, length) < 0;
+         ++tries) {
+    }
   }
-  // An ICMP error may be reported in its place. It must go, or it could be admitted after all.
+  // So may this.
   while (recv(socket, nullptr, 0, MSG_DONTWAIT) < 0 && errno != EAGAIN) {
   }
   return true;
@@ -75,19 +75,22 @@ std::optional<sipmsg::Glance::Reply> FloodScreen::refusal_of(std::string_view da
     return std::nullopt;
   }
   std::optional<Message> excerpt;
+  const auto read = [&] { return excerpt ? &*excerpt : &excerpt.emplace(request->excerpt()); };
   const bool is_stranger = admits_ && !admits_(source);
   if (is_stranger) {
     crossing_.report_stranger(source, request->method());
-  } else if (!gate_.refuses_early(
-                 {source, request->method() == "INVITE", request->call_id(), request->to_tag(),
-                  [&] { return excerpt ? &*excerpt : &excerpt.emplace(request->excerpt()); }})) {
+  } else if (!gate_.refuses_early({.source = source,
+                                   .is_invite = request->method() == "INVITE",
+                                   .call_id = request->call_id(),
+                                   .from_tag = request->from_tag(),
+                                   .to_tag = request->to_tag(),
+                                   .cseq = request->cseq(),
+                                   .branch = request->branch(),
+                                   .read = read})) {
     return std::nullopt;
   }
-  // RFC 3261 8.2.7: the same request must get the same tag.
-  return request->reply(
-      is_stranger ? Status::forbidden : Status::service_unavailable,
-      fmt::format("{}{:x}", refusal_mark, std::hash<std::string_view>{}(request->call_id())),
-      source.endpoint);
+  return request->reply(is_stranger ? Status::forbidden : Status::service_unavailable,
+                        refusal_tag(request->call_id()), source.endpoint);
 }
 
 }  // namespace sipigw::sip

@@ -69,6 +69,10 @@ void ServerTransactions::receive(MsgPtr msg) {
 
 void ServerTransactions::refuse(MsgPtr msg, Status status, std::string_view phrase) {
   const std::string text(phrase.empty() ? standard_phrase(status) : phrase);
+  if (const sip_t& sip = *sip_object(msg.get()); sip.sip_to->a_tag == nullptr) {
+    const std::string tag = "tag=" + refusal_tag(sip.sip_call_id->i_id);
+    sip_to_tag(msg_home(msg.get()), sip.sip_to, tag.c_str());
+  }
   msg_t* const response = nta_msg_create(agent_.get(), 0);
   nta_msg_mreply(agent_.get(), response, nullptr, code(status),
                  su_strdup(msg_home(response), text.c_str()), msg.release(), TAG_END());
@@ -77,11 +81,15 @@ void ServerTransactions::refuse(MsgPtr msg, Status status, std::string_view phra
 /// No transaction is made, because nta never recovers from a backlog of them.
 bool ServerTransactions::refused_for_overload(MsgPtr& msg, const TransportAddress& source) {
   const sip_t& sip = *sip_object(msg.get());
+  const auto text = [](const char* value) { return value != nullptr ? value : ""; };
   std::optional<Result<Message>> read;
   const Arrival request{.source = source,
                         .is_invite = sip.sip_request->rq_method == sip_method_invite,
                         .call_id = sip.sip_call_id->i_id,
-                        .to_tag = sip.sip_to->a_tag != nullptr ? sip.sip_to->a_tag : "",
+                        .from_tag = text(sip.sip_from->a_tag),
+                        .to_tag = text(sip.sip_to->a_tag),
+                        .cseq = sip.sip_cseq->cs_seq,
+                        .branch = text(sip.sip_via->v_branch),
                         .read = [&]() -> const Message* {
                           return read.emplace(to_message(msg.get())) ? &**read : nullptr;
                         }};

@@ -83,7 +83,7 @@ void TlsServers::receive(ConnectionId connection, const Path& source, Message re
     Transaction& first = open_.at(known->second);
     first.connection = connection;
     transmit(first);
-  } else if (!gate_.admits(Arrival::of(request, source.next_hop))) {
+  } else if (!has_room_for(request, source, transaction.key)) {
     Message refusal = Message::response(Status::service_unavailable);
     if (!is_outside_dialog(request)) {
       refusal.headers.add("Retry-After", "1");
@@ -92,6 +92,16 @@ void TlsServers::receive(ConnectionId connection, const Path& source, Message re
   } else {
     open(std::move(transaction), source, std::move(request));
   }
+}
+
+bool TlsServers::has_room_for(const Message& request, const Path& source, std::string_view key) {
+  return gate_.admits({.source = source.next_hop,
+                       .is_invite = request.method() == Method::invite,
+                       .call_id = request.call_id(),
+                       .from_tag = request.from_tag(),
+                       .to_tag = request.to_tag(),
+                       .branch = key,
+                       .read = [&] { return &request; }});
 }
 
 void TlsServers::refuse_malformed(ConnectionId connection, const Path& source,

@@ -49,6 +49,7 @@ class TlsServers {
 
   void take_ack(Message ack, ConnectionId connection);
   void take_cancel(Transaction& cancel_itself, Message cancel, const std::string& invite_key);
+  bool has_room_for(const Message& request, const Path& source, std::string_view key);
   void open(Transaction transaction, const Path& source, Message request);
   void send(Transaction& transaction, Message response);
   void transmit(Transaction& transaction);

@@ -50,15 +50,35 @@ bool Glance::take_fields(std::string_view& text) {
     const Field& field =
         fields_.at(field_count_++) = {name, trim(line.substr(colon + 1)), role_of(name)};
     const bool is_first = ++counts.at(static_cast<std::size_t>(field.role)) == 1;
-    if (field.value.find('\r') != npos ||
-        (field.role == Role::via && is_first && !take_via(field.value))) {
+    if (field.value.find('\r') != npos || (is_first && !take_first(field))) {
       return false;
     }
-    to_tag_ = field.role == Role::to ? tag_in(field.value) : to_tag_;
-    call_id_ = field.role == Role::call_id ? field.value : call_id_;
   }
   const auto [vias, froms, tos, call_ids, cseqs, others] = counts;
   return vias > 0 && froms == 1 && tos == 1 && call_ids == 1 && cseqs == 1;
+}
+
+bool Glance::take_first(const Field& field) {
+  const std::string_view value = field.value;
+  switch (field.role) {
+    case Role::via:
+      return take_via(value);
+    case Role::from:
+      from_tag_ = tag_in(value);
+      break;
+    case Role::to:
+      to_tag_ = tag_in(value);
+      break;
+    case Role::call_id:
+      call_id_ = value;
+      break;
+    case Role::cseq:
+      cseq_ = parse_number<std::uint32_t>(value.substr(0, value.find_first_of(" \t"))).value_or(0);
+      break;
+    case Role::other:
+      break;
+  }
+  return true;
 }
 
 bool Glance::take_via(std::string_view value) {
@@ -73,8 +93,13 @@ bool Glance::take_via(std::string_view value) {
   host_ = sent_by_.substr(0, colon);
   port_ = colon == npos ? usual_port
                         : parse_number<std::uint16_t>(sent_by_.substr(colon + 1)).value_or(0);
-  for (std::string_view rest = via_parameters_; !rest.empty() && !wants_rport_;) {
-    wants_rport_ = is_named(take_until(rest, ';'), "rport");
+  for (std::string_view rest = via_parameters_; !rest.empty();) {
+    std::string_view parameter = take_until(rest, ';');
+    const std::string_view name = trim(take_until(parameter, '='));
+    wants_rport_ = wants_rport_ || equals_ignoring_case(name, "rport");
+    if (branch_.empty() && equals_ignoring_case(name, "branch")) {
+      branch_ = trim(parameter);
+    }
   }
   return port_ != 0 && !host_.empty();
 }

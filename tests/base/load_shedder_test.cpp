@@ -40,6 +40,15 @@ TEST_F(Shedding, when_one_source_floods_then_the_calls_of_another_pass) {
   EXPECT_EQ(offer(10, 100, 1), 0);
 }
 
+TEST_F(Shedding, when_a_source_is_charged_for_what_it_got_unasked_then_it_has_had_its_share) {
+  offer(300, 60);
+  offer(100, 40);
+  for (int further = 0; further < 200; ++further) {
+    shedder.charge(now, 2);
+  }
+  EXPECT_EQ(offer(1, 60, 2), 0);
+}
+
 TEST_F(Shedding, when_a_call_is_urgent_then_it_is_refused_last) {
   offer(300, 60);
   EXPECT_EQ(offer(1, 501, 2), 0);

@@ -88,7 +88,8 @@ def flood(stage: Stage, options: argparse.Namespace, direction: str, other: str)
         f" {completed / capacity:.0%}; the last call fails {seconds:.1f} s after;"
         f" {after['received']['failed']} admitted calls have failed, and {failed[other]} of"
         " 1200 in the other direction")
-    return bool(completed >= 0.85 * capacity and seconds <= 2 and after["contexts"] == 0)
+    harm = [after["contexts"], after["received"]["failed"], failed[other] > 12]
+    return completed >= 0.85 * capacity and seconds <= 2 and not any(harm)
 
 
 def overload(stage: Stage, options: argparse.Namespace) -> bool:

@@ -19,6 +19,7 @@ TEST(RecordedCalls, when_the_store_had_long_failed_then_all_records_since_are_se
         fmt::format(R"({{"run": "{}", "call": {}, "x": "{:1000}"}})", ops::utc_text(run), call, "");
     lines += '\n';
   }
+  lines += fmt::format("{} {}\n", ops::utc_text(run), count + 1);  // damaged
   const test::ScratchFolder folder;
   folder.write("calls-20260131T093000.123Z.jsonl", lines);
 

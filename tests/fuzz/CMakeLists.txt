@@ -12,7 +12,8 @@ else()
 endif()
 target_include_directories(sipigw-fuzz PRIVATE ${PROJECT_SOURCE_DIR}/tests ${PROJECT_SOURCE_DIR}/src)
 target_compile_options(sipigw-fuzz PRIVATE ${SIPIGW_WARNINGS})
-target_link_libraries(sipigw-fuzz PRIVATE sipigw_call sipigw_config sipigw_lab sipigw_ops sipigw_sip)
+target_link_libraries(sipigw-fuzz PRIVATE sipigw_call sipigw_config sipigw_lab sipigw_ops sipigw_sip
+  sipigw_store)
 set_target_properties(sipigw-fuzz PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 set_source_files_properties(parsers.cpp PROPERTIES
   COMPILE_DEFINITIONS SIPIGW_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

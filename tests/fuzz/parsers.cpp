@@ -3,7 +3,9 @@
 #include <stdexcept>
 
 #include "call/keeping/format.hpp"
+#include "ops/http_request.hpp"
 #include "services/xml.hpp"
+#include "sip/stream_framing.hpp"
 #include "sipigw/base/text.hpp"
 #include "sipigw/bicc/codecs.hpp"
 #include "sipigw/bicc/describe.hpp"
@@ -19,6 +21,7 @@
 #include "sipigw/sipmsg/digest.hpp"
 #include "sipigw/sipmsg/glance.hpp"
 #include "sipigw/sipmsg/uri.hpp"
+#include "store/blocked_format.hpp"
 #include "target.hpp"
 
 namespace sipigw::fuzz {
@@ -101,6 +104,7 @@ void read_h248(std::string_view input) {
 }
 
 void read_sip(std::string_view input) {
+  std::ignore = sip::size_of_next(input);
   const auto glance = sipmsg::Glance::at(input);
   if (glance) {
     std::ignore = glance->excerpt();
@@ -137,6 +141,7 @@ void read_sdp(std::string_view input) {
 void read_documents(std::string_view input) {
   std::ignore = services::XmlElement::parse(input, "PSTN");
   std::ignore = mapping::PstnXml::parse(input);
+  std::ignore = ops::response_to(input, {{"/metrics", [] { return ops::HttpResponse{}; }}}, 512);
   if (const auto json = ops::Json::parse(input)) {
     require(ops::Json::parse(json->dump()).ok(), "what is dumped can be parsed");
   }
@@ -159,11 +164,14 @@ void read_stored(std::string_view input) {
   std::ignore = std::tuple(call::read_entry(view_of(input), call, {}),
                            call::read_entry(view_of(input), relation),
                            call::read_entry(view_of(input), circuit));
+  std::vector<store::BlockedCircuits::Entry> blocked;
+  std::ignore = store::read_blocked_circuits(std::istringstream(std::string(input)), blocked);
+  store::write_blocked_circuits(blocked);
 }
 
 std::vector<std::string> stored_seeds() {
   std::istringstream sample(project_file("tests/call/stored/version-1.txt"));
-  std::vector<std::string> entries;
+  std::vector<std::string> entries{"sipigw blocked circuits, format 1\nhardware 1-3,7 pstn\n"};
   for (std::string key, value; sample >> key >> value;) {
     entries.push_back(octets_of(value));
   }
@@ -222,29 +230,29 @@ std::vector<Target> parser_targets() {
                               "v=0\no=- 0 0 IN IP4 127.0.0.1\ns=-\nc=IN IP4 127.0.0.1\nt=0 0\n"
                               "a=ipbcp:1 Request\nm=audio 4000 RTP/AVP 8\n");
   const h248::Message transactions = *h248::decode_text(h248_text);
-  return {
-      {"isup",
-       read_isup,
-       {octets_of(iam_in_hex), octets_of("0c0200028a90"), octets_of("1801010207ff"),
-        octets_of("410178098581c0000001828302 00")}},
-      {"bicc", read_bicc, {octets_of(elements_in_hex), ipbcp}},
-      {"m3ua",
-       read_m3ua,
-       {octets_of("01000101000000240006000800000001 0210001400000065000000ca0502000101001000"),
-        octets_of("01000201000000100012000800000065"),
-        octets_of("010009010000001c 02070014 020a000800000001 020b000800000065")}},
-      {"h248-text", read_h248, {std::string(h248_text)}},
-      {"h248-binary", read_h248, {std::string(as_text(h248::encode_binary(transactions)))}},
-      {"sip", read_sip, sip_seeds()},
-      {"sdp", read_sdp, {wire_of(description)}},
-      {"documents",
-       read_documents,
-       {std::string(pstn_document), R"({"command": "calls", "limit": [1, 2.5, null, "\u00e4"]})"}},
-      {"configuration",
-       read_configuration,
-       {project_file("config/examples/bicc-core.yaml"),
-        project_file("config/examples/ansi-trunk.yaml")}},
-      {"stored", read_stored, stored_seeds()}};
+  return {{"isup",
+           read_isup,
+           {octets_of(iam_in_hex), octets_of("0c0200028a90"), octets_of("1801010207ff"),
+            octets_of("410178098581c0000001828302 00")}},
+          {"bicc", read_bicc, {octets_of(elements_in_hex), ipbcp}},
+          {"m3ua",
+           read_m3ua,
+           {octets_of("01000101000000240006000800000001 0210001400000065000000ca0502000101001000"),
+            octets_of("01000201000000100012000800000065"),
+            octets_of("010009010000001c 02070014 020a000800000001 020b000800000065")}},
+          {"h248-text", read_h248, {std::string(h248_text)}},
+          {"h248-binary", read_h248, {std::string(as_text(h248::encode_binary(transactions)))}},
+          {"sip", read_sip, sip_seeds()},
+          {"sdp", read_sdp, {wire_of(description)}},
+          {"documents",
+           read_documents,
+           {std::string(pstn_document), "GET /metrics?a=b HTTP/1.1\r\nHost: a\r\n\r\n",
+            R"({"command": "calls", "limit": [1, 2.5, null, "\u00e4"]})"}},
+          {"configuration",
+           read_configuration,
+           {project_file("config/examples/bicc-core.yaml"),
+            project_file("config/examples/ansi-trunk.yaml")}},
+          {"stored", read_stored, stored_seeds()}};
 }
 
 }  // namespace sipigw::fuzz

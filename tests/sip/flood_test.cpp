@@ -15,8 +15,20 @@ class Flood : public EdgeTest {
   }
   ~Flood() override { edge.reset(); }
 
+  /// sofia-sip writes out the header's name in a response, and the screen does not.
+  static Message with_short_name(Message request) {
+    request.headers.add("i", request.call_id());
+    Headers rest;
+    for (const auto& [name, value] : request.headers) {
+      if (name != "Call-ID") {
+        rest.add(name, value);
+      }
+    }
+    request.headers = rest;
+    return request;
+  }
   static bool is_screened(const Message& refusal) {
-    return refusal.to_tag().starts_with("Refused-by-sipigw-");
+    return std::ranges::count(refusal.headers, "i", &sipmsg::Header::name) == 1;
   }
 
   /// A datagram that finds the SIP thread waiting goes to sofia-sip, so several are sent at once.
@@ -25,10 +37,11 @@ class Flood : public EdgeTest {
     run_until([&] {
       constexpr int burst = 8;
       for (int count = 0; count < burst; ++count) {
-        send(sender, request);
+        send(sender, with_short_name(request));
       }
       for (int count = 0; count < burst; ++count) {
         const Message refusal = expect(sender, status);
+        EXPECT_TRUE(refusal.to_tag().starts_with("Refused-by-sipigw-"));
         found = is_screened(refusal) ? refusal : found;
       }
       return is_screened(found);
@@ -47,21 +60,8 @@ class Flood : public EdgeTest {
     return request;
   }
 
-  /// The requests that the core gets are answered with 481.
-  void flood_until_refused(RawPeer& sender, std::string_view tag) {
-    for (bool is_refused = false; !is_refused;) {
-      const std::uint64_t before = edge->counters().overload;
-      send(sender, with_tag(request_from(sender, Method::bye), tag));
-      run_until([&] { return !events.empty() || edge->counters().overload > before; });
-      is_refused = events.empty();
-      if (!is_refused) {
-        respond(expect(Heard::request), Message::response(Status::call_does_not_exist));
-      }
-      expect(sender, is_refused ? Status::service_unavailable : Status::call_does_not_exist);
-    }
-  }
-
   std::atomic<bool> takes_all = true;
+  std::atomic<int> further_invites = 0;
 };
 
 // RFC 3261 8.2.7
@@ -77,6 +77,20 @@ TEST_F(Flood, when_an_invite_is_refused_then_each_copy_gets_the_same_503_and_not
   EXPECT_EQ(edge->counters().transactions_in_memory, 0U);
   send(peer, with_tag(same_transaction(invite, Method::ack), refusal.to_tag()));
   expect_nothing_else(peer);
+}
+
+TEST_F(Flood, when_the_overload_has_passed_then_a_copy_of_a_refused_invite_is_refused_too) {
+  takes_all = false;
+  start();
+  Message invite = request_from(peer, Method::invite);
+  send(peer, invite);
+  const Message first = expect(peer, Status::service_unavailable);
+  takes_all = true;
+  edge->set_pace(5ms);
+  EXPECT_EQ(refusal_from_screen(peer, invite, Status::service_unavailable).to_tag(),
+            first.to_tag());
+  invite.headers.set("Via", std::string(*invite.headers.get("Via")) + "-again");
+  offer(peer, invite);
 }
 
 TEST_F(Flood, when_new_calls_are_refused_then_all_messages_of_an_admitted_one_pass) {
@@ -99,6 +113,7 @@ TEST_F(Flood, when_new_calls_are_refused_then_all_messages_of_an_admitted_one_pa
 
 // RFC 3578 3.2
 TEST_F(Flood, when_an_invite_brings_further_digits_then_it_is_no_new_call_but_only_so_often) {
+  settings.on_further_invite = [this](const auto&) { ++further_invites; };
   start();
   for (RawPeer* const caller : {&peer, &tcp_peer}) {
     takes_all = true;
@@ -112,14 +127,16 @@ TEST_F(Flood, when_an_invite_brings_further_digits_then_it_is_no_new_call_but_on
       invite.headers.set("CSeq", sipmsg::CSeq{++cseq, "INVITE"}.to_string());
       return invite;
     };
-    for (int digits = 0; digits < 30; ++digits) {
+    Message of_another_caller = further();
+    of_another_caller.headers.set("From", "<sip:caller@127.0.0.1>;tag=other");
+    send(*caller, of_another_caller);
+    expect(*caller, Status::service_unavailable);
+    for (int digits = 0; digits < 31; ++digits) {
       offer(*caller, further());
     }
     send(*caller, further());
-    send(*caller, further());
-    while (caller->receive().status != Status::service_unavailable) {
-      expect(Heard::request);
-    }
+    expect(*caller, Status::service_unavailable);
+    EXPECT_EQ(further_invites.exchange(0), 31);
   }
 }
 
@@ -155,8 +172,18 @@ TEST_F(Flood, when_a_peer_floods_with_tags_of_no_dialog_then_only_those_requests
   settings.may_have_dialog = [](std::string_view tag) { return tag == "core"; };
   takes_all = false;
   start();
-  flood_until_refused(peer, "made-up");
-  offer(peer, with_tag(request_from(peer, Method::bye), "core"));
+  run_until([this] {
+    for (int count = 0; count < 20; ++count) {
+      send(peer, with_tag(request_from(peer, Method::bye), "made-up"));
+    }
+    return edge->counters().overload > 0;
+  });
+  expect(peer, Status::service_unavailable);
+  const Message real = with_tag(request_from(peer, Method::bye), "core");
+  run_until([&] {
+    send(peer, real);  // The kernel may have had no room for it.
+    return !events.empty() && events.back().message == real;
+  });
 }
 
 TEST_F(Flood, when_too_many_connections_are_opened_then_exactly_the_oldest_give_way) {
@@ -188,7 +215,7 @@ TEST_F(Flood, when_a_stranger_floods_in_overload_then_it_still_gets_403) {
   settings.admits = [own = peer.address()](const auto& source) { return source == own; };
   start();
   RawPeer stranger;
-  const Message invite = request_from(stranger, Method::invite);
+  const Message invite = with_short_name(request_from(stranger, Method::invite));
   run_until([&] {
     begin_overload();
     send(stranger, invite);

@@ -33,7 +33,10 @@ TEST_F(Glancing, when_a_request_is_usual_then_it_is_read_in_any_spelling_of_its_
   const Glance glance = Glance::at(text).value();
   EXPECT_EQ(glance.method(), "INVITE");
   EXPECT_EQ(glance.call_id(), "one@b");
+  EXPECT_EQ(glance.from_tag(), "theirs");
   EXPECT_EQ(glance.to_tag(), "");
+  EXPECT_EQ(glance.cseq(), 7U);
+  EXPECT_EQ(glance.branch(), "z9hG4bK1");
   EXPECT_EQ(to_string(glance.excerpt()),
             "INVITE sip:+4930@gw SIP/2.0\r\nResource-Priority: ets.0\r\n"
             "Content-Length: 4\r\n\r\nbody");

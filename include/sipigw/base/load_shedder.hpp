@@ -24,6 +24,12 @@ class LoadShedder {
   bool admits(TimePoint now, Duration delay, std::uint64_t source,
               const std::function<bool()>& is_urgent);
 
+  /// Adds to the source's share what was let in without asking.
+  void charge(TimePoint now, std::uint64_t source);
+  /// The most that may be counted of a delay that is only an upper bound. It holds back the sources
+  /// that have had their share, and no other.
+  Duration longest_guess() const { return 5 * target_; }
+
   /// 0 without overload, 2 while it refuses most calls, and otherwise 1.
   unsigned level(TimePoint now) const;
   std::uint64_t refused() const { return refused_; }

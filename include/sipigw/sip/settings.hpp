@@ -33,6 +33,10 @@ using TlsPeers = std::function<TlsPeer(const Endpoint& peer)>;
 using CallGate = std::function<bool(const sipmsg::TransportAddress& source, Duration delay,
                                     const std::function<const sipmsg::Message*()>& read)>;
 
+/// Hears of an INVITE that passes unjudged, because an earlier one of its call was taken. It runs
+/// on the same threads.
+using FurtherInviteListener = std::function<void(const sipmsg::TransportAddress& source)>;
+
 /// Whether the INVITE is for an emergency or priority call. It runs on the same threads.
 using UrgencyTest =
     std::function<bool(const sipmsg::TransportAddress& source, const sipmsg::Message& invite)>;
@@ -66,6 +70,7 @@ struct Settings {
   TlsPeers tls_peers;
   /// An INVITE that it refuses gets a stateless 503. An empty one takes all.
   CallGate takes_call;
+  FurtherInviteListener on_further_invite;
   /// Such an INVITE passes a full queue, as a request within a dialog does. Empty means none.
   UrgencyTest is_urgent;
   /// A request that fails it counts as one outside a dialog. Empty means that none does.

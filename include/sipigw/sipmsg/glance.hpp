@@ -26,7 +26,12 @@ class Glance {
 
   std::string_view method() const { return method_; }
   std::string_view call_id() const { return call_id_; }
+  std::string_view from_tag() const { return from_tag_; }
   std::string_view to_tag() const { return to_tag_; }
+  /// 0 if it cannot be read.
+  std::uint32_t cseq() const { return cseq_; }
+  /// Of the top Via.
+  std::string_view branch() const { return branch_; }
 
   /// Without Via, From, To, Call-ID and CSeq.
   Message excerpt() const;
@@ -45,13 +50,16 @@ class Glance {
   static Role role_of(std::string_view name);
   std::span<const Field> fields() const { return std::span(fields_).first(field_count_); }
   bool take_fields(std::string_view& text);
+  bool take_first(const Field& field);
   bool take_via(std::string_view value);
   void append_top_via(std::string& out, const Endpoint& source) const;
 
   std::string_view method_;
   std::string_view request_uri_;
   std::string_view call_id_;
+  std::string_view from_tag_;
   std::string_view to_tag_;
+  std::uint32_t cseq_ = 0;
   std::string_view body_;
   std::array<Field, 48> fields_;
   std::size_t field_count_ = 0;
@@ -61,6 +69,7 @@ class Glance {
   std::string_view host_;
   std::uint16_t port_ = 0;
   std::string_view via_parameters_;
+  std::string_view branch_;
   std::string_view lower_vias_;
   bool wants_rport_ = false;
 };
