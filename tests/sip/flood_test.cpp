@@ -13,7 +13,7 @@ class Flood : public EdgeTest {
       return takes_all || (invite != nullptr && invite->headers.has("Resource-Priority"));
     };
   }
-  ~Flood() override { edge.reset(); }
+  void TearDown() override { edge.reset(); }
 
   /// sofia-sip writes out the header's name in a response, and the screen does not.
   static Message with_short_name(Message request) {
