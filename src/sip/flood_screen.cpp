@@ -3,7 +3,6 @@
 #include <netinet/in.h>
 #include <sys/socket.h>
 
-#include <cerrno>
 #include <utility>
 
 #include "listeners.hpp"
@@ -13,6 +12,13 @@ namespace {
 
 bool acknowledges_a_refusal(std::string_view datagram) {
   return datagram.starts_with("ACK ") && datagram.find(refusal_mark) != std::string_view::npos;
+}
+
+/// A system call may only report an ICMP error for an earlier datagram.
+void despite_icmp(auto call) {
+  if (call() < 0) {
+    call();
+  }
 }
 
 }  // namespace
@@ -53,15 +59,11 @@ bool FloodScreen::take_first(int socket) {
       return false;
     }
     sender.sin6_port = htons(refusal->port);
-    // The first try may only report an ICMP error for an earlier datagram.
-    for (int tries = 0; tries < 2 && sendto(socket, refusal->text.data(), refusal->text.size(),
-                                            MSG_DONTWAIT, any, length) < 0;
-         ++tries) {
-    }
+    despite_icmp([&] {
+      return sendto(socket, refusal->text.data(), refusal->text.size(), MSG_DONTWAIT, any, length);
+    });
   }
-  // So may this.
-  while (recv(socket, nullptr, 0, MSG_DONTWAIT) < 0 && errno != EAGAIN) {
-  }
+  despite_icmp([socket] { return recv(socket, nullptr, 0, MSG_DONTWAIT); });
   return true;
 }
 

@@ -10,8 +10,8 @@
 namespace sipigw::sip {
 
 /// In overload, looks at each datagram before sofia-sip reads it, and refuses requests itself. A
-/// refusal by way of sofia-sip costs a fifth of a whole call, so a flood would leave no time for
-/// any. Whatever it does not understand is left in the socket.
+/// refusal by way of sofia-sip costs a fifth of a whole call, so a flood would leave little time
+/// for calls. Whatever it does not understand is left in the socket.
 class FloodScreen {
  public:
   FloodScreen(RequestGate& gate, const SourceFilter& admits, Crossing& crossing)
