@@ -61,11 +61,11 @@ def completed_rate(bench: Bench, direction: str, rate: float, seconds: int) -> f
 
 
 def capacity_of(bench: Bench, direction: str) -> int:
-    """The rate that it completes over 40 s when it is offered a little too much."""
+    """The rate that it completes over 15 s when it is offered a little too much."""
     rate = 1000.0
     while completed_rate(bench, direction, rate, 3) > 0.9 * rate:
         rate *= 1.2
-    capacity = round(completed_rate(bench, direction, rate, 40))
+    capacity = round(completed_rate(bench, direction, rate, 15))
     bench.await_idle(patience=90)
     return capacity
 
