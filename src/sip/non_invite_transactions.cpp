@@ -13,10 +13,10 @@ namespace {
 /// RFC 3261 17.2.3, with enough besides the branch for peers whose branches are not unique.
 std::string key_of(msg_t* request) {
   const sip_t& sip = *sip_object(request);
-  const auto text = [](const char* value) { return value != nullptr ? value : ""; };
-  return fmt::format("{} {}:{} {} {} {} {} {}", text(sip.sip_via->v_branch), sip.sip_via->v_host,
-                     text(sip.sip_via->v_port), sip.sip_cseq->cs_seq, sip.sip_cseq->cs_method_name,
-                     sip.sip_call_id->i_id, text(sip.sip_from->a_tag), text(sip.sip_to->a_tag));
+  return fmt::format("{} {}:{} {} {} {} {} {}", or_empty(sip.sip_via->v_branch),
+                     sip.sip_via->v_host, or_empty(sip.sip_via->v_port), sip.sip_cseq->cs_seq,
+                     sip.sip_cseq->cs_method_name, sip.sip_call_id->i_id,
+                     or_empty(sip.sip_from->a_tag), or_empty(sip.sip_to->a_tag));
 }
 
 }  // namespace

@@ -41,7 +41,9 @@ RequestGate::RequestGate(Crossing& crossing, const Settings& settings, const Clo
 bool RequestGate::admits(const Arrival& request) {
   const bool is_admitted =
       is_invite_outside_dialog(request) ? admits_invite(request) : admits_other(request);
-  crossing_.overload += is_admitted ? 0 : 1;
+  if (!is_admitted) {
+    ++crossing_.overload;
+  }
   return is_admitted;
 }
 

@@ -81,15 +81,14 @@ void ServerTransactions::refuse(MsgPtr msg, Status status, std::string_view phra
 /// No transaction is made, because nta never recovers from a backlog of them.
 bool ServerTransactions::refused_for_overload(MsgPtr& msg, const TransportAddress& source) {
   const sip_t& sip = *sip_object(msg.get());
-  const auto text = [](const char* value) { return value != nullptr ? value : ""; };
   std::optional<Result<Message>> read;
   const Arrival request{.source = source,
                         .is_invite = sip.sip_request->rq_method == sip_method_invite,
                         .call_id = sip.sip_call_id->i_id,
-                        .from_tag = text(sip.sip_from->a_tag),
-                        .to_tag = text(sip.sip_to->a_tag),
+                        .from_tag = or_empty(sip.sip_from->a_tag),
+                        .to_tag = or_empty(sip.sip_to->a_tag),
                         .cseq = sip.sip_cseq->cs_seq,
-                        .branch = text(sip.sip_via->v_branch),
+                        .branch = or_empty(sip.sip_via->v_branch),
                         .read = [&]() -> const Message* {
                           return read.emplace(to_message(msg.get())) ? &**read : nullptr;
                         }};

@@ -20,6 +20,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <string_view>
 
 #include "sipigw/sipmsg/transport_address.hpp"
 
@@ -34,6 +35,11 @@ template <typename Object, auto Release>
 using Owned = std::unique_ptr<Object, Releaser<Release>>;
 
 using MsgPtr = Owned<msg_t, msg_destroy>;
+
+/// sofia-sip has null for a part that is absent.
+inline std::string_view or_empty(const char* text) {
+  return text != nullptr ? text : "";
+}
 
 /// Where a received message came from.
 sipmsg::TransportAddress source_of(msg_t* msg);
