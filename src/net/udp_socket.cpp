@@ -42,6 +42,8 @@ void stamp_datagrams(int socket) {
   ioctl(socket, SIOCGSTAMP, &none);
 }
 
+struct UdpSocket::Outbox {};
+
 struct UdpSocket::Batch {
   Receiver receiver;
   bool abandoned = false;

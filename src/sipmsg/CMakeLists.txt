@@ -9,6 +9,7 @@ sipigw_module(sipmsg
     headers.cpp
     message.cpp
     parameters.cpp
+    replies.cpp
     syntax.cpp
     transport_address.cpp
     uri.cpp

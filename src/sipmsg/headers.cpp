@@ -140,6 +140,12 @@ void Headers::set(std::string_view name, std::string_view value) {
   fields_.erase(std::remove_if(first + 1, fields_.end(), named(first->name)), fields_.end());
 }
 
+void Headers::replace_first(std::string_view name, std::string value) {
+  if (const auto first = std::ranges::find_if(fields_, named(name)); first != fields_.end()) {
+    first->value = std::move(value);
+  }
+}
+
 void Headers::remove(std::string_view name) {
   std::erase_if(fields_, named(name));
 }

@@ -116,6 +116,12 @@ Result<Message> parse(std::string_view text) {
   return message;
 }
 
+Reading read(std::string_view text) {
+  auto message = parse(text);
+  return message ? Reading{*std::move(message)}
+                 : Reading{.fault = Reading::Fault::not_sip, .cause = message.error().message};
+}
+
 std::string to_string(const Message& message) {
   constexpr std::size_t usual_head_size = 768;
   std::string out;

@@ -11,12 +11,14 @@ namespace sipigw::sipmsg {
 namespace {
 
 /// In the order of Transport.
-constexpr auto transport_names = std::to_array<std::string_view>({"udp", "tcp", "tls"});
+constexpr auto transport_names =
+    std::to_array<std::string_view>({"udp", "tcp", "tls", "sctp", "sctp-udp"});
+constexpr auto via_names = std::to_array<std::string_view>({"UDP", "TCP", "TLS", "SCTP", "SCTP"});
 
 std::optional<Transport> transport_named(std::string_view name) {
-  for (const Transport transport : {Transport::udp, Transport::tcp, Transport::tls}) {
-    if (equals_ignoring_case(to_string(transport), name)) {
-      return transport;
+  for (std::size_t index = 0; index < transport_names.size(); ++index) {
+    if (equals_ignoring_case(transport_names.at(index), name)) {
+      return static_cast<Transport>(index);
     }
   }
   return std::nullopt;
@@ -28,12 +30,22 @@ std::string_view to_string(Transport transport) {
   return transport_names.at(static_cast<std::size_t>(transport));
 }
 
+std::string_view via_name(Transport transport) {
+  return via_names.at(static_cast<std::size_t>(transport));
+}
+
+std::uint16_t default_port(Transport transport) {
+  return transport == Transport::tls ? 5061 : 5060;
+}
+
 Result<TransportAddress> TransportAddress::parse(std::string_view text) {
   std::string_view rest = text;
   const auto transport = transport_named(take_until(rest, ':'));
   if (!transport) {
-    return Error{fmt::format(
-        "'{}' does not start with udp:, tcp: or tls:; write it like udp:192.0.2.1:5060", text)};
+    return Error{
+        fmt::format("'{}' does not start with udp:, tcp:, tls:, sctp: or sctp-udp:; write it like "
+                    "udp:192.0.2.1:5060",
+                    text)};
   }
   const auto endpoint = Endpoint::parse(rest);
   if (!endpoint) {
@@ -53,14 +65,13 @@ std::optional<TransportAddress> TransportAddress::of(const Uri& uri) {
     return std::nullopt;
   }
   const Transport transport = uri.scheme == Scheme::sips ? Transport::tls : *named;
-  const std::uint16_t default_port = transport == Transport::tls ? 5061 : 5060;
-  return TransportAddress{transport, {*address, uri.port.value_or(default_port)}};
+  return TransportAddress{transport, {*address, uri.port.value_or(default_port(transport))}};
 }
 
 Uri TransportAddress::to_uri() const {
   Uri uri{.host = endpoint.address.to_host(), .port = endpoint.port};
   if (transport != Transport::udp) {
-    uri.parameters.set("transport", sipmsg::to_string(transport));
+    uri.parameters.set("transport", to_lower(via_name(transport)));
   }
   return uri;
 }

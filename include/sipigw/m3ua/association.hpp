@@ -43,6 +43,8 @@ class Association {
   virtual void start(AssociationUser& user) = 0;
   /// Before start(), for another protocol than M3UA. Over TCP its messages have TPKT (RFC 1006).
   virtual void carry_other_protocol(std::uint32_t /*sctp_protocol_id*/, std::size_t /*longest*/) {}
+  /// From now on SCTP may deliver a message before an earlier one that was lost.
+  virtual void send_unordered() {}
   /// False if the message was discarded, because the send queue is full or the peer is gone.
   virtual bool send(std::uint16_t stream, ByteView message) = 0;
 

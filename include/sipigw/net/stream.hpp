@@ -76,6 +76,8 @@ class StreamConnection {
   virtual std::optional<PeerCredentials> peer_credentials() const { return std::nullopt; }
   /// The end of the queued output, which the kernel has not taken.
   virtual ByteView unsent() const = 0;
+  /// How long the input that on_data now gets has waited in the kernel behind earlier input.
+  virtual Duration backlog_age() const { return {}; }
 };
 
 /// Begins to connect, over TCP from `local` if that is given.

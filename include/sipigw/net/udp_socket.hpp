@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "sipigw/base/bytes.hpp"
 #include "sipigw/base/endpoint.hpp"
@@ -37,19 +38,35 @@ class UdpSocket {
   /// There is no queue but the kernel's: when that is full the datagram is dropped, with an error.
   Outcome send(const Endpoint& to, ByteView datagram);
 
+  /// Sends it at the end of the loop's round, with one system call for many datagrams. When the
+  /// kernel has no room it is dropped.
+  void send_in_batch(const Endpoint& to, ByteView datagram);
+  /// Reports the destinations that have no route, or from which an ICMP error has come back. The
+  /// handler runs from the loop, and must not destroy the socket.
+  void on_unreachable(std::function<void(const Endpoint& destination)> handler);
+  /// Without CAP_NET_ADMIN the kernel caps it at net.core.rmem_max and wmem_max.
+  void set_buffer_size(int octets);
+  /// How long the datagrams that are being read have waited, if more wait behind them.
+  Duration backlog_age() const { return backlog_age_; }
+
   /// Waits for one batch without the loop, to finish an exchange while shutting down.
   void receive_within(Duration longest_wait);
 
  private:
   struct Batch;
+  struct Outbox;
 
   void receive();
+  void flush();
+  void report_unreachable();
 
   EventLoop& loop_;
   Descriptor socket_;
   Endpoint local_;
   /// Shared with the call in progress, which notices from it that the socket was destroyed.
   std::shared_ptr<Batch> batch_;
+  std::unique_ptr<Outbox> outbox_;
+  Duration backlog_age_{0};
   Watch watch_;
 };
 

@@ -9,41 +9,15 @@
 #include "sipigw/base/log.hpp"
 #include "sipigw/base/pace.hpp"
 #include "sipigw/base/result.hpp"
+#include "sipigw/sip/reports.hpp"
 #include "sipigw/sip/settings.hpp"
 #include "sipigw/sipmsg/transactions.hpp"
 
 namespace sipigw::sip {
 
-struct Counters {
-  std::uint64_t malformed = 0;
-  /// Requests that Settings::admits refused.
-  std::uint64_t unknown_source = 0;
-  /// Requests, received or ours, that a full queue turned away.
-  std::uint64_t overload = 0;
-
-  /// Those that await a final response or the ACK of a 2xx.
-  std::size_t open_server_transactions = 0;
-  std::size_t open_client_transactions = 0;
-  /// All that take memory, including finished ones that wait to absorb retransmissions.
-  std::size_t transactions_in_memory = 0;
-  /// Those that ended before their handshake did.
-  std::uint64_t failed_tls_connections = 0;
-};
-
-/// A message as it was on the wire, or within TLS.
-struct Packet {
-  WallTime time = SystemClock().wall();
-  bool is_sent = false;
-  /// The listener, also for a connection that we have made.
-  Endpoint local;
-  sipmsg::TransportAddress remote;
-  std::string call_id;
-  std::string octets;
-};
-
-/// The transaction layer on real sockets, which run on a thread of their own, and those of TLS on
-/// another. Every function is for the core's thread. Its event loop calls deliver_events() when
-/// descriptor() is readable, and flush() after each batch of its own work.
+/// A Stack on a thread of its own, for a user that has no net::EventLoop. Every function is for the
+/// user's thread, which calls deliver_events() when descriptor() is readable, and flush() after
+/// each batch of its own work.
 class Edge : public sipmsg::TransactionLayer {
  public:
   /// Binds every listener, or says which one failed and why. Malformed messages and unknown
@@ -62,7 +36,7 @@ class Edge : public sipmsg::TransactionLayer {
   /// The longest that a message now waits in any of its queues.
   virtual Duration queue_delay() const = 0;
 
-  /// For its threads, which at first have none.
+  /// For its thread, which at first has none.
   virtual void set_pace(Pace::Interval interval) = 0;
   /// Replaces Settings::admits from the next flush() on.
   virtual void set_source_filter(SourceFilter admits) = 0;

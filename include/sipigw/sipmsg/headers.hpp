@@ -35,6 +35,8 @@ class Headers {
   void add(std::string_view name, std::string_view value);
   /// Leaves one field of that name, in the place of the first.
   void set(std::string_view name, std::string_view value);
+  /// Changes only the first field of that name, if there is one.
+  void replace_first(std::string_view name, std::string value);
   void remove(std::string_view name);
   void reserve(std::size_t count) { fields_.reserve(count); }
 

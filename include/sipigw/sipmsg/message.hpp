@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -49,6 +51,27 @@ struct Message {
 /// Reads one message (RFC 3261 7): folded lines are joined, and octets beyond Content-Length are
 /// dropped (18.3). It checks the framing, not which headers there are or what they mean.
 Result<Message> parse(std::string_view text);
+
+/// What could be read of a message, even of one that parse() refuses.
+struct Reading {
+  enum class Fault : std::uint8_t {
+    none,
+    stray_line,        ///< a line among the headers that is no header field, and has been left out
+    too_many_headers,  ///< those beyond max_header_count have been left out
+    version,           ///< other than SIP/2.0
+    malformed,         ///< in its start line, its end of headers or its Content-Length
+    not_sip,           ///< `message` is empty
+  };
+
+  /// With a fault, it still has its method or status and its headers, for a 400 or 505.
+  Message message;
+  /// The gravest, which is the latest in the list.
+  Fault fault = Fault::none;
+  /// For the log, like "Content-Length is 10 but the body has 0 octets".
+  std::string cause;
+};
+
+Reading read(std::string_view text);
 
 /// The wire form, with Content-Length. No field can break out of its line: a CR or LF in a value
 /// becomes a space, and what a name, method or Request-URI may not hold is %-escaped.

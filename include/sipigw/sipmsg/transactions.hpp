@@ -1,7 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <utility>
+#include <vector>
 
 #include "sipigw/base/strong_id.hpp"
 #include "sipigw/sipmsg/message.hpp"
@@ -16,6 +19,7 @@
 //   retransmissions get the last response. An INVITE gets 100 Trying.
 // - A 2xx to an INVITE is retransmitted until its ACK. Then exactly one of on_ack() and
 //   on_ack_timeout() follows. The ACK of any other response is absorbed.
+// - A request that has already come by another path gets 482 (RFC 3261 8.2.2.2).
 // - A CANCEL gets 200 if it matches an INVITE, and 481 if not or if a 2xx has been sent.
 //
 // As client
@@ -41,6 +45,21 @@ enum class ResponseOrigin : std::uint8_t {
   transport_failure,  ///< a local 503: the request could not be sent (RFC 3261 8.1.3.1)
 };
 
+/// Where a request within a dialog may go. Each address is tried in turn until one gives a response
+/// other than 503 (RFC 3263 4.3). An ACK, which gets no response, goes where its 2xx came from if
+/// that is among them, and otherwise to the first.
+struct NextHops {
+  /// The first Route or the Request-URI, if it has a host name. Its addresses in DNS come first.
+  std::optional<Uri> named;
+  /// For the addresses of `named`: each as it is to be tried, or nothing if the call must not go
+  /// there. It runs after the look-up, when the call may be gone.
+  std::function<std::optional<TransportAddress>(const TransportAddress&)> screen;
+  /// Next, the source of a connection that the peer has made, but only while that is open.
+  std::optional<TransportAddress> connection;
+  /// The last resort, where the peer listens.
+  TransportAddress address;
+};
+
 class TransactionLayer {
  public:
   virtual ~TransactionLayer() = default;
@@ -58,6 +77,14 @@ class TransactionLayer {
 
   /// Acknowledges a 2xx. `ack` is complete but for Via.
   virtual void send_ack(Message ack, const TransportAddress& next_hop) = 0;
+
+  // As send_request() and send_ack(), with a choice of next hops.
+  virtual ClientTransactionId route_request(Message request, const NextHops& hops, Owner owner) {
+    return send_request(std::move(request), hops.address, owner);
+  }
+  virtual void route_ack(Message ack, const NextHops& hops) {
+    send_ack(std::move(ack), hops.address);
+  }
 
   /// Cancels an INVITE, with further headers such as Reason. The CANCEL is held back until a
   /// provisional response has come (RFC 3261 9.1), and its own response is not reported.

@@ -12,10 +12,24 @@
 
 namespace sipigw::sipmsg {
 
-enum class Transport : std::uint8_t { udp, tcp, tls };
+enum class Transport : std::uint8_t {
+  udp,
+  tcp,
+  tls,
+  sctp,      ///< the kernel's (RFC 4168)
+  sctp_udp,  ///< in UDP (RFC 6951); an address's port is both the UDP port and the SCTP port
+};
 
-/// In lower case.
+/// As the configuration writes it: "udp", "sctp-udp".
 std::string_view to_string(Transport transport);
+/// As Via writes it: "UDP". Both kinds of SCTP are "SCTP".
+std::string_view via_name(Transport transport);
+/// 5061 for TLS, and otherwise 5060.
+std::uint16_t default_port(Transport transport);
+/// Whether it has connections, and itself repeats what is lost.
+constexpr bool is_reliable(Transport transport) {
+  return transport != Transport::udp;
+}
 
 struct TransportAddress {
   Transport transport = Transport::udp;
