@@ -1,6 +1,9 @@
 #include "buffered_stream.hpp"
 
 #include <fmt/core.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/ioctl.h>
 
 #include <algorithm>
 #include <array>
@@ -11,8 +14,9 @@
 namespace sipigw::net {
 namespace {
 
-/// So much that a backlog of messages shows as lag of the loop.
 constexpr std::size_t octets_per_read = 65536;
+/// After a smaller read it is not worth a system call to ask whether more waits.
+constexpr ssize_t telling_read = 8192;
 
 void drop_front(Bytes& buffer, std::size_t count) {
   buffer.erase(buffer.begin(), buffer.begin() + static_cast<std::ptrdiff_t>(count));
@@ -22,7 +26,8 @@ void drop_front(Bytes& buffer, std::size_t count) {
 
 BufferedStream::BufferedStream(EventLoop& loop, Descriptor socket, std::string peer_name,
                                Phase phase)
-    : socket_(std::move(socket)),
+    : loop_(loop),
+      socket_(std::move(socket)),
       peer_name_(std::move(peer_name)),
       phase_(phase),
       watch_(loop, socket_.number()),
@@ -30,6 +35,7 @@ BufferedStream::BufferedStream(EventLoop& loop, Descriptor socket, std::string p
 
 BufferedStream::~BufferedStream() {
   shared_->abandoned = true;
+  loop_.note_backlog(this, false);
   if (phase_ != Phase::closed) {
     write_some();
   }
@@ -38,6 +44,10 @@ BufferedStream::~BufferedStream() {
 void BufferedStream::start(StreamHandlers handlers, StreamLimits limits) {
   shared_->handlers = std::move(handlers);
   limits_ = limits;
+  if (const auto longest = static_cast<unsigned>(limits.longest_unacknowledged.count());
+      longest > 0) {
+    set_option(socket_, IPPROTO_TCP, TCP_USER_TIMEOUT, longest);
+  }
   if (phase_ == Phase::connecting) {
     watch_.on_writable([this] { finish_connecting(); });
   } else if (phase_ == Phase::open) {
@@ -119,6 +129,9 @@ void BufferedStream::finish_connecting() {
 void BufferedStream::read() {
   std::array<std::uint8_t, octets_per_read> chunk;
   const ssize_t count = recv(socket_.number(), chunk.data(), chunk.size(), 0);
+  int waiting = 0;
+  loop_.note_backlog(this, count >= telling_read &&
+                               ioctl(socket_.number(), FIONREAD, &waiting) == 0 && waiting > 0);
   if (count > 0) {
     ByteWriter(shared_->input).append(ByteView(chunk).first(static_cast<std::size_t>(count)));
     deliver();

@@ -41,6 +41,7 @@ class BufferedStream final : public StreamConnection {
   void begin_closing(std::string cause);
   void close(const std::string& cause);
 
+  EventLoop& loop_;
   Descriptor socket_;
   std::string peer_name_;
   Phase phase_;

@@ -93,7 +93,10 @@ class KernelAssociation final : public SctpAssociation {
   }
 
   int write(std::uint16_t stream, ByteView message) override {
-    const sctp_sndinfo info{.snd_sid = stream, .snd_ppid = htonl(protocol_id())};
+    const sctp_sndinfo info{
+        .snd_sid = stream,
+        .snd_flags = static_cast<std::uint16_t>(is_unordered() ? SCTP_UNORDERED : 0),
+        .snd_ppid = htonl(protocol_id())};
     iovec data{const_cast<std::uint8_t*>(message.data()), message.size()};
     Ancillary ancillary;
     const msghdr header = header_for(data, ancillary, sizeof info);

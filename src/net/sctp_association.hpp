@@ -36,6 +36,7 @@ class SctpAssociation : public m3ua::Association {
     protocol_id_ = sctp_protocol_id;
     longest_message_ = longest;
   }
+  void send_unordered() final { is_unordered_ = true; }
   bool send(std::uint16_t stream, ByteView message) final;
   std::uint16_t stream_count() const final { return streams_; }
   bool has_heartbeat() const final { return true; }
@@ -45,6 +46,7 @@ class SctpAssociation : public m3ua::Association {
 
  protected:
   std::uint32_t protocol_id() const { return protocol_id_; }
+  bool is_unordered() const { return is_unordered_; }
 
   /// The result of one read.
   struct Event {
@@ -101,6 +103,7 @@ class SctpAssociation : public m3ua::Association {
   m3ua::AssociationUser* user_ = nullptr;
   std::uint32_t protocol_id_ = sctp_profile::m3ua_protocol_id;
   std::size_t longest_message_ = m3ua::max_message_size;
+  bool is_unordered_ = false;
   /// 0 until connected.
   std::uint16_t streams_ = 0;
   bool closed_ = false;

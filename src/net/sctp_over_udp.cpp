@@ -134,7 +134,9 @@ class UdpAssociation final : public SctpAssociation {
   }
 
   int write(std::uint16_t stream, ByteView message) override {
-    sctp_sndinfo info{.snd_sid = stream, .snd_ppid = htonl(protocol_id())};
+    sctp_sndinfo info{.snd_sid = stream,
+                      .snd_flags = static_cast<std::uint16_t>(is_unordered() ? SCTP_UNORDERED : 0),
+                      .snd_ppid = htonl(protocol_id())};
     const ssize_t count = usrsctp_sendv(handle_.get(), message.data(), message.size(), nullptr, 0,
                                         &info, sizeof info, SCTP_SENDV_SNDINFO, 0);
     return count < 0 ? errno : 0;

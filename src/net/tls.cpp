@@ -66,7 +66,9 @@ class TlsStream final : public StreamConnection {
                         },
                     .on_closed = [this](std::string_view cause) { on_closed(cause); }},
                    // send() keeps the limit, since a record once made must not be dropped.
-                   {.output = SIZE_MAX, .allows_half_close = false});
+                   {.output = SIZE_MAX,
+                    .allows_half_close = false,
+                    .longest_unacknowledged = limits.longest_unacknowledged});
   }
 
   bool send(ByteView data) override {

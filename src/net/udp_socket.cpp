@@ -1,11 +1,15 @@
 #include "sipigw/net/udp_socket.hpp"
 
+#include <linux/errqueue.h>
 #include <linux/sockios.h>
+#include <netinet/in.h>
 #include <poll.h>
 #include <sys/ioctl.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
+#include <cstring>
 
 #include "socket.hpp"
 
@@ -16,10 +20,50 @@ constexpr std::size_t datagrams_per_batch = 16;
 constexpr std::size_t largest_datagram = 65536;
 constexpr int kernel_buffer_size = 4 * 1024 * 1024;
 
+constexpr std::size_t datagrams_per_write = 64;
+
 /// Only a privileged process may exceed net.core.rmem_max or wmem_max; others get that much.
-void enlarge_buffer(const Descriptor& socket, int forcing_option, int plain_option) {
-  if (!set_option(socket, SOL_SOCKET, forcing_option, kernel_buffer_size)) {
-    set_option(socket, SOL_SOCKET, plain_option, kernel_buffer_size);
+void set_buffer_sizes(const Descriptor& socket, int octets) {
+  for (const auto& [forcing, plain] :
+       {std::pair(SO_RCVBUFFORCE, SO_RCVBUF), {SO_SNDBUFFORCE, SO_SNDBUF}}) {
+    if (!set_option(socket, SOL_SOCKET, forcing, octets)) {
+      set_option(socket, SOL_SOCKET, plain, octets);
+    }
+  }
+}
+
+/// RFC 3261 18.4 counts "destination unreachable" and "parameter problem". "Fragmentation needed"
+/// only teaches the kernel the path's MTU.
+bool says_unreachable(const sock_extended_err& error) {
+  const bool is_of_v4 =
+      error.ee_origin == SO_EE_ORIGIN_ICMP && (error.ee_type == 3 || error.ee_type == 12);
+  const bool is_of_v6 =
+      error.ee_origin == SO_EE_ORIGIN_ICMP6 && (error.ee_type == 1 || error.ee_type == 4);
+  return (is_of_v4 || is_of_v6) && error.ee_errno != EMSGSIZE;
+}
+
+/// Adds the destinations of the ICMP errors that wait.
+void read_error_queue(const Descriptor& socket, std::vector<Endpoint>& unreachable) {
+  for (std::size_t count = 0; count < datagrams_per_write; ++count) {
+    SocketAddress destination;
+    alignas(cmsghdr) std::array<char, 256> control{};
+    msghdr header{.msg_name = destination.get(),
+                  .msg_namelen = destination.length,
+                  .msg_control = control.data(),
+                  .msg_controllen = control.size()};
+    if (recvmsg(socket.number(), &header, MSG_ERRQUEUE) < 0) {
+      return;
+    }
+    for (cmsghdr* item = CMSG_FIRSTHDR(&header); item != nullptr;
+         item = CMSG_NXTHDR(&header, item)) {
+      sock_extended_err error{};
+      if (item->cmsg_level != SOL_SOCKET && item->cmsg_len >= CMSG_LEN(sizeof error)) {
+        std::memcpy(&error, CMSG_DATA(item), sizeof error);
+      }
+      if (says_unreachable(error)) {
+        unreachable.push_back(destination.endpoint());
+      }
+    }
   }
 }
 
@@ -42,11 +86,32 @@ void stamp_datagrams(int socket) {
   ioctl(socket, SIOCGSTAMP, &none);
 }
 
-struct UdpSocket::Outbox {};
+struct UdpSocket::Outbox {
+  struct Datagram {
+    SocketAddress destination;
+    std::size_t size = 0;
+  };
+
+  explicit Outbox(UdpSocket& socket)
+      : hook(socket.loop_, [&socket] {
+          socket.flush();
+          socket.report_unreachable();
+        }) {}
+
+  AfterBatch hook;
+  std::vector<Datagram> datagrams;
+  /// Theirs, end to end.
+  Bytes octets;
+  std::function<void(const Endpoint&)> on_unreachable;
+  std::vector<Endpoint> unreachable;
+  bool may_have_errors = false;
+};
 
 struct UdpSocket::Batch {
   Receiver receiver;
   bool abandoned = false;
+  /// Since when each read has left datagrams behind.
+  TimePoint backlog_since = TimePoint::max();
   /// Not initialised, so that pages which no datagram reaches take no memory.
   std::array<std::array<std::uint8_t, largest_datagram>, datagrams_per_batch> buffers;
 
@@ -61,8 +126,7 @@ Result<std::unique_ptr<UdpSocket>> UdpSocket::open(EventLoop& loop, const Endpoi
   if (!socket) {
     return socket.error();
   }
-  enlarge_buffer(*socket, SO_RCVBUFFORCE, SO_RCVBUF);
-  enlarge_buffer(*socket, SO_SNDBUFFORCE, SO_SNDBUF);
+  set_buffer_sizes(*socket, kernel_buffer_size);
   if (const Outcome bound = bind_socket(*socket, address, name); !bound) {
     return bound.error();
   }
@@ -74,6 +138,7 @@ UdpSocket::UdpSocket(EventLoop& loop, Descriptor socket, Receiver receiver)
       socket_(std::move(socket)),
       local_(local_endpoint(socket_)),
       batch_(std::make_shared<Batch>(std::move(receiver))),
+      outbox_(std::make_unique<Outbox>(*this)),
       watch_(loop, socket_.number()) {
   stamp_datagrams(socket_.number());
   watch_.on_readable([this] { receive(); });
@@ -81,6 +146,71 @@ UdpSocket::UdpSocket(EventLoop& loop, Descriptor socket, Receiver receiver)
 
 UdpSocket::~UdpSocket() {
   batch_->abandoned = true;
+  flush();
+}
+
+void UdpSocket::set_buffer_size(int octets) {
+  set_buffer_sizes(socket_, octets);
+}
+
+void UdpSocket::on_unreachable(std::function<void(const Endpoint&)> handler) {
+  outbox_->on_unreachable = std::move(handler);
+  const bool is_v6 = local_.address.is_v6();
+  set_option(socket_, is_v6 ? IPPROTO_IPV6 : IPPROTO_IP, is_v6 ? IPV6_RECVERR : int{IP_RECVERR}, 1);
+}
+
+void UdpSocket::send_in_batch(const Endpoint& to, ByteView datagram) {
+  outbox_->datagrams.push_back({SocketAddress::of(to), datagram.size()});
+  ByteWriter(outbox_->octets).append(datagram);
+  outbox_->hook.request();
+  if (outbox_->datagrams.size() == datagrams_per_write) {
+    flush();
+  }
+}
+
+void UdpSocket::flush() {
+  auto& datagrams = outbox_->datagrams;
+  std::array<iovec, datagrams_per_write> places;
+  std::array<mmsghdr, datagrams_per_write> headers;
+  for (std::size_t index = 0, offset = 0; index < datagrams.size(); ++index) {
+    auto& [destination, size] = datagrams[index];
+    places[index] = {outbox_->octets.data() + std::exchange(offset, offset + size), size};
+    headers[index] = {{.msg_name = destination.get(),
+                       .msg_namelen = destination.length,
+                       .msg_iov = &places[index],
+                       .msg_iovlen = 1}};
+  }
+  // A call may fail only to report an ICMP error for an earlier datagram, so each gets three tries.
+  for (std::size_t next = 0, failures = 0; next < datagrams.size();) {
+    const auto left = static_cast<unsigned>(datagrams.size() - next);
+    const int sent = sendmmsg(socket_.number(), &headers[next], left, MSG_NOSIGNAL);
+    outbox_->may_have_errors = outbox_->may_have_errors || std::cmp_not_equal(sent, left);
+    if (sent > 0) {
+      next += static_cast<std::size_t>(sent);
+      failures = 0;
+    } else if (++failures == 3) {
+      if (errno == ENETUNREACH || errno == EHOSTUNREACH || errno == EINVAL || errno == EACCES) {
+        outbox_->unreachable.push_back(datagrams[next].destination.endpoint());
+      }
+      ++next;
+      failures = 0;
+    }
+  }
+  datagrams.clear();
+  outbox_->octets.clear();
+}
+
+void UdpSocket::report_unreachable() {
+  if (std::exchange(outbox_->may_have_errors, false)) {
+    read_error_queue(socket_, outbox_->unreachable);
+  }
+  // Once for each, since the handler may send there anew.
+  std::vector<Endpoint> destinations = std::exchange(outbox_->unreachable, {});
+  std::ranges::sort(destinations);
+  destinations.erase(std::ranges::unique(destinations).begin(), destinations.end());
+  if (outbox_->on_unreachable) {
+    std::ranges::for_each(destinations, outbox_->on_unreachable);
+  }
 }
 
 Outcome UdpSocket::send(const Endpoint& to, ByteView datagram) {
@@ -116,7 +246,17 @@ void UdpSocket::receive() {
   const auto waited = std::cmp_equal(received, datagrams_per_batch)
                           ? age_of_backlog(socket_.number())
                           : std::nullopt;
+  // The stamps follow the calendar, which may have jumped.
+  const TimePoint now = loop_.clock().now();
+  batch->backlog_since = waited ? std::min(batch->backlog_since, now) : TimePoint::max();
+  backlog_age_ =
+      std::clamp(waited.value_or(Duration::zero()), Duration::zero(),
+                 std::chrono::floor<Duration>(now - std::min(batch->backlog_since, now)));
   loop_.note_backlog(this, waited.has_value(), waited.value_or(Duration::zero()));
+  if (received < 0 && outbox_->on_unreachable) {
+    outbox_->may_have_errors = true;
+    outbox_->hook.request();
+  }
   for (std::size_t index = 0; std::cmp_less(index, received) && !batch->abandoned; ++index) {
     batch->receiver(sources[index].endpoint(),
                     ByteView(batch->buffers[index]).first(headers[index].msg_len));

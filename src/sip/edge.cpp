@@ -1,234 +1,275 @@
 #include "sipigw/sip/edge.hpp"
 
-#include <sys/epoll.h>
+#include <pthread.h>
 
-#include <algorithm>
-#include <array>
+#include <csignal>
+#include <future>
+#include <thread>
 #include <utility>
 
-#include "derived_messages.hpp"
-#include "lane.hpp"
-#include "sipigw/base/fault_log.hpp"
-#include "sipigw/base/overloaded.hpp"
-#include "sipigw/net/descriptor.hpp"
-#include "tls_servers.hpp"
+#include "channel.hpp"
+#include "sipigw/sip/stack.hpp"
+#include "transaction/derived_messages.hpp"
+#include "transport/host_addresses.hpp"
 
 namespace sipigw::sip {
 namespace {
 
-bool is_tls(const TransportAddress& address) {
-  return address.transport == sipmsg::Transport::tls;
+using sipmsg::ClientTransactionId;
+using sipmsg::ServerTransactionId;
+using sipmsg::TransactionUser;
+
+/// Signals are the business of the user's thread.
+void block_signals() {
+  sigset_t signals;
+  sigfillset(&signals);
+  for (const int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGPROF}) {
+    sigdelset(&signals, fault);
+  }
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
 }
 
-/// The core's side of the crossings. The id of a transaction tells its lane.
-class ThreadedEdge final : public Edge {
+/// Commands go to the stack's thread, and events come back, each as a function with its values.
+class ThreadedEdge final : public Edge, private TransactionUser, private Log {
  public:
-  ThreadedEdge(std::size_t queue_limit, Log& log, const Clock& clock)
-      : plain_(queue_limit),
-        tls_(queue_limit),
-        faults_{FaultLog(log, clock, "malformed SIP message"),
-                FaultLog(log, clock, "refused SIP request"),
-                FaultLog(log, clock, "failed TLS connection")} {
-    plain_.crossing.other_lane = &tls_.crossing;
-    tls_.crossing.other_lane = &plain_.crossing;
-  }
-  // Each thread reads the other's crossing, so both must end before either lane does.
-  ~ThreadedEdge() override { stop(); }
+  ThreadedEdge(std::size_t queue_limit, Log& log) : queue_limit_(queue_limit), log_(log) {}
+  ~ThreadedEdge() override { ThreadedEdge::stop(); }
 
-  Outcome launch(Settings settings) {
-    Settings secure = settings;
-    std::erase_if(settings.listen, is_tls);
-    std::erase_if(secure.listen, std::not_fn(is_tls));
-    if (Outcome started = plain_.start(run_sip_thread, "sipigw-sip", std::move(settings));
-        !started) {
-      return started;
+  Outcome launch(const Settings& settings) {
+    if (commands_.descriptor() < 0 || events_.descriptor() < 0) {
+      return Error{"cannot start the SIP stack: out of file descriptors"};
     }
-    if (Outcome started = tls_.start(run_tls_thread, "sipigw-tls", std::move(secure)); !started) {
-      return started;
-    }
-    for (const Lane* const lane : {&plain_, &tls_}) {
-      const auto& bound = lane->listeners.addresses();
-      listeners_.insert(listeners_.end(), bound.begin(), bound.end());
-      epoll_event readable{.events = EPOLLIN, .data = {}};
-      if (epoll_ctl(either_.number(), EPOLL_CTL_ADD, lane->crossing.events.descriptor(),
-                    &readable) != 0) {
-        return Error{"cannot start the SIP stack: out of file descriptors"};
-      }
-    }
-    return Done{};
+    std::promise<Outcome> promise;
+    auto started = promise.get_future();
+    thread_ = std::thread([&, report = std::move(promise)]() mutable { run(settings, report); });
+    return started.get();
   }
 
   void respond(ServerTransactionId id, Message response) override {
-    lane_of(id.value).order(command::Respond{id, std::move(response)});
+    order([id, response = std::move(response)](Stack& stack) mutable {
+      stack.transactions().respond(id, std::move(response));
+    });
   }
 
   ClientTransactionId send_request(Message request, const TransportAddress& next_hop,
                                    sipmsg::Owner owner) override {
-    const ClientTransactionId id(++last_id_ + (is_tls(next_hop) ? TlsServers::first_id : 0));
-    Lane& lane = lane_of(id.value);
-    const auto listener = lane.listeners.towards(next_hop);
-    const bool overloaded = lane.crossing.commands_full() && is_outside_dialog(request);
-    if (listener && !overloaded) {
-      lane.order(command::SendRequest{id, owner, std::move(request), {*listener, next_hop}});
+    return route_request(std::move(request), {.address = next_hop}, owner);
+  }
+
+  ClientTransactionId route_request(Message request, const sipmsg::NextHops& hops,
+                                    sipmsg::Owner owner) override {
+    if (commands_.size() >= queue_limit_ && request.to_tag().empty()) {
+      constexpr auto origin = sipmsg::ResponseOrigin::transport_failure;
+      const ClientTransactionId id(UINT64_MAX - refused_requests_++);
+      unsendable_.emplace_back([=, response = local_response(request, origin)](auto& user) {
+        user.on_response(id, owner, response, origin);
+      });
+      events_.wake();
       return id;
     }
-    lane.crossing.overload += overloaded ? 1 : 0;
-    unsendable_.emplace_back(
-        local_response(id, owner, request, sipmsg::ResponseOrigin::transport_failure));
-    plain_.crossing.events.wake();
-    return id;
+    order([=, request = std::move(request)](Stack& stack) mutable {
+      stack.transactions().route_request(std::move(request), hops, owner);
+    });
+    return ClientTransactionId(++sent_requests_);  // The stack counts alike.
   }
 
   void send_ack(Message ack, const TransportAddress& next_hop) override {
-    Lane& lane = is_tls(next_hop) ? tls_ : plain_;
-    if (const auto listener = lane.listeners.towards(next_hop)) {
-      lane.order(command::SendAck{std::move(ack), {*listener, next_hop}});
-    }
+    route_ack(std::move(ack), {.address = next_hop});
   }
-
-  bool repeat_answer(const Message& response, const TransportAddress& destination) override {
-    Lane& lane = is_tls(destination) ? tls_ : plain_;
-    const auto listener = lane.listeners.towards(destination);
-    if (listener) {
-      lane.order(command::RepeatAnswer{response, {*listener, destination}});
-    }
-    return listener.has_value();
+  void route_ack(Message ack, const sipmsg::NextHops& hops) override {
+    order([=, ack = std::move(ack)](Stack& stack) { stack.transactions().route_ack(ack, hops); });
   }
-
   void cancel(ClientTransactionId id, sipmsg::Headers headers) override {
-    lane_of(id.value).order(command::Cancel{id, std::move(headers)});
+    order([=](Stack& stack) { stack.transactions().cancel(id, headers); });
   }
-
+  bool repeat_answer(const Message& response, const TransportAddress& destination) override {
+    order([=](Stack& stack) { stack.transactions().repeat_answer(response, destination); });
+    return local_address(destination).has_value();
+  }
   std::optional<TransportAddress> local_address(const TransportAddress& next_hop) const override {
-    const Listeners& bound = (is_tls(next_hop) ? tls_ : plain_).listeners;
-    const auto listener = bound.towards(next_hop);
-    return listener ? std::optional(bound.addresses()[*listener]) : std::nullopt;
+    return choice_.among(listeners_, next_hop);
   }
 
-  int descriptor() const override {
-    return uses_tls() ? either_.number() : plain_.crossing.events.descriptor();
-  }
-
-  void deliver_events(sipmsg::TransactionUser& user) override {
-    const auto take = [&](Event& each) { deliver(each, user); };
-    plain_.crossing.events.drain(take);
-    if (uses_tls()) {
-      tls_.crossing.events.drain(take);
-    }
-    for (Event& each : std::exchange(unsendable_, {})) {
-      take(each);
+  int descriptor() const override { return events_.descriptor(); }
+  void deliver_events(TransactionUser& user) override {
+    events_.drain([&](const Event& event) { event(user); });
+    for (const Event& event : std::exchange(unsendable_, {})) {
+      event(user);
     }
     flush();
   }
-
-  void flush() override {
-    plain_.crossing.commands.publish();
-    tls_.crossing.commands.publish();
-  }
+  void flush() override { commands_.publish(); }
 
   const std::vector<TransportAddress>& listeners() const override { return listeners_; }
-
   Counters counters() const override {
-    Counters sum;
-    for (const Crossing* const crossing : {&plain_.crossing, &tls_.crossing}) {
-      const auto& [malformed, unknown_source, tls] = crossing->faults;
-      sum.malformed += malformed;
-      sum.unknown_source += unknown_source;
-      sum.failed_tls_connections += tls;
-      sum.overload += crossing->overload;
-      sum.open_server_transactions += crossing->open_server_transactions;
-      sum.open_client_transactions += crossing->open_client_transactions;
-      sum.transactions_in_memory += crossing->transactions_in_memory;
-    }
+    const std::lock_guard lock(mutex_);
+    Counters sum = counters_;
+    sum.overload += refused_requests_;
     return sum;
   }
-
-  Duration queue_delay() const override { return plain_.crossing.delay_of_either_lane(); }
-
-  void set_pace(Pace::Interval interval) override {
-    plain_.crossing.pace = tls_.crossing.pace = interval;
+  Duration queue_delay() const override {
+    const TimePoint now = SystemClock().now();
+    return std::max({commands_.delay(now), events_.delay(now), backlog_age_.load()});
   }
 
+  void set_pace(Pace::Interval interval) override { pace_ = interval; }
   void set_source_filter(SourceFilter admits) override {
-    plain_.order(command::FilterSources{admits});
-    tls_.order(command::FilterSources{std::move(admits)});
+    order([=](Stack& stack) { stack.sockets().set_source_filter(admits); });
   }
-
   void set_tls_peers(TlsPeers peers) override {
-    tls_.order(command::NameTlsPeers{std::move(peers)});
+    order([=](Stack& stack) { stack.sockets().set_tls_peers(peers); });
   }
-
   void set_tls_context(net::TlsContext context) override {
-    tls_.order(command::RenewTls{std::move(context)});
+    order([=](Stack& stack) { stack.sockets().set_tls_context(context); });
   }
-
-  void set_tap(std::function<void(Packet)> tap) override {
+  void set_tap(Tap tap) override {
     tap_ = std::move(tap);
-    plain_.crossing.is_tapped = tls_.crossing.is_tapped = static_cast<bool>(tap_);
+    is_tapped_ = static_cast<bool>(tap_);
   }
 
   void stop() override {
-    tls_.order(command::Stop{});
-    flush();
-    plain_.stop();
-    tls_.stop();
+    if (thread_.joinable()) {
+      order([this](Stack& /*stack*/) { is_stopping_ = true; });
+      flush();
+      thread_.join();
+    }
   }
 
  private:
-  bool uses_tls() const { return !tls_.listeners.addresses().empty(); }
-  Lane& lane_of(std::uint64_t id) { return id >= TlsServers::first_id ? tls_ : plain_; }
+  using Command = std::function<void(Stack&)>;
+  using Event = std::function<void(TransactionUser&)>;
 
-  void deliver(Event& any, sipmsg::TransactionUser& user) {
-    std::visit(Overloaded{
-                   [&](Packet& it) {
-                     if (tap_) {
-                       tap_(std::move(it));
-                     }
-                   },
-                   [&](const event::Request& it) {
-                     user.on_request(it.id, it.request, it.source, it.local);
-                   },
-                   [&](const event::Ack& it) { user.on_ack(it.id, it.ack); },
-                   [&](const event::AckTimeout& it) { user.on_ack_timeout(it.id); },
-                   [&](const event::Cancel& it) { user.on_cancel(it.id, it.cancel); },
-                   [&](const event::Response& it) {
-                     user.on_response(it.id, it.owner, it.response, it.origin);
-                   },
-                   [&](const event::StrayAnswer& it) { user.on_stray_answer(it.response); },
-                   [&](const event::StrayAck& it) { user.on_stray_ack(it.ack); },
-                   [&](const event::Fault& it) {
-                     faults_.at(static_cast<std::size_t>(it.kind)).report(it.source, it.cause);
-                   },
-               },
-               any);
+  void order(Command command) {
+    if (thread_.joinable()) {
+      commands_.push(std::move(command));
+    }
   }
 
-  Lane plain_;
-  Lane tls_;
-  /// Readable when either lane has events.
-  net::Descriptor either_{epoll_create1(EPOLL_CLOEXEC)};
-  /// By their kind.
-  std::array<FaultLog, 3> faults_;
+  // The rest runs on the stack's thread.
+
+  void run(const Settings& settings, std::promise<Outcome>& report) {
+    block_signals();
+    pthread_setname_np(pthread_self(), "sipigw-sip");
+    net::EventLoop loop;
+    const auto opened = Stack::open(loop, settings, *this, [this] { return load(); });
+    if (!opened) {
+      return report.set_value(opened.error());
+    }
+    Stack& stack = **opened;
+    stack.transactions().set_user(*this);
+    stack.transactions().set_tap([this](Packet packet) { offer(std::move(packet)); });
+    listeners_ = stack.sockets().listeners();
+    net::Watch watch(loop, commands_.descriptor());
+    watch.on_readable([&] { commands_.drain([&](const Command& command) { command(stack); }); });
+    // The guard is asked before a round's messages leave, so no count lags behind them.
+    loop.set_guard([&] {
+      note_counters(stack);
+      return true;
+    });
+    report.set_value(Done{});
+
+    const auto step = [&](Duration longest_wait) {
+      loop.set_pace(pace_);
+      loop.run_once(longest_wait);
+      note_counters(stack);
+      events_.publish();
+    };
+    while (!is_stopping_) {
+      step(std::chrono::seconds(1));
+    }
+    stack.transactions().stop();
+    const TimePoint deadline = loop.clock().now() + std::chrono::seconds(1);
+    while (stack.sockets().has_unsent_messages() && loop.clock().now() < deadline) {
+      step(Duration(1));
+    }
+  }
+
+  void note_counters(const Stack& stack) {
+    backlog_age_ = stack.sockets().backlog_age();
+    const std::lock_guard lock(mutex_);
+    counters_ = stack.counters();
+  }
+
+  Load load() const {
+    const std::size_t waiting = events_.size();
+    const auto beyond_limit =
+        waiting < 8 * queue_limit_ ? Load::Queue::full : Load::Queue::overflowing;
+    return {queue_delay(), waiting < queue_limit_ ? Load::Queue::has_room : beyond_limit};
+  }
+
+  /// Traces and log lines give way to calls.
+  bool has_room_to_spare() const { return events_.size() <= queue_limit_ / 2; }
+
+  void offer(Packet packet) {
+    if (is_tapped_ && has_room_to_spare()) {
+      events_.push([this, packet = std::move(packet)](auto& /*user*/) {
+        if (tap_) {
+          tap_(packet);
+        }
+      });
+    }
+  }
+  void write(LogLevel /*level*/, std::string_view line) override {
+    if (has_room_to_spare()) {
+      events_.push([this, text = std::string(line)](auto& /*user*/) { log_.warning("{}", text); });
+    }
+  }
+
+  void on_request(ServerTransactionId id, const Message& request, const TransportAddress& source,
+                  const TransportAddress& local) override {
+    events_.push([=](auto& user) { user.on_request(id, request, source, local); });
+  }
+  void on_ack(ServerTransactionId id, const Message& ack) override {
+    events_.push([=](auto& user) { user.on_ack(id, ack); });
+  }
+  void on_ack_timeout(ServerTransactionId id) override {
+    events_.push([=](auto& user) { user.on_ack_timeout(id); });
+  }
+  void on_cancel(ServerTransactionId id, const Message& cancel) override {
+    events_.push([=](auto& user) { user.on_cancel(id, cancel); });
+  }
+  void on_response(ClientTransactionId id, sipmsg::Owner owner, const Message& response,
+                   sipmsg::ResponseOrigin origin) override {
+    events_.push([=](auto& user) { user.on_response(id, owner, response, origin); });
+  }
+  void on_stray_answer(const Message& response) override {
+    events_.push([=](auto& user) { user.on_stray_answer(response); });
+  }
+  void on_stray_ack(const Message& ack) override {
+    events_.push([=](auto& user) { user.on_stray_ack(ack); });
+  }
+
+  // Of both threads
+  const std::size_t queue_limit_;
+  Channel<Command> commands_;
+  Channel<Event> events_;
   std::vector<TransportAddress> listeners_;
+  std::atomic<Pace::Interval> pace_ = Pace::Interval::zero();
+  std::atomic<Duration> backlog_age_ = Duration::zero();
+  std::atomic<bool> is_tapped_ = false;
+  mutable std::mutex mutex_;
+  Counters counters_;
+
+  // Of the stack's thread
+  bool is_stopping_ = false;
+
+  // Of the user's thread
+  Log& log_;
+  Tap tap_;
+  ListenerChoice choice_;
   /// The local responses to requests that never crossed.
   std::vector<Event> unsendable_;
-  std::function<void(Packet)> tap_;
-  std::uint64_t last_id_ = 0;
+  std::uint64_t sent_requests_ = 0;
+  std::uint64_t refused_requests_ = 0;
+  std::thread thread_;
 };
 
 }  // namespace
 
-Result<std::unique_ptr<Edge>> Edge::start(Settings settings, Log& log, const Clock& clock) {
-  if (settings.listen.empty()) {
-    return Error{"no address to listen for SIP on; give one like udp:192.0.2.1:5060"};
-  }
-  if (settings.t1 <= Duration::zero() || settings.t2 < settings.t1 ||
-      settings.t4 <= Duration::zero()) {
-    return Error{"the SIP timers T1 and T4 must be above zero, and T2 at least T1"};
-  }
-  auto edge = std::make_unique<ThreadedEdge>(settings.queue_limit, log, clock);
-  if (const auto outcome = edge->launch(std::move(settings)); !outcome) {
-    return outcome.error();
+Result<std::unique_ptr<Edge>> Edge::start(Settings settings, Log& log, const Clock& /*clock*/) {
+  auto edge = std::make_unique<ThreadedEdge>(settings.queue_limit, log);
+  if (const Outcome launched = edge->launch(settings); !launched) {
+    return launched.error();
   }
   return std::unique_ptr<Edge>(std::move(edge));
 }

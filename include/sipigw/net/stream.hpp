@@ -30,6 +30,9 @@ struct StreamLimits {
   std::size_t output = std::size_t{4} * 1024 * 1024;
   /// Whether queued output is still written to a peer that has ended its input.
   bool allows_half_close = true;
+  /// TCP ends when the peer's host has not acknowledged our output for so long. With 0, that takes
+  /// the kernel about 15 minutes.
+  Duration longest_unacknowledged{0};
 };
 
 /// The process at the other end of a Unix socket, as the kernel knew it when it connected.
@@ -76,8 +79,6 @@ class StreamConnection {
   virtual std::optional<PeerCredentials> peer_credentials() const { return std::nullopt; }
   /// The end of the queued output, which the kernel has not taken.
   virtual ByteView unsent() const = 0;
-  /// How long the input that on_data now gets has waited in the kernel behind earlier input.
-  virtual Duration backlog_age() const { return {}; }
 };
 
 /// Begins to connect, over TCP from `local` if that is given.

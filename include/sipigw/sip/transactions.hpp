@@ -30,7 +30,7 @@ struct Load {
 };
 
 /// The transaction layer of RFC 3261 17 and RFC 6026, for every transport. It does no I/O, and
-/// takes its time from `timers`.
+/// takes its time from `timers`. The ids of its client transactions count up from 1.
 class Transactions final : public sipmsg::TransactionLayer, public TransportUser {
  public:
   struct Ports {

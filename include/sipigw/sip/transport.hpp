@@ -53,6 +53,8 @@ class Transport {
   /// `flow.remote`, which is made if need be. Returns the flow that the message took, or nothing if
   /// it cannot be sent.
   virtual std::optional<Flow> send(const Flow& flow, std::string_view text, Purpose purpose) = 0;
+  /// The peer says that this connection also leads to that port of its (RFC 5923).
+  virtual void note_alias(ConnectionId /*connection*/, std::uint16_t /*port*/) {}
 };
 
 /// What a transport knows of a message that it has received.

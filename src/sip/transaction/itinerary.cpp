@@ -1,0 +1,43 @@
+#include "itinerary.hpp"
+
+#include <algorithm>
+
+namespace sipigw::sip {
+
+Itinerary::Itinerary(const sipmsg::NextHops& hops, const std::vector<TransportAddress>& located) {
+  const auto add = [this](const Hop& hop) {
+    if (std::ranges::find(hops_, hop.address, &Hop::address) == hops_.end()) {
+      hops_.push_back(hop);
+    }
+  };
+  for (const TransportAddress& each : located) {
+    const auto address = hops.screen ? hops.screen(each) : each;
+    if (address && hops_.size() < max_located) {
+      add({*address});
+    }
+  }
+  if (hops.connection && *hops.connection != hops.address) {
+    add({*hops.connection, true});
+  }
+  add({hops.address});
+}
+
+std::optional<Itinerary::Hop> Itinerary::take(const Transport& transport) {
+  while (!hops_.empty()) {
+    const Hop hop = hops_.front();
+    hops_.erase(hops_.begin());
+    if (transport.local_address(hop.address) &&
+        (!hop.is_connection || transport.is_connected(hop.address))) {
+      return hop;
+    }
+  }
+  return std::nullopt;
+}
+
+void Itinerary::put_first(const TransportAddress& address) {
+  if (const auto found = std::ranges::find(hops_, address, &Hop::address); found != hops_.end()) {
+    std::rotate(hops_.begin(), found, found + 1);
+  }
+}
+
+}  // namespace sipigw::sip
