@@ -1,4 +1,5 @@
 find_package(OpenSSL 3 REQUIRED COMPONENTS Crypto GLOBAL)
+pkg_check_modules(SOFIA_SIP REQUIRED IMPORTED_TARGET GLOBAL sofia-sip-ua)
 
 sipigw_module(sipmsg
   SOURCES
@@ -9,10 +10,11 @@ sipigw_module(sipmsg
     headers.cpp
     message.cpp
     parameters.cpp
+    reader.cpp
     replies.cpp
     syntax.cpp
     transport_address.cpp
     uri.cpp
     values.cpp
   USES base
-  LIBRARIES OpenSSL::Crypto)
+  LIBRARIES OpenSSL::Crypto PkgConfig::SOFIA_SIP)

@@ -47,6 +47,43 @@ std::optional<Delimiter> find_delimiter(std::string_view body, std::string_view 
   return std::nullopt;
 }
 
+bool opens_continuation(std::string_view text) {
+  return text.starts_with(' ') || text.starts_with('\t');
+}
+
+/// Reads the header fields of a part and the empty line after them (RFC 2045 3).
+Result<Headers> take_part_headers(std::string_view& text) {
+  Headers headers;
+  std::string joined;
+  while (text.find('\n') != npos) {
+    const std::string_view line = take_line(text);
+    if (line.empty()) {
+      return headers;
+    }
+    std::string_view value = line;
+    const std::string_view name = trim(take_until(value, ':'));
+    if (line.find(':') == npos || opens_continuation(line) || !token_alphabet.spells(name)) {
+      return error_in("not a header field", line);
+    }
+    if (opens_continuation(text)) {  // RFC 3261 7.3.1
+      joined = trim(value);
+      while (opens_continuation(text)) {
+        joined.append(1, ' ').append(trim(take_line(text)));
+      }
+      value = joined;
+    }
+    value = trim(value);
+    if (value.find('\r') != npos) {
+      return error_in("CR inside a header field", line);
+    }
+    if (headers.size() == max_header_count) {
+      return Error{fmt::format("more than {} header fields", max_header_count)};
+    }
+    headers.add(name, value);
+  }
+  return Error{"no empty line after the header fields"};
+}
+
 Result<BodyPart> describe(const Headers& headers) {
   auto type = TokenValue::parse(headers.get("Content-Type").value_or("text/plain"));
   if (!type) {
@@ -139,7 +176,7 @@ class PartReader {
   Outcome read_part(std::string_view text, std::size_t size, std::size_t depth) {
     const std::size_t line_break = text.substr(size).starts_with(crlf) ? 2 : 1;
     std::string_view rest = text.substr(0, size + line_break);
-    const auto headers = take_headers(rest);
+    const auto headers = take_part_headers(rest);
     if (!headers && slips_ == Slips::passed_over) {
       return read_entity({{"Content-Type", type_named_in(text.substr(0, size))}}, "", depth);
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "sipigw/base/text.hpp"
 #include "syntax.hpp"
 
 namespace sipigw::sipmsg {
@@ -16,6 +17,16 @@ bool is_supplied(std::string_view name) {
          std::ranges::any_of(repeated_names, [name](std::string_view each) {
            return same_header_name(name, each);
          });
+}
+
+bool tells_source(std::string_view parameter) {
+  const std::string_view name = trim(take_until(parameter, '='));
+  return equals_ignoring_case(name, "received") || equals_ignoring_case(name, "rport") ||
+         equals_ignoring_case(name, "maddr");
+}
+
+bool ends_with_to(std::string_view lines) {
+  return lines.substr(lines.rfind('\n') + 1).starts_with("To:");
 }
 
 }  // namespace
@@ -34,24 +45,35 @@ void note_source(Message& request, const Via& via, const Endpoint& source) {
   if (!needs_address && !via.parameters.has("received") && !via.parameters.has("maddr")) {
     return;
   }
-  Via noted = via;
-  for (const char* const name : {"maddr", "received", "rport"}) {
-    noted.parameters.remove(name);
+  // The rest stays as the sender spelt it, since it compares the branch octet by octet.
+  const std::string_view field = request.headers.get("Via").value_or("");
+  std::string_view top = field.substr(0, find_unquoted(field, ','));
+  const std::string_view lower_vias = field.substr(top.size());
+  constexpr std::size_t longest_addition = 72;
+  std::string noted;
+  noted.reserve(field.size() + longest_addition);
+  noted += take_until(top, ';');
+  while (!top.empty()) {
+    const std::string_view parameter = trim(take_until_unquoted(top, ';'));
+    if (!parameter.empty() && !tells_source(parameter)) {
+      noted.append(1, ';').append(parameter);
+    }
   }
   if (needs_address) {
-    noted.parameters.set("received", source.address.to_string());
+    noted.append(";received=").append(source.address.to_string());
   }
   if (wants_rport) {
-    noted.parameters.set("rport", std::to_string(source.port));
+    noted.append(";rport=").append(std::to_string(source.port));
   }
-  const std::string_view field = request.headers.get("Via").value_or("");
-  const std::size_t comma = std::min(find_unquoted(field, ','), field.size());
-  request.headers.replace_first("Via", noted.to_string().append(field.substr(comma)));
+  request.headers.replace_first("Via", std::move(noted += lower_vias));
 }
 
 std::uint16_t reply_port(const Via& via, const TransportAddress& source) {
   const bool is_symmetric = !is_reliable(source.transport) && via.parameters.has("rport");
-  return is_symmetric ? source.endpoint.port : via.port.value_or(default_port(source.transport));
+  if (is_symmetric) {
+    return source.endpoint.port;
+  }
+  return via.port.value_or(0) != 0 ? *via.port : default_port(source.transport);
 }
 
 std::string repeated_lines(const Message& request) {
@@ -60,8 +82,13 @@ std::string repeated_lines(const Message& request) {
   lines.reserve(usual_size);
   for (const std::string_view wanted : repeated_names) {
     for (const auto& [name, value] : request.headers) {
-      if (same_header_name(name, wanted)) {
-        lines.append(lines.empty() ? "" : "\r\n").append(wanted).append(": ").append(value);
+      if ((name.size() != wanted.size() && name.size() != 1) || !same_header_name(name, wanted)) {
+        continue;
+      }
+      lines.append(lines.empty() ? "" : "\r\n").append(wanted).append(": ");
+      append_on_one_line(lines, value);
+      if (wanted != "Via") {
+        break;  // even the 400 for a second one is well-formed
       }
     }
   }
@@ -75,8 +102,11 @@ std::string reply_text(const Message& response, std::string_view repeated_lines,
   out.reserve(repeated_lines.size() + usual_further_size + response.body.size());
   out.append("SIP/2.0 ").append(std::to_string(code(response.status))) += ' ';
   append_on_one_line(out, response.phrase);
-  out.append("\r\n").append(repeated_lines);
-  if (!added_tag.empty()) {
+  out.append(repeated_lines.empty() ? "" : "\r\n").append(repeated_lines);
+  if (repeated_lines.find('\0') != npos) {
+    std::ranges::replace(out, '\0', ' ');
+  }
+  if (!added_tag.empty() && ends_with_to(repeated_lines)) {
     append_escaped(out += ";tag=", added_tag, token_alphabet);
   }
   out += "\r\n";

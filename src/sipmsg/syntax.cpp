@@ -4,18 +4,15 @@
 
 #include <algorithm>
 
+#include "sipigw/base/endpoint.hpp"
 #include "sipigw/base/text.hpp"
-#include "sipigw/sipmsg/message.hpp"
 
 namespace sipigw::sipmsg {
 namespace {
 
+/// To a reader in C, a NUL ends the text.
 bool is_line_end(char c) {
-  return c == '\r' || c == '\n';
-}
-
-bool opens_continuation(std::string_view text) {
-  return text.starts_with(' ') || text.starts_with('\t');
+  return c == '\r' || c == '\n' || c == '\0';
 }
 
 Result<Parameter> parse_parameter(std::string_view text) {
@@ -62,6 +59,10 @@ std::string_view take_line(std::string_view& text) {
 }
 
 std::size_t find_unquoted(std::string_view text, char wanted) {
+  const std::size_t first = text.find(wanted);
+  if (first == npos || text.substr(0, first).find('"') == npos) {
+    return first;
+  }
   bool quoted = false;
   for (std::size_t at = 0; at < text.size(); ++at) {
     if (text[at] == '"') {
@@ -73,6 +74,13 @@ std::size_t find_unquoted(std::string_view text, char wanted) {
     }
   }
   return npos;
+}
+
+std::string_view take_until_unquoted(std::string_view& text, char separator) {
+  const std::size_t end = find_unquoted(text, separator);
+  const std::string_view taken = text.substr(0, end);
+  text.remove_prefix(end == npos ? text.size() : end + 1);
+  return taken;
 }
 
 std::string_view tag_in(std::string_view value) {
@@ -106,6 +114,20 @@ Result<std::string> take_quoted(std::string_view& text) {
   return error_in("no closing quote", text);
 }
 
+bool read_host_and_port(std::string_view text, std::string& host,
+                        std::optional<std::uint16_t>& port) {
+  static constexpr Alphabet host_name_alphabet("-._");
+  const bool ipv6 = text.starts_with('[');
+  const std::size_t colon = text.find(':', ipv6 ? text.find(']') : 0);
+  host = trim(text.substr(0, colon));
+  if (colon != npos) {
+    port = parse_number<std::uint16_t>(trim(text.substr(colon + 1)));
+  }
+  const bool good_host =
+      ipv6 ? IpAddress::parse(host).has_value() : host_name_alphabet.spells(host);
+  return good_host && (colon == npos || port);
+}
+
 void append_quoted(std::string& out, std::string_view text) {
   out += '"';
   for (const char c : text) {
@@ -137,7 +159,7 @@ void append_escaped(std::string& out, std::string_view text, const Alphabet& pla
 
 void append_on_one_line(std::string& out, std::string_view text) {
   out += text;
-  if (text.find('\r') != npos || text.find('\n') != npos) {
+  if (text.find('\r') != npos || text.find('\n') != npos || text.find('\0') != npos) {
     std::replace_if(out.end() - std::ssize(text), out.end(), is_line_end, ' ');
   }
 }
@@ -145,9 +167,7 @@ void append_on_one_line(std::string& out, std::string_view text) {
 Result<Parameters> parse_parameters(std::string_view text) {
   Parameters parameters;
   while (!text.empty()) {
-    const std::size_t end = find_unquoted(text, ';');
-    const std::string_view item = trim(text.substr(0, end));
-    text.remove_prefix(end == npos ? text.size() : end + 1);
+    const std::string_view item = trim(take_until_unquoted(text, ';'));
     if (item.empty()) {
       continue;
     }
@@ -169,8 +189,10 @@ void append_parameters(std::string& out, const Parameters& parameters) {
       continue;
     }
     out += '=';
-    if (!quoted && (token_alphabet.spells(value) ||
-                    (value.starts_with('[') && ipv6_reference.spells(value)))) {
+    // Via's "received" has its IPv6 address without brackets.
+    const bool may_be_ipv6 = value.starts_with('[') || equals_ignoring_case(name, "received");
+    if (!quoted &&
+        (token_alphabet.spells(value) || (may_be_ipv6 && ipv6_reference.spells(value)))) {
       out += value;
     } else {
       append_quoted(out, value);
@@ -178,36 +200,14 @@ void append_parameters(std::string& out, const Parameters& parameters) {
   }
 }
 
-Result<Headers> take_headers(std::string_view& text) {
-  Headers headers;
-  std::string unfolded;
-  while (text.find('\n') != npos) {
-    const std::string_view line = take_line(text);
-    if (line.empty()) {
-      return headers;
+std::string unfolded(std::string_view lines) {
+  std::string value;
+  while (!lines.empty()) {
+    if (const std::string_view line = trim(take_line(lines)); !line.empty()) {
+      value.append(value.empty() ? "" : " ").append(line);
     }
-    std::string_view value = line;
-    const std::string_view name = trim(take_until(value, ':'));
-    if (line.find(':') == npos || opens_continuation(line) || !token_alphabet.spells(name)) {
-      return error_in("not a header field", line);
-    }
-    if (opens_continuation(text)) {  // RFC 3261 7.3.1
-      unfolded = trim(value);
-      while (opens_continuation(text)) {
-        unfolded.append(1, ' ').append(trim(take_line(text)));
-      }
-      value = unfolded;
-    }
-    value = trim(value);
-    if (value.find('\r') != npos) {
-      return error_in("CR inside a header field", line);
-    }
-    if (headers.size() == max_header_count) {
-      return Error{fmt::format("more than {} header fields", max_header_count)};
-    }
-    headers.add(name, value);
   }
-  return Error{"no empty line after the header fields"};
+  return value;
 }
 
 void append_header(std::string& out, std::string_view name, std::string_view value) {

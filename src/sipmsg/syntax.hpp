@@ -2,11 +2,12 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "sipigw/base/result.hpp"
-#include "sipigw/sipmsg/headers.hpp"
 #include "sipigw/sipmsg/parameters.hpp"
 
 // The lexical rules of RFC 3261 25.1 that the parsers and writers of this module share.
@@ -14,6 +15,7 @@
 namespace sipigw::sipmsg {
 
 inline constexpr std::size_t npos = std::string_view::npos;
+inline constexpr std::string_view sip_version = "SIP/2.0";
 
 /// The letters, the digits and the given marks.
 class Alphabet {
@@ -50,23 +52,30 @@ std::string_view take_line(std::string_view& text);
 /// The position of the first `wanted` outside quoted strings, or npos.
 std::size_t find_unquoted(std::string_view text, char wanted);
 
+/// The text before the first `separator` outside quoted strings, which is removed with it.
+std::string_view take_until_unquoted(std::string_view& text, char separator);
+
 /// Finds the tag in a From or To value without building its URI, as every message needs it.
 std::string_view tag_in(std::string_view value);
 /// The content of the quoted string that opens `text`, which is removed from it.
 Result<std::string> take_quoted(std::string_view& text);
 
+/// False if `text` is no "host" or "host:port".
+bool read_host_and_port(std::string_view text, std::string& host,
+                        std::optional<std::uint16_t>& port);
+
 void append_quoted(std::string& out, std::string_view text);
 /// With %-escapes for what is outside the alphabet.
 void append_escaped(std::string& out, std::string_view text, const Alphabet& plain);
-/// With a space for each CR and LF.
+/// With a space for each CR, LF and NUL.
 void append_on_one_line(std::string& out, std::string_view text);
 
 /// The parameters of a header value: what follows its first semicolon.
 Result<Parameters> parse_parameters(std::string_view text);
 void append_parameters(std::string& out, const Parameters& parameters);
 
-/// Reads header fields and the empty line after them, and leaves the body in `text`.
-Result<Headers> take_headers(std::string_view& text);
+/// A header value with a space for each of its folds (RFC 3261 7.3.1).
+std::string unfolded(std::string_view lines);
 void append_header(std::string& out, std::string_view name, std::string_view value);
 
 }  // namespace sipigw::sipmsg

@@ -3,7 +3,6 @@
 #include <array>
 #include <charconv>
 
-#include "sipigw/base/endpoint.hpp"
 #include "sipigw/base/text.hpp"
 #include "syntax.hpp"
 
@@ -15,7 +14,6 @@ constexpr Alphabet user_alphabet("-_.!~*'()&=+$,?/");
 constexpr Alphabet password_alphabet("-_.!~*'()&=+$,");
 constexpr Alphabet parameter_alphabet("-_.!~*'()[]/:&+$");
 constexpr Alphabet user_parameter_alphabet("-_.!~*'()/&+$,");
-constexpr Alphabet host_name_alphabet("-._");
 constexpr Alphabet host_alphabet("-._[]:");
 constexpr Alphabet scheme_alphabet("+-.");
 
@@ -84,18 +82,6 @@ void read_user(Uri& uri, std::string_view text) {
   uri.user_parameters = parse_uri_parameters(text);
 }
 
-bool read_host_and_port(Uri& uri, std::string_view text) {
-  const bool ipv6 = text.starts_with('[');
-  const std::size_t colon = text.find(':', ipv6 ? text.find(']') : 0);
-  uri.host = text.substr(0, colon);
-  if (colon != npos) {
-    uri.port = parse_number<std::uint16_t>(text.substr(colon + 1));
-  }
-  const bool good_host =
-      ipv6 ? IpAddress::parse(uri.host).has_value() : host_name_alphabet.spells(uri.host);
-  return good_host && (colon == npos || uri.port);
-}
-
 }  // namespace
 
 Result<Uri> Uri::parse(std::string_view text) {
@@ -128,7 +114,7 @@ Result<Uri> Uri::parse(std::string_view text) {
     }
   }
   std::string_view address = take_until(rest, '?');
-  if (!read_host_and_port(uri, take_until(address, ';'))) {
+  if (!read_host_and_port(take_until(address, ';'), uri.host, uri.port)) {
     return error_in("bad host or port in URI", text);
   }
   uri.parameters = parse_uri_parameters(address);

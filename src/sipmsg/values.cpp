@@ -6,7 +6,6 @@
 #include <array>
 
 #include "sipigw/base/text.hpp"
-#include "sipigw/sipmsg/uri.hpp"
 #include "syntax.hpp"
 
 namespace sipigw::sipmsg {
@@ -92,19 +91,19 @@ std::string CSeq::to_string() const {
 Result<Via> Via::parse(std::string_view value) {
   std::string_view parameters = value;
   std::string_view rest = take_until(parameters, ';');
+  // Any version, so that a request of another one can get its 505.
   const bool is_sip = equals_ignoring_case(trim(take_until(rest, '/')), "SIP") &&
-                      trim(take_until(rest, '/')) == "2.0";
-  const auto words = words_of(rest);
-  std::string sent_by = "sip:";
-  for (std::size_t index = 1; index < words.size(); ++index) {
-    sent_by += words[index];
-  }
-  const auto uri = Uri::parse(sent_by);
+                      token_alphabet.spells(trim(take_until(rest, '/')));
+  rest = trim(rest);
+  const auto* const gap = std::ranges::find_if(rest, [](char c) { return c == ' ' || c == '\t'; });
+  Via via{.transport = std::string(rest.begin(), gap)};
   auto parsed = parse_parameters(parameters);
-  if (!is_sip || words.size() < 2 || !uri || !parsed) {
+  if (!is_sip || !token_alphabet.spells(via.transport) || !parsed ||
+      !read_host_and_port(trim({gap, rest.end()}), via.host, via.port)) {
     return error_in("bad Via", value);
   }
-  return Via{std::string(words.front()), uri->host, uri->port, std::move(*parsed)};
+  via.parameters = *std::move(parsed);
+  return via;
 }
 
 std::string Via::to_string() const {

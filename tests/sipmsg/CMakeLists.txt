@@ -6,5 +6,7 @@ sipigw_tests(sipmsg
     glance_test.cpp
     message_test.cpp
     property_test.cpp
+    reader_test.cpp
+    replies_test.cpp
     values_test.cpp
   LIBRARIES rapidcheck)

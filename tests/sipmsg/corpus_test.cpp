@@ -2,16 +2,30 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <map>
+#include <utility>
 
 #include "sipigw/sipmsg/body.hpp"
+#include "sipigw/sipmsg/replies.hpp"
 #include "sipigw/sipmsg/uri.hpp"
 
 namespace sipigw::sipmsg {
 namespace {
 
-void expect_fully_understood(const Message& message) {
-  EXPECT_EQ(*parse(to_string(message)), message);
+/// A NUL in a header, as in intmeth of RFC 4475, is written as a space.
+Message as_written(Message message) {
+  for (Header field : std::exchange(message.headers, {})) {
+    std::ranges::replace(field.value, '\0', ' ');
+    message.headers.add(field.name, field.value);
+  }
+  return message;
+}
+
+void expect_fully_understood(const Message& original) {
+  const Message message = as_written(original);
+  EXPECT_EQ(*parse(to_string(original)), message);
+  EXPECT_TRUE(top_via(message));
   EXPECT_TRUE(message.cseq());
   EXPECT_FALSE(message.call_id().empty());
   EXPECT_TRUE(!message.is_request() || Uri::parse(message.request_uri)) << message.request_uri;

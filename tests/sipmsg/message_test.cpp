@@ -48,7 +48,7 @@ TEST(Message, when_framing_is_wrong_then_error_names_the_cause) {
   }
   const std::vector<std::pair<std::string, std::string>> cases{
       {"", "request line"},
-      {"BYE sip:a@b SIP/3.0\r\n\r\n", "request line"},
+      {"BYE sip:a@b SIP/3.0\r\n\r\n", "version is SIP/3.0"},
       {"BYE <sip:a@b> SIP/2.0\r\n\r\n", "request line"},
       {"SIP/2.0 99 Low\r\n\r\n", "status line"},
       {"SIP/2.0 700 High\r\n\r\n", "status line"},
@@ -85,6 +85,13 @@ TEST(Message, when_fields_hold_line_ends_then_no_header_is_injected) {
             "Subject: x  Evil: 2\r\nA%0AEvil: 3\r\nContent-Length: 0\r\n\r\n");
   EXPECT_EQ(to_string(Message{.status = Status::ok, .phrase = "OK\nEvil: 4"}),
             "SIP/2.0 200 OK Evil: 4\r\nContent-Length: 0\r\n\r\n");
+}
+
+TEST(Message, when_fields_hold_a_nul_then_only_the_body_keeps_it) {
+  using namespace std::string_literals;
+  const Message response{
+      .status = Status::ok, .phrase = "O\0K"s, .headers = {{"Subject", "a\0b"s}}, .body = "\0"s};
+  EXPECT_EQ(to_string(response), "SIP/2.0 200 O K\r\nSubject: a b\r\nContent-Length: 1\r\n\r\n\0"s);
 }
 
 TEST(Message, when_to_tag_is_set_then_it_is_added_or_replaced) {

@@ -128,7 +128,8 @@ TEST(TransportAddress, when_taken_from_a_uri_then_rfc_3263_defaults_apply) {
   EXPECT_EQ(target("sips:192.0.2.1;transport=tcp"), "tls:192.0.2.1:5061");
   EXPECT_EQ(target("sip:gw.example:5080;maddr=192.0.2.2"), "udp:192.0.2.2:5080");
   EXPECT_EQ(target("sip:gw.example"), "none");
-  EXPECT_EQ(target("sip:192.0.2.1;transport=sctp"), "none");
+  EXPECT_EQ(target("sip:192.0.2.1;transport=sctp"), "sctp:192.0.2.1:5060");
+  EXPECT_EQ(target("sip:192.0.2.1;transport=ws"), "none");
   EXPECT_EQ(target("tel:+49"), "none");
 }
 
