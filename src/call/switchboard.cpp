@@ -217,6 +217,11 @@ Counters Switchboard::counters() const {
   return counters;
 }
 
+bool Switchboard::has_call_begun_by(TimePoint time) const {
+  const std::vector<CallId> oldest = dispatcher_->core.calls.ids(1);
+  return !oldest.empty() && find_call(oldest.front()).value().started <= time;
+}
+
 std::vector<CallSummary> Switchboard::calls(std::size_t limit) const {
   return find_calls({}, limit).oldest;
 }

@@ -36,16 +36,35 @@ Type<LogLevel> log_level() {
       {{"debug", debug}, {"info", info}, {"warning", warning}, {"error", error}});
 }
 
+/// TLS takes a TCP port, and SCTP over UDP a UDP port.
+sipmsg::Transport port_space_of(sipmsg::Transport transport) {
+  using enum sipmsg::Transport;
+  if (transport == tls) {
+    return tcp;
+  }
+  return transport == sctp_udp ? udp : transport;
+}
+
 Outcome check_listener(const sipmsg::TransportAddress& added,
                        const std::vector<sipmsg::TransportAddress>& listeners) {
   const auto& [address, port] = added.endpoint;
-  for (const auto& [transport, other] : listeners) {
-    const bool share_address =
-        address.is_v6() == other.address.is_v6() &&
-        (address == other.address || address.is_unspecified() || other.address.is_unspecified());
-    if (transport == added.transport && share_address && port == other.port && port != 0) {
-      return Error{fmt::format("{} is already taken by {} in this list; keep one of them",
-                               added.to_string(), other.to_string())};
+  // The library for SCTP over UDP has one set of SCTP ports for all addresses.
+  const bool is_sctp_udp = added.transport == sipmsg::Transport::sctp_udp;
+  if (is_sctp_udp && address.is_unspecified()) {
+    return Error{
+        "sctp-udp: cannot listen on every address; name one, like sctp-udp:192.0.2.1:5062"};
+  }
+  for (const sipmsg::TransportAddress& other : listeners) {
+    const IpAddress& own = other.endpoint.address;
+    const bool share_address = address.is_v6() == own.is_v6() &&
+                               (address == own || address.is_unspecified() || own.is_unspecified());
+    const bool compete =
+        (share_address && port_space_of(other.transport) == port_space_of(added.transport)) ||
+        (is_sctp_udp && other.transport == added.transport);
+    if (compete && port == other.endpoint.port && port != 0) {
+      return Error{fmt::format(
+          "{} is already taken by {} in this list; keep one of them, or change its port",
+          added.to_string(), other.to_string())};
     }
   }
   return Done{};
@@ -130,9 +149,9 @@ void declare_sip(Section& keys, Draft& draft) {
   const auto listener = checked(sip_address(Side::local), [&](const auto& address) {
     return check_listener(address, sip.listen);
   });
-  draft.listeners_are_known = keys.list(
-      "listen", listener, sip.listen,
-      "Our SIP addresses; `0.0.0.0` and `[::]` stand for all that the host has at start.");
+  draft.listeners_are_known = keys.list("listen", listener, sip.listen,
+                                        "Our SIP addresses; `0.0.0.0` and `[::]` stand for all "
+                                        "that the host has at a start or reload.");
   keys.optional(
       "t1", duration(), sip.t1,
       "RFC 3261's estimate of the round trip; a transaction times out after 64 times this.");
@@ -140,6 +159,14 @@ void declare_sip(Section& keys, Draft& draft) {
       "t2", duration(), sip.t2,
       "The longest pause between repeats of a response, or of a request other than INVITE.");
   keys.optional("t4", duration(), sip.t4, "The longest that a message stays in the network.");
+  keys.optional("udp_mtu", number<std::size_t>(200, 65'535), sip.udp_mtu, "none",
+                "A request of more octets to a UDP peer tries TCP at the same port first; RFC 3261 "
+                "says 1300.");
+  if (sip.udp_mtu && draft.listeners_are_known &&
+      std::ranges::count(sip.listen, sipmsg::Transport::tcp,
+                         &sipmsg::TransportAddress::transport) == 0) {
+    keys.error("udp_mtu", "needs a tcp: address in listen, from which to send the larger requests");
+  }
   keys.optional_list("dns_servers", endpoint(Side::remote), draft.config.dns_servers,
                      "Where the names of peers are looked up.", "the system's");
   declare_tls(keys, sip);

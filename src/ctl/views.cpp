@@ -97,9 +97,13 @@ std::string status_view(const Json& status) {
   for (const Json& reason : status["not_ready_reasons"].items()) {
     text += fmt::format("  - {}\n", cell(reason));
   }
+  std::string listeners = cell(status["sip"]["listeners"]);
+  if (const Json& leaving = status["sip"]["leaving_listeners"]; !leaving.items().empty()) {
+    listeners += fmt::format("; leaving: {}", cell(leaving));
+  }
   std::vector<Row> totals{{"Calls", counts(status["calls"])},
                           {"Circuits", counts(status["circuits"])},
-                          {"SIP listeners", cell(status["sip"]["listeners"])},
+                          {"SIP listeners", listeners},
                           {"SIP", counts(status["sip"])},
                           {"ISUP", counts(status["isup"])},
                           {"Malformed", counts(status["malformed_messages"])},

@@ -35,6 +35,7 @@ sipigw_module(daemon
     run.cpp
     running_network.cpp
     service_manager.cpp
+    sip_port.cpp
     standby.cpp
     state_keeping.cpp
     status_report.cpp

@@ -49,7 +49,7 @@ class ActiveNode {
       });
     }
     while (!supervisor_->is_finished() && follow_lease()) {
-      node_.run_once(lease_ != nullptr ? Duration(20) : std::chrono::minutes(1));
+      loop_.run_once(lease_ != nullptr ? Duration(20) : std::chrono::minutes(1));
     }
     mask_signals(SIG_BLOCK);
     if (displacement_.empty()) {

@@ -152,13 +152,15 @@ void write_neighbours(MetricsText& page, const Json& status) {
 }
 
 void write_queues(MetricsText& page, const Observation& seen, const Json& networks) {
-  write_fields(page, seen.status["sip"],
-               {{"sipigw_sip_open_transactions", "open_transactions",
-                 "SIP transactions that await a final response or an ACK."},
-                {"sipigw_sip_transactions_in_memory", "transactions_in_memory",
-                 "The same, with those that linger for retransmissions."},
-                {"sipigw_sip_overload_refusals_total", "overload_refusals",
-                 "SIP requests that a full queue turned away."}});
+  write_fields(
+      page, seen.status["sip"],
+      {{"sipigw_sip_open_transactions", "open_transactions",
+        "SIP transactions that await a final response or an ACK."},
+       {"sipigw_sip_transactions_in_memory", "transactions_in_memory",
+        "The same, with those that linger for retransmissions."},
+       {"sipigw_sip_connections", "connections", "Open SIP connections over TCP, TLS and SCTP."},
+       {"sipigw_sip_overload_refusals_total", "overload_refusals",
+        "SIP requests that a full queue turned away."}});
   write_lists(page, networks, "network",
               {{"sipigw_network_held_messages", "messages_held",
                 "Messages that wait for a change of link."},

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "random.hpp"
-#include "sipigw/call/sources.hpp"
 #include "sipigw/config/text_file.hpp"
 
 namespace sipigw::daemon {
@@ -14,22 +13,6 @@ namespace {
 
 /// How often the links, networks and gateways that are leaving are looked at.
 constexpr Duration sweep_interval{100};
-
-// Both run on the SIP threads, which share a copy of the sources.
-
-sip::SourceFilter filter_by(std::shared_ptr<const call::Sources> sources) {
-  return [sources = std::move(sources)](const sipmsg::TransportAddress& source) {
-    const auto certificate = sources->certificate_of(source.endpoint);
-    return certificate && (source.transport == sipmsg::Transport::tls || !certificate->is_required);
-  };
-}
-
-sip::TlsPeers tls_peers_by(std::shared_ptr<const call::Sources> sources) {
-  return [sources = std::move(sources)](const Endpoint& peer) {
-    const auto certificate = sources->certificate_of(peer).value_or(call::Sources::Certificate{});
-    return sip::TlsPeer{certificate.name, certificate.is_required};
-  };
-}
 
 bool has_named_peers(const config::Config& config) {
   return !std::ranges::all_of(config.calls.sip,
@@ -77,16 +60,9 @@ Result<std::unique_ptr<Node>> Node::start(config::Config config, net::EventLoop&
   }
   auto& switchboard =
       node->switchboard_.emplace(node->config_.calls, ports, loop.timers(), log, random_number());
-  sip::Edge& sip = *node->sip_;
-  node->sip_events_.emplace(loop, sip.descriptor()).on_readable([&sip, &switchboard] {
-    sip.deliver_events(switchboard.sip_user());
-  });
-  node->overload_.apply(node->config_.node.overload_delay, switchboard.shared_policies());
-  // The stored calls are resumed before the loop runs, and may bring peers of their own.
-  loop.post([&it = *node] {
-    it.overload_.know(it.switchboard_->live_calls());
-    it.tell_sip_of_sources();
-  });
+  node->sip_->serve(switchboard);
+  node->overload_.watch(switchboard, node->sip_->stack().sockets());
+  node->judge_load_anew();
   node->put_to_use(std::move(*opened));
   return node;
 }
@@ -115,33 +91,21 @@ Result<Node::Opened> Node::open_for(const config::Config& config) {
 
 Outcome Node::open_sip(call::Ports& ports) {
   sip::Settings settings = config_.sip;
-  const auto sources = std::make_shared<call::Sources>(config_.calls.sip);
-  // Until the stored calls are resumed, the core judges who may be the peer of one.
-  settings.admits = [is_peer = filter_by(sources)](const auto& source) {
-    return source.transport != sipmsg::Transport::tls || is_peer(source);
-  };
-  settings.tls_peers = tls_peers_by(sources);
   overload_.advise(settings);
-  auto edge = sip::Edge::start(std::move(settings), log_, loop_.clock());
-  if (!edge) {
-    return edge.error();
+  auto stack = sip::Stack::open(loop_, settings, log_);
+  if (!stack) {
+    return stack.error();
   }
-  sip_ = std::move(*edge);
-  ports.sip = sip_.get();
-  overload_.watch(*sip_);
+  ports.sip = &sip_.emplace(*std::move(stack), loop_.timers(), log_).stack().transactions();
   return Done{};
 }
 
 void Node::put_to_use(Opened opened) {
-  const Pace::Interval pace(std::micro::den / config_.node.wakeups_per_second);
-  loop_.set_pace(pace);
-  sip_->set_pace(pace);
-  tracing_.apply(config_.trace, std::move(opened.hep), *sip_);
+  loop_.set_pace(Pace::Interval(std::micro::den / config_.node.wakeups_per_second));
+  tracing_.apply(config_.trace, std::move(opened.hep), sip_->stack().transactions());
   const auto report = [this](const std::string& interconnect, std::size_t position,
                              const PeerNames::Found& found) {
-    if (switchboard_->set_found_peers(interconnect, position, found)) {
-      on_sources_changed();
-    }
+    switchboard_->set_found_peers(interconnect, position, found);
   };
   peer_names_ = opened.resolver
                     ? std::make_unique<PeerNames>(std::move(opened.resolver), config_.calls.sip,
@@ -150,27 +114,8 @@ void Node::put_to_use(Opened opened) {
   gateways_.start();
 }
 
-void Node::inform_sip() {
+void Node::judge_load_anew() {
   overload_.apply(config_.node.overload_delay, switchboard_->shared_policies());
-  tell_sip_of_sources();
-}
-
-// Each copy of the sources takes time, so among many peers the changes are gathered for a moment.
-void Node::on_sources_changed() {
-  constexpr std::size_t peers_per_millisecond = 100;
-  const Duration delay((config_.calls.sip.size() + peer_names_->size()) / peers_per_millisecond);
-  if (delay == Duration::zero()) {
-    tell_sip_of_sources();
-  } else if (!sources_delay_.is_running()) {
-    sources_delay_.start(delay, [this] { tell_sip_of_sources(); });
-  }
-}
-
-void Node::tell_sip_of_sources() {
-  const auto sources = std::make_shared<const call::Sources>(switchboard_->sources());
-  overload_.set_sources(sources);
-  sip_->set_tls_peers(tls_peers_by(sources));
-  sip_->set_source_filter(filter_by(sources));
 }
 
 Result<Node::Plan> Node::plan_for(config::Config config) {
@@ -198,14 +143,16 @@ Result<Node::Opened> Node::prepare(const config::Config& config) {
   if (stopping_) {
     return Error{"the daemon is stopping"};
   }
-  if (config.sip.listen != config_.sip.listen) {
-    return Error{"sip.listen: a change takes a restart"};
-  }
   if (const Outcome possible = networks_.check_change(config.networks); !possible) {
     return possible.error();
   }
   sweeper_.start(Duration::zero(), [this] { sweep(); });
-  return open_for(config);
+  auto listeners = sip_->prepare(config.sip.listen);
+  auto opened = listeners ? open_for(config) : listeners.error();
+  if (opened) {
+    opened->sip_listeners = *std::move(listeners);
+  }
+  return opened;
 }
 
 void Node::reconfigure(Plan& plan, Opened opened) {
@@ -215,10 +162,8 @@ void Node::reconfigure(Plan& plan, Opened opened) {
   call::Ports ports;
   static_cast<void>(networks_.apply(config_.networks, ports));  // prepare() has seen to it.
   gateways_.apply(config_.gateways, ports);
+  sip_->apply(config_.sip, *opened.sip_listeners, std::move(plan.tls));
   switchboard_->reconfigure(config_.calls, ports, *plan.prepared);
-  if (plan.tls) {
-    sip_->set_tls_context(std::move(*plan.tls));
-  }
   put_to_use(std::move(opened));
   sweep();
 }
@@ -230,11 +175,6 @@ void Node::sweep() {
   }
   config_.networks = networks_.settings();
   config_.gateways = gateways_.settings();
-}
-
-void Node::run_once(Duration longest_wait) {
-  loop_.run_once(longest_wait);
-  sip_->flush();
 }
 
 void Node::shut_down(bool keeps_answered_calls) {
@@ -270,8 +210,9 @@ Snapshot Node::snapshot() const {
                  .stopping = stopping_,
                  .active_calls = switchboard_->active_calls(),
                  .calls = switchboard_->counters(),
-                 .listeners = sip_->listeners(),
-                 .sip = sip_->counters(),
+                 .listeners = sip_->stack().sockets().listeners(),
+                 .leaving_listeners = sip_->stack().sockets().leaving_listeners(),
+                 .sip = sip_->stack().counters(),
                  .peers = switchboard_->peers(),
                  .networks = networks_.snapshot(),
                  .trunks = switchboard_->trunks(),

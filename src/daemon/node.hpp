@@ -7,6 +7,7 @@
 #include "networks.hpp"
 #include "overload.hpp"
 #include "peer_names.hpp"
+#include "sip_port.hpp"
 #include "sipigw/call/switchboard.hpp"
 #include "snapshot.hpp"
 
@@ -32,6 +33,7 @@ class Node {
   struct Opened {
     Tracing::Socket hep;
     std::unique_ptr<net::Resolver> resolver;
+    std::shared_ptr<sip::Sockets::Change> sip_listeners;
   };
 
   /// Binds every socket, or says which one failed and why. Nothing is sent unless it succeeds.
@@ -39,8 +41,6 @@ class Node {
 
   Node(config::Config config, net::EventLoop& loop, Log& log);
 
-  /// One round of the event loop, and then what that left for the SIP thread.
-  void run_once(Duration longest_wait);
   void shut_down(bool keeps_answered_calls);
   /// Undoes a shut_down() that has kept the answered calls.
   void carry_on();
@@ -54,10 +54,10 @@ class Node {
   /// Does all else of a reload that can fail. What it binds is closed again unless reconfigure()
   /// follows at once.
   Result<Opened> prepare(const config::Config& config);
-  /// Drops no call. It leaves the old plan in `plan`. inform_sip() must follow.
+  /// Drops no call. It leaves the old plan in `plan`. judge_load_anew() must follow.
   void reconfigure(Plan& plan, Opened opened);
-  /// Gives the SIP threads the peers and policies that are in force.
-  void inform_sip();
+  /// Gives the overload control the policies that are in force, which is slow among many.
+  void judge_load_anew();
 
   /// Its networks, links and gateways are those that run, including any that are leaving.
   const config::Config& config() const { return config_; }
@@ -77,8 +77,6 @@ class Node {
   Result<Opened> open_for(const config::Config& config);
   Outcome open_sip(call::Ports& ports);
   void put_to_use(Opened opened);
-  void tell_sip_of_sources();
-  void on_sources_changed();
   void sweep();
 
   config::Config config_;
@@ -95,11 +93,9 @@ class Node {
   std::function<void(const call::CallSummary&)> call_listener_;
   Networks networks_;
   MediaGateways gateways_;
-  std::unique_ptr<sip::Edge> sip_;
+  std::optional<SipPort> sip_;
   std::optional<call::Switchboard> switchboard_;
-  std::optional<net::Watch> sip_events_;
   std::unique_ptr<PeerNames> peer_names_;
-  Timer sources_delay_{loop_.timers()};
   Timer sweeper_;
 };
 

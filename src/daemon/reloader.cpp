@@ -92,7 +92,7 @@ void Reloader::put_in_force(const std::shared_ptr<Reading>& reading) {
       // The calls get a turn between the two halves of the core's work.
       return in_background([] {},
                            [this, reading] {
-                             node_.inform_sip();
+                             node_.judge_load_anew();
                              await_circuits(reading);
                            });
     }

@@ -5,7 +5,7 @@
 
 #include "sipigw/call/status.hpp"
 #include "sipigw/config/config.hpp"
-#include "sipigw/sip/edge.hpp"
+#include "sipigw/sip/reports.hpp"
 
 namespace sipigw::daemon {
 
@@ -33,6 +33,7 @@ struct Snapshot {
   std::size_t active_calls = 0;
   call::Counters calls;
   std::vector<sipmsg::TransportAddress> listeners;
+  std::vector<sipmsg::TransportAddress> leaving_listeners;
   sip::Counters sip;
   std::vector<call::PeerSummary> peers;
   std::vector<m3ua::NetworkStatus> networks;

@@ -16,12 +16,17 @@ Json report_of(const trunk::CircuitCounts& counts) {
 }
 
 Json sip_report(const Snapshot& state) {
-  Json listeners = Json::array();
-  for (const sipmsg::TransportAddress& listener : state.listeners) {
-    listeners.add(listener.to_string());
-  }
+  const auto list_of = [](const std::vector<sipmsg::TransportAddress>& listeners) {
+    Json list = Json::array();
+    for (const sipmsg::TransportAddress& listener : listeners) {
+      list.add(listener.to_string());
+    }
+    return list;
+  };
   return Json::object({
-      {"listeners", listeners},
+      {"listeners", list_of(state.listeners)},
+      {"leaving_listeners", list_of(state.leaving_listeners)},
+      {"connections", state.sip.connections},
       {"open_transactions",
        state.sip.open_server_transactions + state.sip.open_client_transactions},
       {"transactions_in_memory", state.sip.transactions_in_memory},

@@ -23,7 +23,7 @@ Result<Tracing::Socket> Tracing::prepare(const config::TraceSettings& settings) 
   return socket;
 }
 
-void Tracing::apply(const config::TraceSettings& settings, Socket socket, sip::Edge& sip) {
+void Tracing::apply(const config::TraceSettings& settings, Socket socket, sip::Transactions& sip) {
   socket_ = std::move(socket);
   sip_ = &sip;
   source_addresses_.clear();
@@ -72,10 +72,13 @@ Endpoint Tracing::specific_end(const Endpoint& local, const Endpoint& remote) {
 }
 
 void Tracing::on_sip(sip::Packet packet) {
-  const bool is_udp = packet.remote.transport == sipmsg::Transport::udp;
+  using enum sipmsg::Transport;
+  const sipmsg::Transport transport = packet.remote.transport;
+  const auto reliable =
+      transport == tcp || transport == tls ? trace::Carrier::tcp : trace::Carrier::sctp;
   recorder_.on_sip({.time = packet.time,
                     .is_sent = packet.is_sent,
-                    .carrier = is_udp ? trace::Carrier::udp : trace::Carrier::tcp,
+                    .carrier = transport == udp ? trace::Carrier::udp : reliable,
                     .local = specific_end(packet.local, packet.remote.endpoint),
                     .remote = packet.remote.endpoint,
                     .octets = std::move(packet.octets)},

@@ -6,7 +6,7 @@
 #include "sipigw/base/fault_log.hpp"
 #include "sipigw/config/config.hpp"
 #include "sipigw/net/udp_socket.hpp"
-#include "sipigw/sip/edge.hpp"
+#include "sipigw/sip/transactions.hpp"
 #include "sipigw/trace/recorder.hpp"
 
 namespace sipigw::daemon {
@@ -20,7 +20,7 @@ class Tracing {
   Tracing(net::EventLoop& loop, Log& log);
 
   Result<Socket> prepare(const config::TraceSettings& settings);
-  void apply(const config::TraceSettings& settings, Socket socket, sip::Edge& sip);
+  void apply(const config::TraceSettings& settings, Socket socket, sip::Transactions& sip);
   /// After a watch has begun.
   void follow_demand();
 
@@ -41,7 +41,7 @@ class Tracing {
   trace::Recorder recorder_;
   net::AfterBatch sorting_;
   Socket socket_;
-  sip::Edge* sip_ = nullptr;
+  sip::Transactions* sip_ = nullptr;
   /// Ours, by the neighbour's.
   std::map<IpAddress, IpAddress> source_addresses_;
 };

@@ -124,6 +124,8 @@ class Switchboard {
   /// Whether a call could be carried now.
   bool is_ready() const;
   std::size_t active_calls() const;
+  /// Whether any of them began then or earlier. It looks at each call.
+  bool has_call_begun_by(TimePoint time) const;
   Counters counters() const;
   /// The oldest calls, at most `limit` of them.
   std::vector<CallSummary> calls(std::size_t limit) const;

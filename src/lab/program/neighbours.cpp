@@ -8,7 +8,7 @@
 #include "sipigw/lab/exchange.hpp"
 #include "sipigw/m3ua/signalling_gateway.hpp"
 #include "sipigw/net/m3ua_transport.hpp"
-#include "sipigw/sip/edge.hpp"
+#include "sipigw/sip/stack.hpp"
 
 namespace sipigw::lab {
 namespace {
@@ -109,12 +109,12 @@ Result<int> run_carrier(const CarrierOptions& options) {
     return *steps.fault;
   }
 
-  const auto started = sip::Edge::start({.listen = {listen}}, process, process.loop().clock());
+  const auto started = sip::Stack::open(process.loop(), {.listen = {listen}}, process);
   if (!started) {
     return started.error();
   }
-  sip::Edge& edge = **started;
-  const auto local = edge.local_address(gateway);
+  sip::Transactions& sip = (*started)->transactions();
+  const auto local = sip.local_address(gateway);
   if (!local) {
     return Error{"--listen and --gateway need the same transport and IP version"};
   }
@@ -123,11 +123,10 @@ Result<int> run_carrier(const CarrierOptions& options) {
                    .variant = options.protocol == "sip" ? nullptr : &variant_named(options.variant),
                    .instance = fmt::format("{:08x}", std::random_device()()),
                    .calls = options.caller.calls},
-                  edge, process.loop().timers(), process.trace());
-  net::Watch events(process.loop(), edge.descriptor());
-  events.on_readable([&] { edge.deliver_events(carrier); });
+                  sip, process.loop().timers(), process.trace());
+  sip.set_user(carrier);
   say("carrier listening on " + local->to_string());
-  return run_caller(process, carrier, options.caller, [&] { edge.flush(); });
+  return run_caller(process, carrier, options.caller);
 }
 
 }  // namespace sipigw::lab

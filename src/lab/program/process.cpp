@@ -120,11 +120,8 @@ Process::Process(Neighbour neighbour) : neighbour_(neighbour) {
   }
 }
 
-void Process::run(const net::EventLoop::Action& before_waiting) {
+void Process::run() {
   while (!is_stopped_) {
-    if (before_waiting) {
-      before_waiting();
-    }
     loop_.run_once(std::chrono::seconds(1));
   }
 }
@@ -150,10 +147,9 @@ void Process::record(Flow flow, std::string_view summary) {
              TraceLine{loop_.clock().wall(), neighbour_, flow, std::string(summary)}.to_string());
 }
 
-int run_caller(Process& process, Caller& caller, const CallerOptions& options,
-               const net::EventLoop::Action& before_waiting) {
+int run_caller(Process& process, Caller& caller, const CallerOptions& options) {
   Operator attendant(process, caller, options);
-  process.run(before_waiting);
+  process.run();
   attendant.print_totals();
   return attendant.all_calls_completed() ? 0 : 1;
 }

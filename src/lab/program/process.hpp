@@ -52,8 +52,8 @@ class Process final : public Log, private Trace {
   Trace* trace() { return trace_file_ ? this : nullptr; }
 
   net::EventLoop& loop() { return loop_; }
-  /// Runs the loop until stop() or a signal, calling `before_waiting` ahead of each round.
-  void run(const net::EventLoop::Action& before_waiting = {});
+  /// Runs the loop until stop() or a signal.
+  void run();
   void stop() { is_stopped_ = true; }
 
  private:
@@ -68,7 +68,6 @@ class Process final : public Log, private Trace {
 
 /// Runs the process, placing the calls that the options and standard input ask for, and prints the
 /// totals. The result is the exit status.
-int run_caller(Process& process, Caller& caller, const CallerOptions& options,
-               const net::EventLoop::Action& before_waiting = {});
+int run_caller(Process& process, Caller& caller, const CallerOptions& options);
 
 }  // namespace sipigw::lab
