@@ -80,6 +80,28 @@ TEST(PeerKeys, when_peers_have_names_then_they_keep_their_place_among_the_addres
   EXPECT_EQ(sip.named_peers.at(1).position, 1U);
 }
 
+TEST(SipKeys, when_two_listeners_need_one_port_then_the_error_names_both) {
+  const auto errors_with = [](const std::string& more) {
+    return errors_of({{R"("udp:127.0.0.1:5060")", R"("udp:127.0.0.1:5060", )" + more}});
+  };
+  const auto says = [](const std::string& errors, const char* words) {
+    return errors.find(words) != std::string::npos;
+  };
+  EXPECT_PRED2(says, errors_with("sctp-udp:127.0.0.1:5060"), "taken by udp:127.0.0.1:5060");
+  EXPECT_PRED2(says, errors_with("tcp:0.0.0.0:5061, tls:127.0.0.1:5061"),
+               "taken by tcp:0.0.0.0:5061");
+  EXPECT_PRED2(says, errors_with("sctp-udp:127.0.0.1:5062, sctp-udp:127.0.0.2:5062"),
+               "taken by sctp-udp:127.0.0.1:5062");
+  EXPECT_PRED2(says, errors_with("sctp-udp:0.0.0.0:5062"), "cannot listen on every address");
+  EXPECT_EQ(errors_with("tcp:127.0.0.1:5060, sctp:127.0.0.1:5060, sctp-udp:127.0.0.1:5062"), "");
+}
+
+TEST(SipKeys, when_udp_mtu_has_no_tcp_listener_then_it_is_refused) {
+  EXPECT_EQ(
+      errors_of({{"sip:\n", "sip:\n  udp_mtu: 1300\n"}}),
+      "gw.yaml:7: udp_mtu: needs a tcp: address in listen, from which to send the larger requests");
+}
+
 TEST(PeerKeys, when_tls_lacks_something_then_the_error_says_what) {
   const Edit listener{R"("udp:127.0.0.1:5060")", R"("udp:127.0.0.1:5060", "tls:127.0.0.1:5061")"};
   EXPECT_EQ(

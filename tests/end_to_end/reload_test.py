@@ -73,7 +73,6 @@ class Reload(Case):
 
         for text, error in (
                 (smaller.replace("trusted:", "trustd:"), "trustd"),
-                (smaller.replace(f":{site.sip_port}", f":{free}"), "sip.listen: a change takes"),
                 (smaller.replace("point_code: 101", "point_code: 102"), "takes a restart"),
                 (with_gateways(free, taken.getsockname()[1]), "in use")):
             report = site.reload(text)

@@ -33,6 +33,16 @@ Error cannot_listen(const TransportAddress& address, std::string_view cause) {
   return {fmt::format("cannot listen for SIP on {}: {}", address.to_string(), cause)};
 }
 
+/// Of "cannot bind to ADDRESS: CAUSE; REMEDY". Another error stays whole.
+std::string_view cause_in(std::string_view error) {
+  const std::size_t colon = error.find(": ");
+  if (!error.starts_with("cannot ") || colon == std::string_view::npos) {
+    return error;
+  }
+  error.remove_prefix(colon + 2);
+  return error.substr(0, error.find(';'));
+}
+
 class LoopSockets final : public Sockets {
  public:
   LoopSockets(net::EventLoop& loop, const Settings& settings, Log& log)
@@ -144,11 +154,7 @@ class LoopSockets final : public Sockets {
     listener.address.endpoint.port = port;
     const auto bound = bind(listener);
     if (!bound) {
-      // net says "cannot bind to ADDRESS: CAUSE".
-      const std::string_view why = bound.error().message;
-      const std::size_t colon = why.starts_with("cannot ") ? why.find(": ") : std::string::npos;
-      return cannot_listen(listener.address,
-                           colon == std::string::npos ? why : why.substr(colon + 2));
+      return cannot_listen(listener.address, cause_in(bound.error().message));
     }
     listener.address.endpoint = *bound;
     return listener.address;
