@@ -21,7 +21,7 @@ std::string request_uri_of(std::string_view value, NameAddress address) {
       std::ranges::count(value, '<') == 1 && address.uri.scheme != Scheme::other) {
     value.remove_prefix(value.find('<') + 1);
     const std::string_view written = value.substr(0, value.find('>'));
-    if (sipmsg::Uri::parse(written)) {
+    if (const auto uri = sipmsg::Uri::parse(written); uri && *uri == address.uri) {
       return std::string(written);
     }
   }
@@ -48,7 +48,7 @@ Result<std::string> target_in(const Message& message) {
 std::string joined(std::span<const std::string_view> routes) {
   std::string list;
   for (const std::string_view route : routes) {
-    list.append(list.empty() ? "" : ", ").append(route);
+    list.append(list.empty() ? "" : ", ").append(sipmsg::without_slips(route));
   }
   return list;
 }
@@ -94,8 +94,8 @@ Message request_in(const Dialog& dialog, Method method, std::uint32_t cseq) {
     }
   }
   request.headers.add("Max-Forwards", "70");
-  request.headers.add("From", dialog.local_party);
-  request.headers.add("To", dialog.remote_party);
+  request.headers.add("From", sipmsg::without_slips(dialog.local_party));
+  request.headers.add("To", sipmsg::without_slips(dialog.remote_party));
   request.headers.add("Call-ID", dialog.call_id);
   request.headers.add("CSeq", sipmsg::CSeq{cseq, request.method_text}.to_string());
   return request;

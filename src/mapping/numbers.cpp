@@ -29,7 +29,10 @@ auto first_identity_in(const sipmsg::Headers& headers, std::string_view name, Nu
   decltype(take(routing::WrittenNumber(), routing::Reading())) found;
   for (const std::string_view value : headers.get_list(name)) {
     const auto address = sipmsg::NameAddress::parse(value);
-    auto written = address ? routing::written_in(address->uri) : std::nullopt;
+    // A wish for privacy is not read from a tel URI's headers, so such a number is not taken.
+    const bool is_usable =
+        address && (address->uri.scheme != sipmsg::Scheme::tel || address->uri.headers.empty());
+    auto written = is_usable ? routing::written_in(address->uri) : std::nullopt;
     auto reading = written ? numbering.read_identity(*written, role) : std::nullopt;
     // Of a sip and a tel URI, one that is written in E.164 form leaves no doubt.
     if (const bool is_e164 = reading && written->text.starts_with('+');

@@ -71,7 +71,7 @@ bool is_well_formed(std::string_view header, std::string_view value) {
   if (is_among(header, {"P-Asserted-Identity", "P-Preferred-Identity", "P-Called-Party-ID",
                         "Remote-Party-ID", "History-Info", "Diversion", "Alert-Info", "Call-Info",
                         "Error-Info", "Reply-To", "Referred-By", "Refer-To", "Path"})) {
-    return each_item([](std::string_view item) { return NameAddress::parse(item).ok(); });
+    return each_item([](std::string_view item) { return NameAddress::parse_strictly(item).ok(); });
   }
   if (is_among(header, {"Reason"})) {
     return each_item([](std::string_view item) { return sipmsg::Reason::parse(item).ok(); });
@@ -104,7 +104,7 @@ bool is_sound_change(std::string_view header, const std::string& before, const s
            old->user_parameters.get("rn") == changed->user_parameters.get("rn");
   }
   const auto old = NameAddress::parse(before);
-  const auto changed = NameAddress::parse(after);
+  const auto changed = NameAddress::parse_strictly(after);
   return old && changed && old->tag() == changed->tag();
 }
 

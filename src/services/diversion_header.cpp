@@ -35,6 +35,22 @@ const ReasonWord& word_row(const Value& value, Column column) {
 
 }  // namespace
 
+bool is_private_diversion(std::string_view value, const sipmsg::NameAddress& address) {
+  const sipmsg::Parameters& parameters = address.parameters;
+  if ((parameters.has("privacy") && !parameters.is("privacy", "off")) ||
+      address.uri.parameters.has("privacy") || is_anonymized(address.uri) ||
+      to_lower(address.uri.headers).find("privacy") != std::string::npos) {
+    return true;
+  }
+  if (!sipmsg::has_slip(value)) {
+    return false;
+  }
+  // The slip may have swallowed the wish, so any mention counts but the one that says "off".
+  const std::string text = to_lower(value);
+  const std::size_t first = text.find("privacy");
+  return parameters.has("privacy") ? first != text.rfind("privacy") : first != std::string::npos;
+}
+
 Result<History> read_diversion_header(const sipmsg::Message& message, const Context& context) {
   History history;
   std::size_t entries = 0;
@@ -52,9 +68,7 @@ Result<History> read_diversion_header(const sipmsg::Message& message, const Cont
         max_history_entries - std::min(history.size(), max_history_entries - 1);
     const std::size_t counter = std::clamp<std::size_t>(
         parse_number<std::uint8_t>(parameters.get("counter").value_or("")).value_or(1), 1, room);
-    const bool is_private = (parameters.has("privacy") && !parameters.is("privacy", "off")) ||
-                            address->uri.parameters.has("privacy") || is_anonymized(address->uri) ||
-                            to_lower(address->uri.headers).find("privacy") != std::string::npos;
+    const bool is_private = is_private_diversion(value, *address);
     const std::string word = to_lower(parameters.get("reason").value_or(""));
     history.push_back({.from = {party_number_in(address->uri, context), is_private},
                        .reason = word_row(word, &ReasonWord::word).reason});

@@ -30,6 +30,8 @@ inline constexpr std::size_t max_history_entries = 64;
 
 Result<History> read_history_info(const sipmsg::Message& message, const Context& context);
 Result<History> read_diversion_header(const sipmsg::Message& message, const Context& context);
+/// Of one value of Diversion, which reads as `address`.
+bool is_private_diversion(std::string_view value, const sipmsg::NameAddress& address);
 
 /// A private party's number is written too, so whoever must not see it has to get none.
 void write_history_info(const History& history, sipmsg::Message& message, const Context& context);

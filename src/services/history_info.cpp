@@ -65,7 +65,9 @@ std::string without_escapes(std::string_view text) {
 /// Wherever it stands in the entry, since a tel URI has no place for it and senders put it
 /// anywhere.
 bool asks_for_privacy(std::string_view entry) {
-  const std::string text = to_lower(without_escapes(entry));
+  std::string text = to_lower(without_escapes(entry));
+  std::erase_if(text, [](char c) { return c == ' ' || c == '\t'; });
+  std::ranges::replace(text, ':', '=');
   for (std::size_t at = text.find("privacy="); at != std::string::npos;
        at = text.find("privacy=", at + 1)) {
     const std::string value = text.substr(at, text.find_first_of("&>", at) - at);
@@ -81,8 +83,11 @@ bool asks_for_privacy(std::string_view entry) {
 std::optional<unsigned> failure_in(const sipmsg::Uri& uri) {
   sipmsg::Headers escaped;
   for (const std::string_view field : split(uri.headers, '&')) {
-    if (const std::size_t equals = field.find('='); equals != std::string_view::npos) {
-      escaped.add(field.substr(0, equals), without_escapes(field.substr(equals + 1)));
+    // Not only at its start, as some put a semicolon or "?" between two headers.
+    constexpr std::string_view label = "reason=";
+    const std::string plain = without_escapes(field);
+    if (const std::size_t at = to_lower(plain).find(label); at != std::string::npos) {
+      escaped.add("Reason", plain.substr(at + label.size()));
     }
   }
   const auto reason = sipmsg::Reason::find(escaped, "SIP");
@@ -217,7 +222,7 @@ void write_history_info(const History& history, sipmsg::Message& message, const 
   std::string index = message.is_request() ? "" : last_index_in(context.setup->received_history);
   if (!index.empty()) {
     for (const std::string& received : context.setup->received_history) {
-      entries += (entries.empty() ? "" : ", ") + received;
+      entries += (entries.empty() ? "" : ", ") + sipmsg::without_slips(received);
     }
   }
   const auto add = [&](const sipmsg::Uri& target, std::string_view relation) {

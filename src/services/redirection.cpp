@@ -13,14 +13,14 @@ void note_redirection(const sipmsg::Message& redirection, Context& context) {
       read_diversion_header(redirection, context)) {
     context.setup->redirecting_diversions.assign(values.begin(), values.end());
   }
-  if (hides_history(redirection)) {  // The INVITE will not have its Privacy.
-    for (std::string& value : context.setup->redirecting_diversions) {
-      if (auto diverter = sipmsg::NameAddress::parse(value)) {
+  const bool hides_all = hides_history(redirection);  // The INVITE will not have its Privacy.
+  for (std::string& value : context.setup->redirecting_diversions) {
+    auto diverter = sipmsg::NameAddress::parse(value);
+    if (diverter && (hides_all || sipmsg::has_slip(value))) {
+      if (hides_all || is_private_diversion(value, *diverter)) {
         diverter->parameters.set("privacy", "full");
-        value = diverter->to_string();
-      } else {
-        value += ";privacy=full";
       }
+      value = diverter->to_string();
     }
   }
 }

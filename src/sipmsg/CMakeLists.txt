@@ -3,12 +3,14 @@ pkg_check_modules(SOFIA_SIP REQUIRED IMPORTED_TARGET GLOBAL sofia-sip-ua)
 
 sipigw_module(sipmsg
   SOURCES
+    address_syntax.cpp
     body.cpp
     codes.cpp
     digest.cpp
     glance.cpp
     headers.cpp
     message.cpp
+    name_address.cpp
     parameters.cpp
     reader.cpp
     replies.cpp

@@ -11,6 +11,8 @@ namespace sipigw::sipmsg {
 namespace {
 
 constexpr std::string_view crlf = "\r\n";
+/// What senders leave after the last boundary in the place of "--".
+constexpr std::string_view padding{"- \t\r\n\0", 6};
 
 bool starts_ignoring_case(std::string_view text, std::string_view prefix) {
   return equals_ignoring_case(text.substr(0, prefix.size()), prefix);
@@ -41,10 +43,23 @@ std::optional<Delimiter> find_delimiter(std::string_view body, std::string_view 
     rest.remove_prefix(closes ? 2 : 0);
     if (trim(take_line(rest)).empty()) {
       const std::size_t line_break = body.substr(0, at).ends_with(crlf) ? 2 : 1;
-      return Delimiter{at - std::min(at, line_break), body.size() - rest.size(), closes};
+      return Delimiter{at - std::min(at, line_break), body.size() - rest.size(),
+                       closes || rest.find_first_not_of(padding) == npos};
     }
   }
   return std::nullopt;
+}
+
+/// For a last part, starting at `from`, whose delimiter is cut short, lacks its line break or is
+/// absent. Nothing if a boundary is followed by more, as another part may be hidden there.
+std::optional<Delimiter> presumed_close(std::string_view body, std::string_view dash_boundary,
+                                        std::size_t from) {
+  const std::size_t at = std::min(body.find(dash_boundary, from), body.size());
+  if (body.find_first_not_of(padding, at + dash_boundary.size()) != npos) {
+    return std::nullopt;
+  }
+  const std::size_t line_break = body.substr(0, at).ends_with(crlf) ? 2 : 0;
+  return Delimiter{at - line_break, body.size(), true};
 }
 
 bool opens_continuation(std::string_view text) {
@@ -155,14 +170,20 @@ class PartReader {
     }
     while (!opening->closes) {
       auto next = find_delimiter(body, dash_boundary, opening->end);
+      if (!next) {
+        next = presumed_close(body, dash_boundary, opening->end);
+      }
       if (!next && slips_ == Slips::passed_over) {
         next = Delimiter{body.size(), body.size(), true};
       }
       if (!next) {
         return error_in("multipart body is not closed by its boundary", boundary);
       }
-      const std::size_t end = std::max(next->start, opening->end);
-      if (auto outcome = read_part(body.substr(opening->end), end - opening->end, depth);
+      if (next->start < opening->end) {  // the same delimiter twice
+        opening = next;
+        continue;
+      }
+      if (auto outcome = read_part(body.substr(opening->end), next->start - opening->end, depth);
           !outcome) {
         return outcome;
       }
@@ -174,7 +195,9 @@ class PartReader {
   /// `text` runs on past the part's `size`, so that the delimiter's line break can end the headers
   /// of a part with no content (RFC 2046 5.1.1).
   Outcome read_part(std::string_view text, std::size_t size, std::size_t depth) {
-    const std::size_t line_break = text.substr(size).starts_with(crlf) ? 2 : 1;
+    const std::string_view after = text.substr(size);
+    const std::size_t bare_line_break = after.starts_with('\n') ? 1 : 0;
+    const std::size_t line_break = after.starts_with(crlf) ? 2 : bare_line_break;
     std::string_view rest = text.substr(0, size + line_break);
     const auto headers = take_part_headers(rest);
     if (!headers && slips_ == Slips::passed_over) {

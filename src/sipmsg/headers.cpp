@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "address_syntax.hpp"
 #include "sipigw/base/text.hpp"
 
 namespace sipigw::sipmsg {
@@ -76,6 +77,25 @@ void append_list_items(std::vector<std::string_view>& items, std::string_view va
   end_item(value.size());
 }
 
+bool holds_addresses(std::string_view name) {
+  constexpr auto names = std::to_array<std::string_view>(
+      {"From", "To", "Contact", "Route", "Record-Route", "P-Asserted-Identity",
+       "P-Preferred-Identity", "P-Called-Party-ID", "Remote-Party-ID", "Diversion", "History-Info",
+       "Referred-By", "Refer-To", "Reply-To"});
+  return std::ranges::any_of(
+      names, [name](std::string_view each) { return same_header_name(name, each); });
+}
+
+void append_addresses(std::vector<std::string_view>& items, std::string_view list) {
+  while (!list.empty()) {
+    const std::size_t end = end_of_first_address(list);
+    if (const std::string_view item = trim(list.substr(0, end)); !item.empty()) {
+      items.push_back(item);
+    }
+    list = trim(list.substr(std::min(end + 1, list.size())));
+  }
+}
+
 }  // namespace
 
 bool same_header_name(std::string_view left, std::string_view right) {
@@ -109,7 +129,12 @@ std::vector<std::string_view> Headers::get_all(std::string_view name) const {
 std::vector<std::string_view> Headers::get_list(std::string_view name) const {
   std::vector<std::string_view> items;
   for (const Header& field : fields_) {
-    if (same_header_name(field.name, name)) {
+    if (!same_header_name(field.name, name)) {
+      continue;
+    }
+    if (holds_addresses(name)) {
+      append_addresses(items, field.value);
+    } else {
       append_list_items(items, field.value);
     }
   }

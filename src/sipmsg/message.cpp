@@ -1,5 +1,6 @@
 #include "sipigw/sipmsg/message.hpp"
 
+#include "address_syntax.hpp"
 #include "syntax.hpp"
 
 namespace sipigw::sipmsg {

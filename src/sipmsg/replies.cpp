@@ -54,7 +54,7 @@ void note_source(Message& request, const Via& via, const Endpoint& source) {
   noted.reserve(field.size() + longest_addition);
   noted += take_until(top, ';');
   while (!top.empty()) {
-    const std::string_view parameter = trim(take_until_unquoted(top, ';'));
+    const std::string_view parameter = take_parameter(top);
     if (!parameter.empty() && !tells_source(parameter)) {
       noted.append(1, ';').append(parameter);
     }

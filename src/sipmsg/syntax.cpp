@@ -15,6 +15,37 @@ bool is_line_end(char c) {
   return c == '\r' || c == '\n' || c == '\0';
 }
 
+std::size_t find_closing_quote(std::string_view text, std::size_t opening) {
+  for (std::size_t at = opening + 1; at < text.size(); at += text[at] == '\\' ? 2U : 1U) {
+    if (text[at] == '"') {
+      return at;
+    }
+  }
+  return npos;
+}
+
+constexpr Alphabet ipv6_alphabet("[]:.");
+
+bool needs_no_quotes(std::string_view name, std::string_view value) {
+  if (token_alphabet.spells(value)) {
+    return true;
+  }
+  if (equals_ignoring_case(name, "tag")) {
+    return tag_from(value) == value && std::ranges::none_of(value, is_line_end);
+  }
+  // Via's "received" has its IPv6 address without brackets.
+  return (value.starts_with('[') || equals_ignoring_case(name, "received")) &&
+         ipv6_alphabet.spells(value);
+}
+
+/// Of `"Busy" here` and of `"Busy`, the word Busy.
+std::string salvaged_value(std::string_view value) {
+  if (std::string_view quoted = value.substr(0, step_over(value, 0)); quoted.size() > 1) {
+    return *take_quoted(quoted);
+  }
+  return std::string(trim(value.substr(1)));
+}
+
 Result<Parameter> parse_parameter(std::string_view text) {
   std::string_view value = text;
   const std::string_view name = trim(take_until(value, '='));
@@ -76,27 +107,23 @@ std::size_t find_unquoted(std::string_view text, char wanted) {
   return npos;
 }
 
-std::string_view take_until_unquoted(std::string_view& text, char separator) {
-  const std::size_t end = find_unquoted(text, separator);
-  const std::string_view taken = text.substr(0, end);
-  text.remove_prefix(end == npos ? text.size() : end + 1);
-  return taken;
+std::size_t step_over(std::string_view text, std::size_t at) {
+  if (text[at] != '"') {
+    return at + (text[at] == '\\' && text.substr(at + 1).starts_with('"') ? 2 : 1);
+  }
+  const std::size_t closing = find_closing_quote(text, at);
+  if (closing == npos) {
+    return at + 1;
+  }
+  // In `a="open;b="shut"`, the second quote opens another value.
+  const std::size_t next = text.find_first_not_of(" \t", closing + 1);
+  const bool opens_another = text[closing - 1] == '=' && next != npos &&
+                             std::string_view(";,<>&").find(text[next]) == npos;
+  return opens_another ? at + 1 : closing + 1;
 }
 
-std::string_view tag_in(std::string_view value) {
-  if (const std::size_t bracket = find_unquoted(value, '<'); bracket != npos) {
-    value.remove_prefix(bracket);
-    take_until(value, '>');
-  }
-  for (std::size_t at = find_unquoted(value, ';'); at != npos;) {
-    value.remove_prefix(at + 1);
-    at = find_unquoted(value, ';');
-    std::string_view parameter = value.substr(0, at);
-    if (equals_ignoring_case(trim(take_until(parameter, '=')), "tag")) {
-      return trim(parameter);
-    }
-  }
-  return {};
+bool is_quoted_string(std::string_view text) {
+  return text.starts_with('"') && find_closing_quote(text, 0) == text.size() - 1;
 }
 
 Result<std::string> take_quoted(std::string_view& text) {
@@ -167,7 +194,7 @@ void append_on_one_line(std::string& out, std::string_view text) {
 Result<Parameters> parse_parameters(std::string_view text) {
   Parameters parameters;
   while (!text.empty()) {
-    const std::string_view item = trim(take_until_unquoted(text, ';'));
+    const std::string_view item = take_parameter(text);
     if (item.empty()) {
       continue;
     }
@@ -180,8 +207,61 @@ Result<Parameters> parse_parameters(std::string_view text) {
   return parameters;
 }
 
+Parameters salvaged_parameters(std::string_view text) {
+  Parameters parameters;
+  while (!text.empty()) {
+    std::string_view value = take_parameter(text);
+    const std::string_view name = trim(take_until(value, '='));
+    value = trim(value);
+    if (equals_ignoring_case(name, "tag")) {
+      if (const std::string_view tag = tag_from(value); !tag.empty()) {
+        parameters.add({std::string(name), std::string(tag)});
+      }
+    } else if (token_alphabet.spells(name)) {
+      const bool quoted = value.starts_with('"');
+      parameters.add(
+          {std::string(name), quoted ? salvaged_value(value) : std::string(value), quoted});
+    }
+  }
+  return parameters;
+}
+
+bool are_well_formed_parameters(std::string_view text) {
+  while (!text.empty()) {
+    text.remove_prefix(text.starts_with(';') ? 1 : 0);
+    const std::string_view item = text.substr(0, find_unquoted(text, ';'));
+    text.remove_prefix(item.size());
+    std::string_view value = item;
+    const std::string_view name = trim(take_until(value, '='));
+    value = trim(value);
+    if (!token_alphabet.spells(name) ||
+        (item.find('=') != npos && !is_quoted_string(value) && !needs_no_quotes(name, value))) {
+      return false;
+    }
+  }
+  return true;
+}
+
+std::string_view take_parameter(std::string_view& text) {
+  std::size_t end = 0;
+  while (end < text.size() && text[end] != ';') {
+    end = step_over(text, end);
+  }
+  const std::string_view taken = text.substr(0, end);
+  text.remove_prefix(std::min(end + 1, text.size()));
+  return trim(taken);
+}
+
+std::string_view tag_from(std::string_view value) {
+  value = trim(value);
+  if (token_alphabet.spells(value) || is_quoted_string(value)) {
+    return value;
+  }
+  value.remove_prefix(value.starts_with('"') ? 1 : 0);
+  return value.substr(0, value.find_first_of(" \t,;\"<>\\"));
+}
+
 void append_parameters(std::string& out, const Parameters& parameters) {
-  static constexpr Alphabet ipv6_reference("[]:.");
   for (const auto& [name, value, quoted] : parameters) {
     out += ';';
     append_escaped(out, name, token_alphabet);
@@ -189,10 +269,7 @@ void append_parameters(std::string& out, const Parameters& parameters) {
       continue;
     }
     out += '=';
-    // Via's "received" has its IPv6 address without brackets.
-    const bool may_be_ipv6 = value.starts_with('[') || equals_ignoring_case(name, "received");
-    if (!quoted &&
-        (token_alphabet.spells(value) || (may_be_ipv6 && ipv6_reference.spells(value)))) {
+    if (!quoted && needs_no_quotes(name, value)) {
       out += value;
     } else {
       append_quoted(out, value);

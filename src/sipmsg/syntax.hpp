@@ -38,6 +38,7 @@ class Alphabet {
 };
 
 inline constexpr Alphabet token_alphabet("-.!%*_+`'~");
+inline constexpr Alphabet scheme_alphabet("+-.");
 /// What a URI may hold without ending the line, the Request-URI or the angle brackets around it.
 inline constexpr Alphabet uri_alphabet("!#$%&'()*+,-./:;=?@[\\]^_`{|}~");
 
@@ -52,11 +53,10 @@ std::string_view take_line(std::string_view& text);
 /// The position of the first `wanted` outside quoted strings, or npos.
 std::size_t find_unquoted(std::string_view text, char wanted);
 
-/// The text before the first `separator` outside quoted strings, which is removed with it.
-std::string_view take_until_unquoted(std::string_view& text, char separator);
-
-/// Finds the tag in a From or To value without building its URI, as every message needs it.
-std::string_view tag_in(std::string_view value);
+/// The position after the character at `at`, or after the quoted string that opens there. A quote
+/// that the sender has not closed is an ordinary character.
+std::size_t step_over(std::string_view text, std::size_t at);
+bool is_quoted_string(std::string_view text);
 /// The content of the quoted string that opens `text`, which is removed from it.
 Result<std::string> take_quoted(std::string_view& text);
 
@@ -72,6 +72,14 @@ void append_on_one_line(std::string& out, std::string_view text);
 
 /// The parameters of a header value: what follows its first semicolon.
 Result<Parameters> parse_parameters(std::string_view text);
+/// Likewise, but a parameter with a bad name is left out, and a badly quoted one is read as meant.
+Parameters salvaged_parameters(std::string_view text);
+/// Whether each has a token for its name, and a token, host or quoted string for any value.
+bool are_well_formed_parameters(std::string_view text);
+/// The text of the first parameter, which is removed from `text` with the semicolon after it.
+std::string_view take_parameter(std::string_view& text);
+/// What follows "tag=", without stray text. A tag is opaque, so it keeps any quotes.
+std::string_view tag_from(std::string_view value);
 void append_parameters(std::string& out, const Parameters& parameters);
 
 /// A header value with a space for each of its folds (RFC 3261 7.3.1).

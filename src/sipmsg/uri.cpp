@@ -15,7 +15,6 @@ constexpr Alphabet password_alphabet("-_.!~*'()&=+$,");
 constexpr Alphabet parameter_alphabet("-_.!~*'()[]/:&+$");
 constexpr Alphabet user_parameter_alphabet("-_.!~*'()/&+$,");
 constexpr Alphabet host_alphabet("-._[]:");
-constexpr Alphabet scheme_alphabet("+-.");
 
 /// In the order of Scheme.
 constexpr auto scheme_names = std::to_array<std::string_view>({"sip", "sips", "tel"});
@@ -77,6 +76,12 @@ void append_uri_parameters(std::string& out, const Parameters& parameters, const
   }
 }
 
+void append_uri_headers(std::string& out, std::string_view headers) {
+  if (!headers.empty()) {
+    append_escaped(out += '?', headers, uri_alphabet);
+  }
+}
+
 void read_user(Uri& uri, std::string_view text) {
   uri.user = unescape(take_until(text, ';'));
   uri.user_parameters = parse_uri_parameters(text);
@@ -133,6 +138,7 @@ std::string Uri::to_string() const {
     append_escaped(out, user, user_alphabet);
     append_uri_parameters(out, user_parameters, user_parameter_alphabet);
     if (scheme == Scheme::tel) {
+      append_uri_headers(out, headers);
       return out;
     }
     if (!password.empty()) {
@@ -146,56 +152,7 @@ std::string Uri::to_string() const {
     out.append(1, ':').append(std::to_string(*port));
   }
   append_uri_parameters(out, parameters, parameter_alphabet);
-  if (!headers.empty()) {
-    out += '?';
-    append_escaped(out, headers, uri_alphabet);
-  }
-  return out;
-}
-
-Result<NameAddress> NameAddress::parse(std::string_view text) {
-  NameAddress address;
-  std::string_view rest = trim(text);
-  std::string_view uri_text;
-  if (const std::size_t bracket = find_unquoted(rest, '<'); bracket != npos) {
-    std::string_view name = trim(rest.substr(0, bracket));
-    rest.remove_prefix(bracket + 1);
-    if (rest.find('>') == npos) {
-      return error_in("no closing angle bracket", text);
-    }
-    uri_text = take_until(rest, '>');
-    if (!trim(take_until(rest, ';')).empty()) {
-      return error_in("text after the closing angle bracket", text);
-    }
-    if (!name.starts_with('"')) {
-      address.display_name = name;
-    } else if (auto content = take_quoted(name); content && name.empty()) {
-      address.display_name = *std::move(content);
-    } else {
-      return error_in("badly quoted display name", text);
-    }
-  } else {
-    uri_text = take_until(rest, ';');  // RFC 3261 20.10: the parameters are then the header's
-  }
-
-  auto uri = Uri::parse(trim(uri_text));
-  auto parameters = parse_parameters(rest);
-  if (!uri || !parameters) {
-    return uri ? parameters.error() : uri.error();
-  }
-  address.uri = *std::move(uri);
-  address.parameters = *std::move(parameters);
-  return address;
-}
-
-std::string NameAddress::to_string() const {
-  std::string out;
-  if (!display_name.empty()) {
-    append_quoted(out, display_name);
-    out += ' ';
-  }
-  out.append(1, '<').append(uri.to_string()) += '>';
-  append_parameters(out, parameters);
+  append_uri_headers(out, headers);
   return out;
 }
 

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "sipigw/base/text.hpp"
+#include "sipigw/sipmsg/uri.hpp"
 #include "syntax.hpp"
 
 namespace sipigw::sipmsg {
@@ -52,11 +53,7 @@ Result<TokenValue> TokenValue::parse(std::string_view text) {
   if (!token_alphabet.spells(type) || (is_media_type && !token_alphabet.spells(subtype))) {
     return error_in("not a token or media type", text);
   }
-  auto parameters = parse_parameters(rest);
-  if (!parameters) {
-    return parameters.error();
-  }
-  TokenValue value{std::string(type), *std::move(parameters)};
+  TokenValue value{std::string(type), salvaged_parameters(rest)};
   if (is_media_type) {
     value.token.append(1, '/').append(subtype);
   }
@@ -97,12 +94,11 @@ Result<Via> Via::parse(std::string_view value) {
   rest = trim(rest);
   const auto* const gap = std::ranges::find_if(rest, [](char c) { return c == ' ' || c == '\t'; });
   Via via{.transport = std::string(rest.begin(), gap)};
-  auto parsed = parse_parameters(parameters);
-  if (!is_sip || !token_alphabet.spells(via.transport) || !parsed ||
+  if (!is_sip || !token_alphabet.spells(via.transport) ||
       !read_host_and_port(trim({gap, rest.end()}), via.host, via.port)) {
     return error_in("bad Via", value);
   }
-  via.parameters = *std::move(parsed);
+  via.parameters = salvaged_parameters(parameters);
   return via;
 }
 
@@ -113,7 +109,9 @@ std::string Via::to_string() const {
   return text;
 }
 
-Result<Reason> Reason::parse(std::string_view value) {
+namespace {
+
+Result<Reason> salvaged_reason(std::string_view value) {
   auto parsed = TokenValue::parse(value);
   if (!parsed) {
     return parsed.error();
@@ -131,9 +129,17 @@ Result<Reason> Reason::parse(std::string_view value) {
   return reason;
 }
 
+}  // namespace
+
+Result<Reason> Reason::parse(std::string_view value) {
+  const auto parameters = parse_parameters(value.substr(std::min(value.find(';'), value.size())));
+  return parameters ? salvaged_reason(value) : parameters.error();
+}
+
 std::optional<Reason> Reason::find(const Headers& headers, std::string_view protocol) {
   for (const std::string_view value : headers.get_list("Reason")) {
-    if (auto reason = parse(value); reason && equals_ignoring_case(reason->protocol, protocol)) {
+    if (auto reason = salvaged_reason(value);
+        reason && equals_ignoring_case(reason->protocol, protocol)) {
       return *std::move(reason);
     }
   }
@@ -159,11 +165,18 @@ namespace {
 bool hides_its_number(std::string_view remote_party) {
   std::string text = to_lower(remote_party);
   std::erase_if(text, [](char c) { return c == ' ' || c == '\t' || c == '"'; });
-  const std::size_t start = std::min(text.find(";privacy="), text.size());
-  const std::string_view wish =
-      std::string_view(text).substr(start, text.find(';', start + 1) - start);
-  return (wish.find("full") != npos || wish.find("uri") != npos) &&
-         text.find(";party=redirect") == npos;
+  if (const auto party = NameAddress::parse(remote_party);
+      party && to_lower(party->parameters.get("party").value_or("")).starts_with("redirect")) {
+    return false;
+  }
+  for (std::string_view rest = text; !rest.empty();) {
+    const std::string_view parameter = take_until(rest, ';');
+    const std::size_t wish = parameter.find("privacy=");
+    if (parameter.find("full", wish) != npos || parameter.find("uri", wish) != npos) {
+      return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <fstream>
 #include <sstream>
 #include <stdexcept>
@@ -20,6 +21,7 @@
 #include "sipigw/sipmsg/body.hpp"
 #include "sipigw/sipmsg/digest.hpp"
 #include "sipigw/sipmsg/glance.hpp"
+#include "sipigw/sipmsg/replies.hpp"
 #include "sipigw/sipmsg/uri.hpp"
 #include "store/blocked_format.hpp"
 #include "target.hpp"
@@ -103,32 +105,88 @@ void read_h248(std::string_view input) {
   }
 }
 
-void read_sip(std::string_view input) {
-  std::ignore = sip::size_of_next(input);
-  const auto glance = sipmsg::Glance::at(input);
-  if (glance) {
-    std::ignore = glance->excerpt();
-    require(sipmsg::parse(glance->reply(sipmsg::Status::forbidden, "tag", {}).text).ok(),
-            "a refusal is well formed");
-  }
-  const auto message = sipmsg::parse(input);
-  if (!message) {
+bool has_nul(std::string_view text) {
+  return text.find('\0') != std::string_view::npos;
+}
+
+void read_address(std::string_view value) {
+  const auto address = sipmsg::NameAddress::parse(value);
+  require(address || !sipmsg::NameAddress::parse_strictly(value), "leniency refuses no more");
+  if (!address) {
     return;
   }
-  require(
-      !glance || (glance->call_id() == message->call_id() && glance->to_tag() == message->to_tag()),
-      "a glance finds the same call as the parser");
-  std::ignore = sipmsg::body_parts(*message);
-  std::ignore = sipmsg::Challenge::in(*message);
-  std::ignore = sipmsg::Uri::parse(message->request_uri);
-  for (const auto& [name, value] : message->headers) {
+  const sipmsg::Message holder{.headers = {{"To", std::string(value)}}};
+  require(holder.to_tag() == address->tag(), "both readers find the same tag");
+  if (!has_nul(value) && value.find('\r') == std::string_view::npos) {
+    const auto mended = sipmsg::NameAddress::parse_strictly(sipmsg::without_slips(value));
+    require(mended && mended->tag() == address->tag() && mended->uri.user == address->uri.user &&
+                mended->uri.host == address->uri.host,
+            "a mended address is well formed, and has the same party and tag");
+  }
+}
+
+void read_values(const sipmsg::Message& message) {
+  std::ignore = std::tuple(sipmsg::body_parts(message), sipmsg::salvaged_parts(message),
+                           sipmsg::Challenge::in(message), sipmsg::Privacy::of(message.headers),
+                           sipmsg::Uri::parse(message.request_uri));
+  for (const auto& [name, value] : message.headers) {
+    read_address(value);
+    const sipmsg::Headers as_addresses{{"Contact", value}};
+    std::ranges::for_each(as_addresses.get_list("Contact"), read_address);
     for (const std::string_view item : sipmsg::split_list(value)) {
-      std::ignore = std::tuple(sipmsg::NameAddress::parse(item), sipmsg::Via::parse(item),
-                               sipmsg::CSeq::parse(item), sipmsg::Reason::parse(item),
-                               sipmsg::TokenValue::parse(item));
+      std::ignore = std::tuple(sipmsg::Via::parse(item), sipmsg::CSeq::parse(item),
+                               sipmsg::Reason::parse(item), sipmsg::TokenValue::parse(item));
     }
   }
-  sipmsg::to_string(*message);
+}
+
+void answer(sipmsg::Message request) {
+  const auto via = sipmsg::top_via(request);
+  if (!via) {
+    return;
+  }
+  const Endpoint source = *Endpoint::parse("127.0.0.1:5070");
+  sipmsg::note_source(request, *via, source);
+  const auto noted = sipmsg::top_via(request);
+  require(noted && noted->host == via->host && noted->branch() == via->branch(),
+          "noting the source keeps the transaction");
+  require(!noted->parameters.has("maddr") &&
+              noted->parameters.get("received").value_or("127.0.0.1") == "127.0.0.1",
+          "a Via names no other target than the source");
+  const std::string text =
+      sipmsg::reply_text(sipmsg::Message::response(sipmsg::Status::bad_request),
+                         sipmsg::repeated_lines(request), "ours");
+  const auto reply = sipmsg::parse(text);
+  require(!has_nul(text), "a reply has no NUL");
+  require(text.size() > sipmsg::max_message_size ||
+              (reply && reply->body.empty() && reply->headers.size() <= request.headers.size() &&
+               reply->headers.get_all("Via").size() == request.headers.get_all("Via").size()),
+          "a reply is well formed, and has every Via and no header of the sender's making");
+}
+
+void read_sip(std::string_view input) {
+  using Fault = sipmsg::Reading::Fault;
+  std::ignore = sip::size_of_next(input);
+  const auto [message, fault, cause] = sipmsg::read(input);
+  require(cause.empty() == (fault == Fault::none), "a fault has its cause");
+  require(sipmsg::parse(input).ok() == (fault == Fault::none), "parse() refuses every fault");
+  require(std::ranges::all_of(cause, [](char c) { return c >= ' ' && c <= '~'; }),
+          "a cause is fit for the log");
+  require(message.headers.size() <= sipmsg::max_header_count, "the headers are limited");
+  if (fault == Fault::not_sip) {
+    return require(message == sipmsg::Message{}, "nothing is read of what is not SIP");
+  }
+  require(message.is_request() != message.method_text.empty(), "it has a method or a status");
+  const std::string text = sipmsg::to_string(message);
+  require(!has_nul(std::string_view(text).substr(0, text.size() - message.body.size())),
+          "the head has no NUL");
+  if (fault == Fault::none && text.size() <= sipmsg::max_message_size) {
+    const auto again = sipmsg::parse(text);
+    require(again && again->body == message.body && (has_nul(input) || *again == message),
+            "what is written is read as the same");
+  }
+  read_values(message);
+  answer(message);
 }
 
 void read_sdp(std::string_view input) {
@@ -214,6 +272,10 @@ std::vector<std::string> sip_seeds() {
       std::string(description) + "\n--b\nContent-Type: application/";
   const std::string end = wire_of("\n--b--\n");
   return {wire_of(invite + "Content-Type: application/sdp\n\n" + std::string(description)),
+          wire_of("BYE sip:a@b SIP/2.0\nv: SIP/2.0/UDP a;maddr=b;x=\"y,z\", SIP/2.0/TCP [::1]:1\n"
+                  "f: Doe, \"J <sip:a@b> x;y=\"z;tag=1\nt: sip:c@d\n ;tag=\"2\"\n"
+                  "History-Info: <tel:+1?Reason=SIP;text=\"a>, b\"&Privacy=history>;index=1\n"
+                  "c: multipart/mixed;boundary=b\nl: 13\n\n--b\n\nx\n--b"),
           wire_of(parts + "ISUP;version=itu-t92+\n\n") +
               octets_of("010020010a0002000703100355550070") + end,
           wire_of(parts + "vnd.etsi.pstn+xml\n\n" + std::string(pstn_document)) + end,

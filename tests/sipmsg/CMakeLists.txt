@@ -8,5 +8,6 @@ sipigw_tests(sipmsg
     property_test.cpp
     reader_test.cpp
     replies_test.cpp
+    slips_test.cpp
     values_test.cpp
   LIBRARIES rapidcheck)

@@ -108,6 +108,14 @@ TEST(Body, when_part_has_a_length_then_it_settles_only_the_line_breaks_at_the_en
   EXPECT_EQ(contents_of("--b\r\nContent-Length: 999\r\n\r\nxy\r\n--b--"), Texts{"xy"});
 }
 
+TEST(Body, when_the_last_delimiter_is_misspelt_or_absent_then_the_parts_are_read_as_meant) {
+  for (const std::string& end :
+       {"\r\n--b"s, "\r\n--b\r\n"s, "\r\n--b \r\n\r\n"s, "\r\n--b-\r\n"s, "\r\n--b---"s,
+        "\r\n--b--\0"s, "\r\n--b\r\n--"s, "\r\n--b\r\n--b--\r\n"s, "--b--\r\n"s, "\r\n"s, ""s}) {
+    EXPECT_EQ(contents_of("--b\r\n\r\nx\r\n--b\r\n\r\ny\0"s + end), (Texts{"x", "y\0"s})) << end;
+  }
+}
+
 TEST(Body, when_multiparts_are_nested_then_leaves_come_in_order_up_to_the_limit) {
   const auto nest = [](const std::string& inner, const std::string& from, const std::string& into) {
     return "--" + into + "\r\nContent-Type: multipart/related;boundary=" + from + "\r\n\r\n" +
@@ -127,7 +135,7 @@ TEST(Body, when_malformed_then_error_names_the_cause) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"text", "no part opens"},
       {"--b--\r\n", "no part opens"},
-      {"--b\r\n\r\nx", "not closed"},
+      {"--b\r\n\r\nx--b\r\n\r\ny", "not closed"},
       {"--b\r\nContent-Type: a/b\r\n--b--", "no empty line"},
       {"--b\r\nCon\0tent-Type: a/b\r\n\r\nx\r\n--b--"s, "not a header field"},
       {"--b\r\nContent-Type: a/\r\n\r\nx\r\n--b--", "Content-Type"},

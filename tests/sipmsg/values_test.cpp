@@ -63,10 +63,11 @@ TEST(NameAddress, when_display_name_is_quoted_then_escapes_are_undone) {
   EXPECT_EQ(NameAddress::parse("Bob Smith <tel:+1>")->display_name, "Bob Smith");
 }
 
-TEST(NameAddress, when_malformed_then_it_is_refused) {
-  for (const char* text : {"", "*", "<sip:a@b", "\"open <sip:a@b>", "\"a\" b <sip:a@b>",
-                           "<sip:a@b> c", "<sip:a@b>;x=\"open", "<sip:a@b>;=1"}) {
-    EXPECT_FALSE(NameAddress::parse(text)) << text;
+TEST(NameAddress, when_malformed_then_the_strict_parser_refuses_it) {
+  for (const char* text :
+       {"", "*", "a sip:a@b", "<sip:a@b", "\"open <sip:a@b>", "\"a\" b <sip:a@b>", "<sip:a@b> c",
+        "<sip:a@b>;x=\"open", "<sip:a@b>;=1"}) {
+    EXPECT_FALSE(NameAddress::parse_strictly(text)) << text;
   }
 }
 

@@ -31,10 +31,11 @@ struct BodyPart {
 };
 
 /// No part for an empty body, one for a plain body, and the leaves in order for a multipart one
-/// (RFC 2046 5.1, RFC 3204). A part without Content-Type is text/plain.
+/// (RFC 2046 5.1, RFC 3204). A part without Content-Type is text/plain. The last delimiter may
+/// be misspelt or absent.
 Result<std::vector<BodyPart>> body_parts(const Message& message);
 /// What can be saved of a multipart body that body_parts() refuses. A part with broken headers has
-/// its type, if it names one, but no content; a last part without its delimiter runs to the end.
+/// its type, if it names one, but no content; a last part whose end is in doubt runs to the end.
 std::vector<BodyPart> salvaged_parts(const Message& message);
 
 /// Replaces the body and its headers: one part is written plainly, several as multipart/mixed.

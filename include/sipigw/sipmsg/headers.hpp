@@ -26,7 +26,8 @@ class Headers {
   std::optional<std::string_view> get(std::string_view name) const;
   /// The whole value of each field of that name.
   std::vector<std::string_view> get_all(std::string_view name) const;
-  /// The items of a comma-separated list, over all fields of that name.
+  /// The items of a comma-separated list, over all fields of that name. In a header of addresses,
+  /// a comma in an unquoted display name ends no item.
   std::vector<std::string_view> get_list(std::string_view name) const;
   bool has(std::string_view name) const { return get(name).has_value(); }
   /// Whether the list holds the token, in any case: `lists("Supported", "100rel")`.

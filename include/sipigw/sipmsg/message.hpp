@@ -73,8 +73,8 @@ struct Reading {
 
 Reading read(std::string_view text);
 
-/// The wire form, with Content-Length. No field can break out of its line: a CR or LF in a value
-/// becomes a space, and what a name, method or Request-URI may not hold is %-escaped.
+/// The wire form, with Content-Length. No field can break out of its line: a CR, LF or NUL in a
+/// value becomes a space, and what a name, method or Request-URI may not hold is %-escaped.
 std::string to_string(const Message& message);
 
 }  // namespace sipigw::sipmsg

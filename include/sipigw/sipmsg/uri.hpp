@@ -43,7 +43,11 @@ struct NameAddress {
   Uri uri;
   Parameters parameters;
 
+  /// Reads past slips: a display name that is badly quoted or not at all, stray text, a bad
+  /// parameter, an unescaped Reason in the URI. It fails if the URI is bad or in doubt.
   static Result<NameAddress> parse(std::string_view text);
+  /// For what an operator has written, where a slip is an error.
+  static Result<NameAddress> parse_strictly(std::string_view text);
   /// Always with angle brackets.
   std::string to_string() const;
 
@@ -51,5 +55,10 @@ struct NameAddress {
 
   bool operator==(const NameAddress&) const = default;
 };
+
+/// Whether a value of From or its like breaks the rules of quoting, brackets or parameters.
+bool has_slip(std::string_view address);
+/// A peer's value, fit to be sent on: as it came, or written anew if it has a slip.
+std::string without_slips(std::string_view address);
 
 }  // namespace sipigw::sipmsg

@@ -62,7 +62,7 @@ struct Reason {
   Parameters parameters;
 
   static Result<Reason> parse(std::string_view value);
-  /// The first well-formed value for that protocol.
+  /// The first value with a readable cause, or none, for that protocol.
   static std::optional<Reason> find(const Headers& headers, std::string_view protocol);
   std::string to_string() const;
 
