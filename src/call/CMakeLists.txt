@@ -21,6 +21,7 @@ sipigw_module(call USES bicc dialog mapping media routing services trunk SOURCES
   circuit_side.cpp
   continuity_checks.cpp
   core.cpp
+  dialog_hops.cpp
   duration_limit.cpp
   early_dialogs.cpp
   gateway_blocking.cpp
@@ -41,6 +42,7 @@ sipigw_module(call USES bicc dialog mapping media routing services trunk SOURCES
   media_changes.cpp
   media_choice.cpp
   mid_call.cpp
+  named_peer.cpp
   outgoing_call.cpp
   outgoing_progress.cpp
   overlap_receiving.cpp

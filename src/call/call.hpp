@@ -133,7 +133,10 @@ struct SipLeg {
   SipState state = SipState::none;
   /// Of the last INVITE that was to set the call up.
   sipmsg::Status final_status = sipmsg::Status::none;
+  /// Where our INVITE has gone, or where the caller's has come from.
   sipmsg::TransportAddress peer;
+  /// Where a caller takes requests, which may be another port than `peer`'s.
+  std::optional<sipmsg::TransportAddress> listening;
   sipmsg::TransportAddress local;
   dialog::Dialog dialog;
   dialog::MediaSession session;

@@ -2,6 +2,7 @@
 
 #include "admission.hpp"
 #include "call_table.hpp"
+#include "dialog_hops.hpp"
 #include "interconnects.hpp"
 #include "keeping/keeper.hpp"
 #include "peer_probes.hpp"
@@ -73,6 +74,7 @@ struct Core {
   CallTable calls;
   Peers peers;
   PeerProbes probes;
+  DialogHops hops{peers, sip};
   bool shutting_down = false;
 
   Counters counters;

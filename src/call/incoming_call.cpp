@@ -39,6 +39,7 @@ void IncomingCall::on_invite(const Message& invite) {
         {Status::bad_request, Cause::invalid_message, dialog.error().message});
   }
   call_.sip.dialog = std::move(*dialog);
+  call_.sip.listening = core_.hops.where_caller_listens(call_.sip, &invite);
   call_.sip.without_isup = sip_.policy().encapsulates() &&
                            sip_.policy().rules.mirrors_encapsulation &&
                            !mapping::has_isup_body(invite);

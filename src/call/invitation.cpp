@@ -38,6 +38,7 @@ bool Invitation::turn_to_next_peer() {
 bool Invitation::send_to_next_peer() {
   Setup& setup = *call_.setup;
   SipLeg& leg = call_.sip;
+  core_.hops.remember(call_, core_.timers.now(), core_.sip_t1);
   std::optional<sipmsg::TransportAddress> local;
   while (!local) {
     if (!turn_to_next_peer()) {
@@ -125,11 +126,12 @@ bool Invitation::follow(const Message& redirection) {
     if (CallRouting(core_, call_).bar_on(target)) {
       continue;
     }
-    const auto hop = sipmsg::TransportAddress::of(target);
-    if (const auto local = hop ? core_.sip.local_address(*hop) : std::nullopt;
-        local && core_.peers.has(*call_.sip.interconnect, *hop) && !core_.probes.is_down(*hop)) {
-      call_.sip.peer = *hop;
-      call_.sip.local = sip_.interconnect().as_advertised(*local);
+    for (const auto& hop : core_.hops.peers_at(core_.hops.peer_of(call_), target)) {
+      if (const auto local = core_.sip.local_address(hop); local && !core_.probes.is_down(hop)) {
+        call_.sip.peer = hop;
+        call_.sip.local = sip_.interconnect().as_advertised(*local);
+        break;
+      }
     }
     target.headers.clear();
     call_.setup->redirected_to = target.to_string();

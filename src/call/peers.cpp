@@ -23,35 +23,20 @@ std::vector<Peers::Entry> entries_of(const SipInterconnect& interconnect) {
   return entries;
 }
 
-/// RFC 2782: by priority, and within one, each is drawn with a chance in proportion to its weight.
-void shuffle_by_weight(std::vector<FoundPeer>& peers,
-                       const std::function<std::uint64_t()>& random) {
-  for (auto next = peers.begin(); next != peers.end(); ++next) {
-    std::uint64_t total = 0;
-    for (auto each = next; each != peers.end() && each->priority == next->priority; ++each) {
-      total += each->weight;
-    }
-    if (total == 0) {
-      continue;
-    }
-    auto drawn = next;
-    for (std::uint64_t lot = random() % total; lot >= drawn->weight; ++drawn) {
-      lot -= drawn->weight;
-    }
-    std::iter_swap(next, drawn);
-  }
-}
-
 bool holds(const std::vector<FoundPeer>& peers, const Endpoint& endpoint) {
   return std::ranges::find(peers, endpoint, &FoundPeer::endpoint) != peers.end();
 }
 
-}  // namespace
-
-std::string NamedPeer::to_string() const {
-  return fmt::format("{}:{}{}", sipmsg::to_string(transport), host,
-                     port ? fmt::format(":{}", *port) : "");
+std::string whereabouts_of(const Peers::Entry& entry) {
+  std::string text;
+  for (const FoundPeer& peer : entry.addresses) {
+    text.append(text.empty() ? "" : ", ").append(peer.endpoint.to_string());
+  }
+  return entry.named->choices.empty() ? text
+                                      : fmt::format("{} over {}", text, to_string(entry.transport));
 }
+
+}  // namespace
 
 Peers::Prepared::Prepared(std::span<const SipInterconnect> interconnects) : sources(interconnects) {
   entries.reserve(interconnects.size());
@@ -108,7 +93,9 @@ void Peers::take_interconnects(Prepared& prepared) {
 
 void Peers::keep_answers(InterconnectId id, const std::vector<Entry>& before) {
   const auto key_of = [](const NamedPeer& peer) {
-    return std::tuple(std::string_view(peer.host), peer.transport, peer.port);
+    return std::tuple(std::string_view(peer.host),
+                      peer.choices.empty() ? std::optional(peer.transport) : std::nullopt,
+                      peer.port);
   };
   std::map<decltype(key_of({})), const Entry*> known;
   for (const Entry& entry : before) {
@@ -121,8 +108,11 @@ void Peers::keep_answers(InterconnectId id, const std::vector<Entry>& before) {
     if (old == known.end()) {
       continue;
     }
-    entry.addresses = old->second->addresses;
-    entry.problem = old->second->problem;
+    if (entry.named->may_use(old->second->transport)) {
+      entry.transport = old->second->transport;
+      entry.addresses = old->second->addresses;
+      entry.problem = old->second->problem;
+    }
     entry.former = old->second->former;
     for (const FoundPeer& peer : entry.addresses) {
       index(id, entry, peer.endpoint);
@@ -159,8 +149,12 @@ void Peers::forget_oldest_sources() {
 }
 
 const std::vector<Peers::Entry>& Peers::entries_for(InterconnectId id) const {
-  const auto found = entries_.find(id);
-  return found != entries_.end() ? found->second : removed_.at(id);
+  static const std::vector<Entry> none;
+  if (const auto found = entries_.find(id); found != entries_.end()) {
+    return found->second;
+  }
+  const auto removed = removed_.find(id);
+  return removed != removed_.end() ? removed->second : none;
 }
 
 void Peers::index(InterconnectId id, const Entry& entry, const Endpoint& address) {
@@ -204,16 +198,17 @@ Result<std::vector<FoundPeer>> Peers::usable_of(const std::vector<FoundPeer>& fo
   std::set<Endpoint> seen;
   Error lack{"it has no address"};
   for (const FoundPeer& peer : found) {
+    const sipmsg::Transport transport = peer.transport.value_or(entry.named->transport);
     const auto [first, end] = owners_.equal_range(peer.endpoint);
     const bool is_taken = std::any_of(first, end, [&](const auto& each) {
       const Owner& owner = each.second;
       return owner.entry != &entry &&
-             (owner.entry->transport == entry.transport || owner.interconnect != id);
+             (owner.entry->transport == transport || owner.interconnect != id);
     });
     if (is_taken) {
       lack = {fmt::format("{} is another peer's address", peer.endpoint.to_string())};
     } else if (peer.endpoint.address.is_unspecified() || peer.endpoint.port == 0 ||
-               !sip_.local_address({entry.transport, peer.endpoint})) {
+               !sip_.local_address({transport, peer.endpoint})) {
       lack = {fmt::format("no listener can reach {}", peer.endpoint.to_string())};
     } else if (seen.insert(peer.endpoint).second) {
       usable.push_back(peer);
@@ -241,25 +236,26 @@ std::vector<sipmsg::TransportAddress> Peers::set_found(
   }
   const std::vector<FoundPeer> before =
       std::exchange(entry.addresses, usable ? std::move(*usable) : std::vector<FoundPeer>{});
+  const sipmsg::Transport transport =
+      entry.addresses.empty() ? entry.transport
+                              : entry.addresses.front().transport.value_or(named.transport);
+  const bool is_other_transport = transport != entry.transport;
   std::vector<sipmsg::TransportAddress> changed;
   for (const FoundPeer& peer : before) {
-    if (!holds(entry.addresses, peer.endpoint)) {
+    if (is_other_transport || !holds(entry.addresses, peer.endpoint)) {
       retire(id, entry, peer.endpoint);
       changed.push_back({entry.transport, peer.endpoint});
     }
   }
+  entry.transport = transport;
   for (const FoundPeer& peer : entry.addresses) {
-    if (!holds(before, peer.endpoint)) {
+    if (is_other_transport || !holds(before, peer.endpoint)) {
       index(id, entry, peer.endpoint);
       changed.push_back({entry.transport, peer.endpoint});
     }
   }
   if (!changed.empty() && !entry.addresses.empty()) {
-    std::string text;
-    for (const FoundPeer& peer : entry.addresses) {
-      text += (text.empty() ? "" : ", ") + peer.endpoint.to_string();
-    }
-    log_.info("{}: SIP peer {} is at {}", settings.name, named.to_string(), text);
+    log_.info("{}: SIP peer {} is at {}", settings.name, named.to_string(), whereabouts_of(entry));
   }
   return changed;
 }
@@ -296,6 +292,34 @@ std::optional<IpAddress> Peers::first_address(InterconnectId id) const {
 bool Peers::has(InterconnectId id, const sipmsg::TransportAddress& address) const {
   const Owner* const owner = owner_of(address);
   return owner != nullptr && owner->interconnect == id;
+}
+
+std::vector<sipmsg::TransportAddress> Peers::at(InterconnectId id, const IpAddress& address) const {
+  std::vector<sipmsg::TransportAddress> found;
+  for (const Entry& entry : entries_for(id)) {
+    for (const FoundPeer& peer : entry.addresses) {
+      if (peer.endpoint.address == address) {
+        found.push_back({entry.transport, peer.endpoint});
+      }
+    }
+  }
+  return found;
+}
+
+std::vector<sipmsg::TransportAddress> Peers::named(InterconnectId id, std::string_view host) const {
+  std::vector<sipmsg::TransportAddress> found;
+  for (const Entry& entry : entries_for(id)) {
+    if (entry.named && entry.named->host == host) {
+      for (const FoundPeer& peer : entry.addresses) {
+        found.push_back({entry.transport, peer.endpoint});
+      }
+    }
+  }
+  return found;
+}
+
+bool Peers::uses(InterconnectId id, sipmsg::Transport transport) const {
+  return std::ranges::count(entries_for(id), transport, &Entry::transport) != 0;
 }
 
 std::string Peers::host_of(const sipmsg::TransportAddress& address) const {

@@ -19,6 +19,7 @@ class Peers {
 
   /// One item of an interconnect's `peers`.
   struct Entry {
+    /// For `sip:NAME`, the one that DNS has chosen last.
     sipmsg::Transport transport = sipmsg::Transport::udp;
     /// Nothing for a numeric one.
     std::optional<NamedPeer> named;
@@ -70,6 +71,12 @@ class Peers {
       InterconnectId id, const std::function<std::uint64_t()>& random) const;
   std::optional<IpAddress> first_address(InterconnectId id) const;
   bool has(InterconnectId id, const sipmsg::TransportAddress& address) const;
+  /// Its peers at one address, and those that one of its names has.
+  std::vector<sipmsg::TransportAddress> at(InterconnectId id, const IpAddress& address) const;
+  std::vector<sipmsg::TransportAddress> named(InterconnectId id, std::string_view host) const;
+  bool uses(InterconnectId id, sipmsg::Transport transport) const;
+  /// False once it is forgotten.
+  bool knows(InterconnectId id) const { return entries_.contains(id) || removed_.contains(id); }
   /// The name that it was found by; empty for a numeric peer.
   std::string host_of(const sipmsg::TransportAddress& address) const;
 

@@ -184,8 +184,7 @@ void SipEvents::on_response(sipmsg::ClientTransactionId id, sipmsg::Owner owner,
     OutgoingCall(core_, *call).on_response(response, origin);
   } else if (is_for_invite && is_success(response.status) &&
              (call == nullptr || call->sip.sent_change.id != id)) {
-    end_unwanted_dialog(core_, response,
-                        call != nullptr ? std::optional(call->sip.peer) : std::nullopt);
+    end_unwanted_dialog(core_, CallId(owner), response);
   } else if (call != nullptr && is_final(response.status)) {
     on_response_in_dialog(*call, id, response);
   } else if (call != nullptr && is_for_invite && call->sip.sent_change.id == id) {

@@ -34,16 +34,15 @@ void SipSender::respond(sipmsg::ServerTransactionId id, Message response) const 
   core_.sip.respond(id, std::move(response));
 }
 
-sipmsg::ClientTransactionId SipSender::send_request(Message request,
-                                                    const sipmsg::TransportAddress& next_hop,
+sipmsg::ClientTransactionId SipSender::send_request(Message request, const sipmsg::NextHops& hops,
                                                     sipmsg::Owner owner) const {
   edit(request);
-  return core_.sip.send_request(std::move(request), next_hop, owner);
+  return core_.sip.route_request(std::move(request), hops, owner);
 }
 
-void SipSender::send_ack(Message ack, const sipmsg::TransportAddress& next_hop) const {
+void SipSender::send_ack(Message ack, const sipmsg::NextHops& hops) const {
   edit(ack);
-  core_.sip.send_ack(std::move(ack), next_hop);
+  core_.sip.route_ack(std::move(ack), hops);
 }
 
 void SipSender::cancel(sipmsg::ClientTransactionId id, sipmsg::Headers headers) const {

@@ -13,10 +13,9 @@ class SipSender {
   SipSender(Core& core, const Call& call);
 
   void respond(sipmsg::ServerTransactionId id, sipmsg::Message response) const;
-  sipmsg::ClientTransactionId send_request(sipmsg::Message request,
-                                           const sipmsg::TransportAddress& next_hop,
+  sipmsg::ClientTransactionId send_request(sipmsg::Message request, const sipmsg::NextHops& hops,
                                            sipmsg::Owner owner) const;
-  void send_ack(sipmsg::Message ack, const sipmsg::TransportAddress& next_hop) const;
+  void send_ack(sipmsg::Message ack, const sipmsg::NextHops& hops) const;
   void cancel(sipmsg::ClientTransactionId id, sipmsg::Headers headers) const;
   /// For our first INVITE, which is signed and kept as it is after its edits.
   void edit(sipmsg::Message& message) const;

@@ -31,23 +31,6 @@ bool is_of_the_request(const mapping::Refusal& refusal) {
          refusal.status == Status::extension_required;
 }
 
-/// The dialog's own if we can reach it, and else the peer. No Contact takes a call out of TLS.
-std::optional<sipmsg::TransportAddress> hop_of(const Core& core, const dialog::Dialog& dialog,
-                                               std::optional<sipmsg::TransportAddress> peer) {
-  const auto hop = dialog.next_hop();
-  const auto is_secure = [](const auto& address) {
-    return address->transport == sipmsg::Transport::tls;
-  };
-  // Only of an interconnect's own addresses do we know what certificate to ask for.
-  const auto owner = [&](const auto& address) {
-    return core.peers.interconnect_of(address->endpoint, true);
-  };
-  const bool is_usable = hop && core.sip.local_address(*hop) &&
-                         (!peer || is_secure(hop) == is_secure(peer)) &&
-                         (!peer || !is_secure(hop) || owner(hop) == owner(peer));
-  return is_usable ? hop : peer;
-}
-
 }  // namespace
 
 std::string SipSide::reason_header(const isup::Message& rel) const {
@@ -55,8 +38,8 @@ std::string SipSide::reason_header(const isup::Message& rel) const {
       .to_string();
 }
 
-sipmsg::TransportAddress SipSide::next_hop() const {
-  return hop_of(core_, leg_.dialog, leg_.peer).value();
+sipmsg::NextHops SipSide::next_hops() const {
+  return core_.hops.towards(core_.hops.peer_of(call_), leg_.dialog);
 }
 
 mapping::Content SipSide::content_of(const Message& message) const {
@@ -114,7 +97,7 @@ void SipSide::refuse(sipmsg::ServerTransactionId id, Status status, std::string_
 sipmsg::ClientTransactionId SipSide::send_in_dialog(Message request) {
   guard_private_from(call_, request);
   Authentication(core_, call_).sign(request);
-  return SipSender(core_, call_).send_request(std::move(request), next_hop(), call_.id.value);
+  return SipSender(core_, call_).send_request(std::move(request), next_hops(), call_.id.value);
 }
 
 void SipSide::send_repeatable(Message request) {
@@ -165,7 +148,7 @@ void SipSide::end_early_dialog() {
   terminate_pending_offer();
   Message bye = leg_.dialog.make_request(Method::bye);
   Authentication(core_, call_).sign(bye);
-  SipSender(core_, call_).send_request(std::move(bye), next_hop(), 0);
+  SipSender(core_, call_).send_request(std::move(bye), next_hops(), 0);
 }
 
 void SipSide::send_ack(const Message& response, std::string sdp) {
@@ -175,7 +158,7 @@ void SipSide::send_ack(const Message& response, std::string sdp) {
   }
   guard_private_from(call_, ack);
   Authentication(core_, call_).sign_ack(ack);
-  SipSender(core_, call_).send_ack(std::move(ack), next_hop());
+  SipSender(core_, call_).send_ack(std::move(ack), next_hops());
 }
 
 Duration SipSide::pause_after_glare() {
@@ -325,27 +308,29 @@ void end_lost_dialog(Core& core, Call& call, isup::Cause cause) {
     Authentication(core, call).sign(bye);
   }
   SipSender(core, call)
-      .send_request(std::move(bye), hop_of(core, call.sip.dialog, call.sip.peer).value(), 0);
+      .send_request(std::move(bye), core.hops.towards(core.hops.peer_of(call), call.sip.dialog), 0);
 }
 
-void end_unwanted_dialog(Core& core, const Message& response,
-                         std::optional<sipmsg::TransportAddress> peer) {
+void end_unwanted_dialog(Core& core, CallId id, const Message& response) {
+  const Call* const call = core.calls.find(id);
+  auto peer = core.hops.recall(id, response.call_id());
+  if (!peer && call != nullptr) {
+    peer = core.hops.peer_of(*call);
+  }
   // The response repeats all that the dialog needs of the INVITE, which may be long gone.
   const auto to = sipmsg::NameAddress::parse(response.headers.get("To").value_or(""));
-  if (!to) {
+  if (!peer || !to) {
     return;
   }
   Message invite = Message::request(Method::invite, to->uri.to_string());
   for (const std::string_view name : {"From", "To", "Call-ID", "CSeq"}) {
     invite.headers.add(name, response.headers.get(name).value_or(""));
   }
-  auto dialog = dialog::Dialog::as_uac(invite, response);
-  peer = dialog ? hop_of(core, *dialog, peer) : std::nullopt;
-  const bool came_securely = response.headers.get("Via").value_or("").starts_with("SIP/2.0/TLS");
-  if (peer && (!came_securely || peer->transport == sipmsg::Transport::tls)) {
-    const SipSender sender(core, core.peers.interconnect_of(peer->endpoint, true));
-    sender.send_ack(dialog->make_ack(dialog->local_cseq), *peer);
-    sender.send_request(dialog->make_request(Method::bye), *peer, 0);
+  if (auto dialog = dialog::Dialog::as_uac(invite, response)) {
+    const SipSender sender(core, peer->interconnect);
+    const sipmsg::NextHops hops = core.hops.towards(*peer, *dialog);
+    sender.send_ack(dialog->make_ack(dialog->local_cseq), hops);
+    sender.send_request(dialog->make_request(Method::bye), hops, 0);
   }
 }
 

@@ -67,7 +67,7 @@ class SipSide {
   const isup::Variant& variant() const { return core_.variant_of(call_); }
   mapping::Content checked(mapping::Content content) const;
   std::string reason_header(const isup::Message& rel) const;
-  sipmsg::TransportAddress next_hop() const;
+  sipmsg::NextHops next_hops() const;
   sipmsg::Message final_response_for(const isup::Message& rel,
                                      const mapping::Refusal& refusal) const;
   void refuse_invite(const isup::Message& rel, const mapping::Refusal& refusal);
@@ -84,7 +84,6 @@ void end_lost_dialog(Core& core, Call& call, isup::Cause cause);
 
 /// Acknowledges and ends a dialog that no call wants, such as a fork's second answer
 /// (Q.1912.5 7.5).
-void end_unwanted_dialog(Core& core, const sipmsg::Message& response,
-                         std::optional<sipmsg::TransportAddress> peer);
+void end_unwanted_dialog(Core& core, CallId id, const sipmsg::Message& response);
 
 }  // namespace sipigw::call

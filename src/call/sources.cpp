@@ -19,8 +19,9 @@ void Sources::add_interconnect(std::size_t number, const SipInterconnect& interc
     by_subnet_.emplace(subnet, number);
     subnet_lengths_.insert(subnet.length);
   }
-  const auto named =
-      std::ranges::find(interconnect.named_peers, sipmsg::Transport::tls, &NamedPeer::transport);
+  const auto named = std::ranges::find_if(interconnect.named_peers, [](const NamedPeer& each) {
+    return each.may_use(sipmsg::Transport::tls);
+  });
   if (const bool has_name = named != interconnect.named_peers.end();
       has_name || !interconnect.tls_name.empty() || interconnect.mutual_tls) {
     certificates_.insert_or_assign(
@@ -126,6 +127,23 @@ std::optional<std::size_t> Sources::interconnect_in_dialog(const Endpoint& sourc
 bool Sources::belonged_to(const Endpoint& source, std::size_t interconnect) const {
   return std::ranges::any_of(
       earlier_, [&](const auto& each) { return each->current_or_former(source) == interconnect; });
+}
+
+bool Sources::is_claimed(const Endpoint& endpoint) const {
+  return by_address_.contains(endpoint.address) || found_at_.contains(endpoint.address) ||
+         interconnect_of(endpoint);
+}
+
+bool Sources::is_open_to(const Endpoint& hop, std::size_t interconnect) const {
+  if (interconnect_of(hop) == interconnect) {
+    return true;
+  }
+  if (!is_claimed(hop)) {
+    return current_or_former(hop) == interconnect || belonged_to(hop, interconnect);
+  }
+  return std::ranges::any_of(earlier_, [&](const auto& each) {
+    return each->by_endpoint_.contains(hop) && each->interconnect_of(hop) == interconnect;
+  });
 }
 
 std::optional<Sources::Certificate> Sources::certificate_of(const Endpoint& peer) const {

@@ -23,18 +23,38 @@ std::optional<call::NamedPeer> named_peer_in(std::string_view written) {
                          parts.size() == 3 ? std::optional(like->endpoint.port) : std::nullopt};
 }
 
+/// For a peer whose transport DNS chooses.
+constexpr std::string_view open_prefix = "sip:";
+
+/// claim_peer() gives it its true choices.
+Result<AnyPeer> open_peer_in(std::string_view written) {
+  const std::string_view host = written.substr(open_prefix.size());
+  if (!is_host_name(host)) {
+    return Error{fmt::format(
+        "'{}' leaves the transport to DNS, so it takes only a name, like sip:carrier.example; with "
+        "an address or a port, write it like udp:192.0.2.1:5060",
+        written)};
+  }
+  return AnyPeer(call::NamedPeer{.host = to_lower(host), .choices = {sipmsg::Transport::udp}});
+}
+
 Type<AnyPeer> any_peer() {
-  return {"`udp:`, `tcp:` or `tls:`, and `ADDRESS:PORT` or `NAME[:PORT]`",
-          [](std::string_view written) -> Result<AnyPeer> {
-            if (auto named = named_peer_in(written)) {
-              return AnyPeer(std::move(*named));
-            }
-            const auto address = sip_address(Side::remote).parse(written);
-            return address ? Result<AnyPeer>(*address) : address.error();
-          },
-          [](const AnyPeer& peer) {
-            return std::visit([](const auto& each) { return each.to_string(); }, peer);
-          }};
+  return {
+      "`udp:`, `tcp:`, `tls:`, `sctp:` or `sctp-udp:`, and `ADDRESS:PORT` or `NAME[:PORT]`; or "
+      "`sip:NAME`",
+      [](std::string_view written) -> Result<AnyPeer> {
+        if (equals_ignoring_case(written.substr(0, open_prefix.size()), open_prefix)) {
+          return open_peer_in(written);
+        }
+        if (auto named = named_peer_in(written)) {
+          return AnyPeer(std::move(*named));
+        }
+        const auto address = sip_address(Side::remote).parse(written);
+        return address ? Result<AnyPeer>(*address) : address.error();
+      },
+      [](const AnyPeer& peer) {
+        return std::visit([](const auto& each) { return each.to_string(); }, peer);
+      }};
 }
 
 Error already_a_peer(std::string_view peer, std::string_view owner) {
@@ -66,6 +86,17 @@ Outcome claim_peer(call::NamedPeer peer, call::SipInterconnect& sip, Draft& draf
     return already_a_peer(peer.to_string(), entry->second);
   }
   const auto& listeners = draft.config.sip.listen;
+  if (!peer.choices.empty() && draft.listeners_are_known) {
+    auto choices = call::NamedPeer::choices_for(listeners);
+    if (choices.empty()) {
+      return Error{
+          fmt::format("no listener can reach {}, as DNS cannot choose sctp-udp; write "
+                      "sctp-udp:{}",
+                      peer.to_string(), peer.host)};
+    }
+    peer.transport = choices.front();
+    peer.choices = std::move(choices);
+  }
   if (draft.listeners_are_known &&
       std::ranges::find(listeners, peer.transport, &sipmsg::TransportAddress::transport) ==
           listeners.end()) {
@@ -77,14 +108,26 @@ Outcome claim_peer(call::NamedPeer peer, call::SipInterconnect& sip, Draft& draf
   return Done{};
 }
 
-void declare_peer_certificate(Section& keys, call::SipInterconnect& sip) {
+void declare_peer_certificate(Section& keys, const Draft& draft, call::SipInterconnect& sip) {
   keys.optional("tls_name", text("host name", is_host_name, "write it like sbc.example.net"),
                 sip.tls_name, "the peer's name or address", "What its certificates must be for.");
   keys.optional("mutual_tls", boolean(), sip.mutual_tls,
                 "Whether its requests are taken only over TLS, and with such a certificate.");
+  for (call::NamedPeer& peer : sip.named_peers) {
+    if (sip.mutual_tls && !peer.choices.empty() &&
+        (peer.may_use(sipmsg::Transport::tls) || !draft.listeners_are_known)) {
+      peer.transport = sipmsg::Transport::tls;
+      peer.choices = {peer.transport};
+    }
+  }
   const auto is_plain = [](const auto& peer) { return peer.transport != sipmsg::Transport::tls; };
-  if (sip.mutual_tls && (std::ranges::any_of(sip.peers, is_plain) ||
-                         std::ranges::any_of(sip.named_peers, is_plain))) {
+  const auto lacks_listener = [&](const auto& peer) {
+    return is_plain(peer) && !peer.choices.empty();
+  };
+  if (sip.mutual_tls && std::ranges::any_of(sip.named_peers, lacks_listener)) {
+    keys.error("mutual_tls", "needs an address with tls: in sip.listen");
+  } else if (sip.mutual_tls && (std::ranges::any_of(sip.peers, is_plain) ||
+                                std::ranges::any_of(sip.named_peers, is_plain))) {
     keys.error("mutual_tls", "needs tls: for all of the peers");
   }
 }
@@ -139,7 +182,7 @@ void declare_peers(Section& keys, Draft& draft, call::SipInterconnect& sip) {
   keys.optional("advertised_address", endpoint(Side::remote), sip.advertised, "the listener's",
                 "Our address in Contact, where it reaches us through an address translator.");
   declare_credentials(keys, sip);
-  declare_peer_certificate(keys, sip);
+  declare_peer_certificate(keys, draft, sip);
 }
 
 }  // namespace sipigw::config

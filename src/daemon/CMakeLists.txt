@@ -14,6 +14,7 @@ sipigw_module(daemon
     circuit_commands.cpp
     circuit_listing.cpp
     commands.cpp
+    dns_locator.cpp
     faults.cpp
     folders.cpp
     gateways_report.cpp
@@ -34,6 +35,7 @@ sipigw_module(daemon
     reports.cpp
     run.cpp
     running_network.cpp
+    server_search.cpp
     service_manager.cpp
     standby.cpp
     state_keeping.cpp

@@ -3,16 +3,14 @@
 #include <deque>
 #include <functional>
 #include <list>
-#include <map>
 #include <memory>
 #include <vector>
 
-#include "sipigw/call/settings.hpp"
-#include "sipigw/net/resolver.hpp"
+#include "server_search.hpp"
 
 namespace sipigw::daemon {
 
-/// Looks the SIP peers' names up again and again (RFC 3263 4.2), so that no call waits for DNS.
+/// Looks the SIP peers' names up again and again (RFC 3263 4), so that no call waits for DNS.
 class PeerNames {
  public:
   using Found = Result<std::vector<call::FoundPeer>>;
@@ -36,15 +34,8 @@ class PeerNames {
     std::size_t position;
     call::NamedPeer peer;
     Timer next;
-    std::vector<call::FoundPeer> found;
-    std::optional<Error> failure;
-    /// Whether an answer has taken an address away, which a failure beside it must not undo.
-    bool has_lost_an_address = false;
-    Duration time_to_live{0};
-    std::size_t open_questions = 0;
-    /// The last answers, which stand in while DNS gives none.
-    std::vector<net::Resolver::Service> services;
-    std::map<std::string, std::vector<IpAddress>> addresses;
+    ServerSearch search;
+    bool has_addresses = false;
     Duration pause_after_failure{0};
 
     Lookup(const call::SipInterconnect& owner, std::size_t index, TimerWheel& timers)
@@ -54,11 +45,7 @@ class PeerNames {
   void inherit_from(PeerNames& predecessor);
   void enqueue(Lookup& lookup);
   void begin_due();
-  void begin(Lookup& lookup);
-  void find_hosts(Lookup& lookup, std::vector<net::Resolver::Service> services);
-  void take_addresses(Lookup& lookup, const net::Resolver::Service& service,
-                      const Result<net::Resolver::Addresses>& answer);
-  void conclude(Lookup& lookup);
+  void conclude(Lookup& lookup, const ServerSearch::Findings& findings);
 
   std::list<Lookup> lookups_;
   std::deque<Lookup*> due_;

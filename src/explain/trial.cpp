@@ -103,7 +103,6 @@ Trial::Trial(const config::Config& config, WallTime time)
 }
 
 void Trial::find_named_peers() {
-  constexpr std::uint16_t sip_port = 5060;
   std::uint16_t last_address = 1;
   for (const call::SipInterconnect& sip : settings_.sip) {
     if (!sip.peers.empty()) {
@@ -112,7 +111,7 @@ void Trial::find_named_peers() {
     for (std::size_t position = 0; position < sip.named_peers.size(); ++position) {
       const call::NamedPeer& peer = sip.named_peers[position];
       const Endpoint endpoint{peers_.made_up_address(peer.transport, ++last_address),
-                              peer.port.value_or(sip_port)};
+                              peer.port.value_or(default_port(peer.transport))};
       switchboard_->set_found_peers(sip.name, position, std::vector<call::FoundPeer>{{endpoint}});
       peer_names_.emplace(endpoint, peer.to_string());
       sources_.emplace(sip.name, sipmsg::TransportAddress{peer.transport, endpoint});

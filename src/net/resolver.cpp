@@ -16,6 +16,7 @@ namespace sipigw::net {
 namespace {
 
 using Services = std::vector<Resolver::Service>;
+using Pointers = std::vector<Resolver::Pointer>;
 
 Result<Resolver::Addresses> addresses_in(int status, const ares_addrinfo* answer) {
   if (status == ARES_ENOTFOUND || status == ARES_ENODATA) {
@@ -61,6 +62,22 @@ Result<Services> services_in(int status, const unsigned char* answer, int size) 
   Services found;
   for (const ares_srv_reply* record = records; record != nullptr; record = record->next) {
     found.push_back({record->host, record->port, record->priority, record->weight});
+  }
+  ares_free_data(records);
+  return found;
+}
+
+Result<Pointers> pointers_in(int status, const unsigned char* answer, int size) {
+  ares_naptr_reply* records = nullptr;
+  status = status == ARES_SUCCESS ? ares_parse_naptr_reply(answer, size, &records) : status;
+  if (status != ARES_SUCCESS && status != ARES_ENODATA && status != ARES_ENOTFOUND) {
+    return Error{ares_strerror(status)};
+  }
+  const auto text = [](const void* field) { return std::string(static_cast<const char*>(field)); };
+  Pointers found;
+  for (const ares_naptr_reply* record = records; record != nullptr; record = record->next) {
+    found.push_back({record->order, record->preference, text(record->flags), text(record->service),
+                     text(record->regexp), record->replacement});
   }
   ares_free_data(records);
   return found;
@@ -123,14 +140,12 @@ class AresResolver final : public Resolver {
 
   void find_services(const std::string& name,
                      std::function<void(const Result<Services>&)> on_answer) override {
-    using Pending = Question<Services>;
-    ares_query(
-        channel_, name.c_str(), ns_c_in, ns_t_srv,
-        [](void* question, int status, int /*timeouts*/, unsigned char* answer, int size) {
-          Pending::conclude(question, services_in(status, answer, size));
-        },
-        new Pending{this, std::move(on_answer)});
-    arm_timeout();
+    query<Services, services_in>(name, ns_t_srv, std::move(on_answer));
+  }
+
+  void find_pointers(const std::string& name,
+                     const std::function<void(const Result<Pointers>&)>& on_answer) override {
+    query<Pointers, pointers_in>(name, ns_t_naptr, on_answer);
   }
 
  private:
@@ -147,6 +162,19 @@ class AresResolver final : public Resolver {
       question->resolver->delivery_.request();
     }
   };
+
+  template <typename Records, auto Read>
+  void query(const std::string& name, int type,
+             std::function<void(const Result<Records>&)> on_answer) {
+    using Pending = Question<Records>;
+    ares_query(
+        channel_, name.c_str(), ns_c_in, type,
+        [](void* question, int status, int /*timeouts*/, unsigned char* answer, int size) {
+          Pending::conclude(question, Read(status, answer, size));
+        },
+        new Pending{this, std::move(on_answer)});
+    arm_timeout();
+  }
 
   void find_family(const std::string& name, int family,
                    std::function<void(const Result<Addresses>&)> on_answer) {

@@ -27,6 +27,7 @@ sipigw_tests(call USES config lab LIBRARIES scripted_exchange SOURCES
   media_procedures_test.cpp
   named_peers_test.cpp
   network_options_test.cpp
+  next_hops_test.cpp
   outgoing_call_test.cpp
   overload_test.cpp
   peer_habits_test.cpp

@@ -56,6 +56,61 @@ TEST_F(NamedPeers, when_records_have_weights_then_calls_are_shared_by_them) {
   EXPECT_NEAR(to_lighter, 20, 12);
 }
 
+TEST_F(NamedPeers, when_dns_chooses_another_transport_then_calls_probes_and_certificate_follow) {
+  using sipmsg::Transport;
+  sip.listens_on.insert(Transport::tls);
+  call::SipInterconnect& carrier = settings.sip.front();
+  carrier.named_peers.front().choices = {Transport::udp, Transport::tls};
+  carrier.probe_interval = 10s;
+  reconfigure();
+  call::FoundPeer server = found_at("127.0.0.1:5070");
+  for (const Transport transport : {Transport::udp, Transport::tls}) {
+    server.transport = transport;
+    find(std::vector{server});
+    advance(10s);
+    const auto probe = sip.expect(Method::options);
+    EXPECT_EQ(probe.next_hop.transport, transport);
+    sip.answer(probe, 200);
+    sip.take();
+  }
+  reconfigure();
+  EXPECT_EQ(switchboard->peers().front().name, "sip:sbc.example.net");
+  EXPECT_EQ(switchboard->peers().front().address.to_string(), "tls:127.0.0.1:5070");
+  EXPECT_EQ(switchboard->sources().certificate_of(server.endpoint)->name, "sbc.example.net");
+  EXPECT_EQ(call_from_exchange().next_hop.to_string(), "tls:127.0.0.1:5070");
+}
+
+TEST_F(NamedPeers, when_a_reload_leaves_dns_only_tls_to_choose_then_the_plain_address_goes) {
+  using sipmsg::Transport;
+  call::NamedPeer& peer = settings.sip.front().named_peers.front();
+  peer.choices = {Transport::udp, Transport::tls};
+  reconfigure();
+  find(std::vector{found_at("127.0.0.1:5070")});
+  peer.transport = Transport::tls;
+  peer.choices = {Transport::tls};
+  reconfigure();
+  exchange.send(2, iam());
+  EXPECT_EQ(cause_in(complete_our_release(2)), 34);
+}
+
+TEST_F(NamedPeers, when_a_redirection_names_one_of_them_then_the_invite_goes_to_its_address) {
+  call::SipInterconnect& carrier = settings.sip.front();
+  carrier.follows_redirection = true;
+  carrier.named_peers.push_back({.host = "second.example.net"});
+  reconfigure();
+  find(std::vector{found_at("127.0.0.1:5070")});
+  switchboard->set_found_peers("carrier", 1, std::vector{found_at("127.0.0.2:5070")});
+  auto request = call_from_exchange();
+  for (const auto& [host, hop] : {std::pair("stranger.example.net", "udp:127.0.0.1:5070"),
+                                  {"second.example.net:5090", "udp:127.0.0.1:5070"},
+                                  {"Second.example.net", "udp:127.0.0.2:5070"}}) {
+    sip.send(request, ScriptedSip::response(request, 302)
+                          .with("Contact", fmt::format("<sip:+4940123@{}>", host)));
+    request = sip.expect(Method::invite);
+    EXPECT_EQ(request.next_hop.to_string(), hop) << host;
+  }
+}
+
 TEST_F(NamedPeers, when_a_lookup_fails_then_the_last_addresses_stay) {
   find(std::vector{found_at("127.0.0.1:5070")});
   find(Error{"the server does not answer"});

@@ -227,6 +227,19 @@ void ScriptedSip::send_ack(Message ack, const sipmsg::TransportAddress& next_hop
   received_.push_back({{std::move(ack)}, {}, 0, next_hop});
 }
 
+sipmsg::ClientTransactionId ScriptedSip::route_request(Message request,
+                                                       const sipmsg::NextHops& hops,
+                                                       sipmsg::Owner owner) {
+  const auto id = send_request(std::move(request), hops.address, owner);
+  received_.back().hops = hops;
+  return id;
+}
+
+void ScriptedSip::route_ack(Message ack, const sipmsg::NextHops& hops) {
+  send_ack(std::move(ack), hops.address);
+  received_.back().hops = hops;
+}
+
 void ScriptedSip::cancel(sipmsg::ClientTransactionId id, sipmsg::Headers headers) {
   EXPECT_TRUE(awaited_.contains(id));
   Message cancel = Message::request(Method::cancel, "");
@@ -236,7 +249,8 @@ void ScriptedSip::cancel(sipmsg::ClientTransactionId id, sipmsg::Headers headers
 
 std::optional<sipmsg::TransportAddress> ScriptedSip::local_address(
     const sipmsg::TransportAddress& next_hop) const {
-  return next_hop.transport == our_address.transport ? std::optional(our_address) : std::nullopt;
+  const sipmsg::TransportAddress listener{next_hop.transport, our_address.endpoint};
+  return listens_on.contains(listener.transport) ? std::optional(listener) : std::nullopt;
 }
 
 }  // namespace sipigw::test

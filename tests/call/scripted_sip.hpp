@@ -56,6 +56,8 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
     sipmsg::TransportAddress next_hop;
     /// Of a response.
     sipmsg::ServerTransactionId answers;
+    /// Of a request in a dialog; `next_hop` is their last.
+    sipmsg::NextHops hops;
   };
 
   sipmsg::ServerTransactionId send(const Sip& request);
@@ -88,12 +90,16 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
                                            const sipmsg::TransportAddress& next_hop,
                                            sipmsg::Owner owner) override;
   void send_ack(sipmsg::Message ack, const sipmsg::TransportAddress& next_hop) override;
+  sipmsg::ClientTransactionId route_request(sipmsg::Message request, const sipmsg::NextHops& hops,
+                                            sipmsg::Owner owner) override;
+  void route_ack(sipmsg::Message ack, const sipmsg::NextHops& hops) override;
   void cancel(sipmsg::ClientTransactionId id, sipmsg::Headers headers) override;
   std::optional<sipmsg::TransportAddress> local_address(
       const sipmsg::TransportAddress& next_hop) const override;
 
   sipmsg::TransactionUser* user = nullptr;
   sipmsg::TransportAddress source = *sipmsg::TransportAddress::parse("udp:127.0.0.1:5070");
+  std::set<sipmsg::Transport> listens_on{sipmsg::Transport::udp};
   std::function<void()> after_sending = [] {};
 
  private:

@@ -80,6 +80,38 @@ TEST(PeerKeys, when_peers_have_names_then_they_keep_their_place_among_the_addres
   EXPECT_EQ(sip.named_peers.at(1).position, 1U);
 }
 
+TEST(PeerKeys, when_a_peer_has_sctp_then_it_needs_a_listener_of_its_kind) {
+  const Edit listener{R"("udp:127.0.0.1:5060")", R"("sctp-udp:127.0.0.1:5060")"};
+  const std::string_view peer = R"("udp:127.0.0.1:5070")";
+  const auto sip =
+      valid(edited({listener, {peer, R"("sctp-udp:127.0.0.1:5070", "sctp-udp:a.example.net")"}}))
+          .calls.sip.at(0);
+  EXPECT_EQ(sip.peers.at(0).transport, sipmsg::Transport::sctp_udp);
+  EXPECT_EQ(sip.named_peers.at(0).to_string(), "sctp-udp:a.example.net");
+  EXPECT_TRUE(errors_of({listener, {peer, R"("sctp:127.0.0.1:5070")"}})
+                  .ends_with("add an IPv4 address with sctp: to sip.listen"));
+  EXPECT_TRUE(errors_of({listener, {peer, R"("sctp:a.example.net:5070")"}})
+                  .ends_with("add an address with sctp: to sip.listen"));
+  EXPECT_TRUE(errors_of({listener, {peer, R"("sip:a.example.net")"}})
+                  .ends_with("DNS cannot choose sctp-udp; write sctp-udp:a.example.net"));
+}
+
+TEST(PeerKeys, when_a_peer_has_no_transport_then_dns_chooses_among_those_of_the_listeners) {
+  const Edit listeners{R"("udp:127.0.0.1:5060")", R"("tcp:127.0.0.1:5060", "udp:127.0.0.1:5060")"};
+  const Edit peer{R"("udp:127.0.0.1:5070")", R"("sip:Carrier.example")"};
+  const auto named = valid(edited({listeners, peer})).calls.sip.at(0).named_peers.at(0);
+  EXPECT_EQ(named.to_string(), "sip:carrier.example");
+  EXPECT_EQ(named.choices, (std::vector{sipmsg::Transport::udp, sipmsg::Transport::tcp}));
+  EXPECT_EQ(errors_of({peer, {"trusted: true", "mutual_tls: true"}}),
+            "gw.yaml:28: mutual_tls: needs an address with tls: in sip.listen");
+  for (const std::string_view wrong :
+       {R"("sip:a.example:5060")", R"("sip:192.0.2.1")", R"("sip:")"}) {
+    EXPECT_NE(errors_of({{R"("udp:127.0.0.1:5070")", wrong}}).find("so it takes only a name"),
+              std::string::npos)
+        << wrong;
+  }
+}
+
 TEST(PeerKeys, when_tls_lacks_something_then_the_error_says_what) {
   const Edit listener{R"("udp:127.0.0.1:5060")", R"("udp:127.0.0.1:5060", "tls:127.0.0.1:5061")"};
   EXPECT_EQ(

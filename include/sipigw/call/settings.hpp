@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -43,7 +45,15 @@ struct NamedPeer {
   std::optional<std::uint16_t> port;
   /// How many of the interconnect's numeric peers are tried before it.
   std::size_t position = 0;
+  /// For `sip:NAME`, the transports among which DNS chooses (RFC 3263 4.1). `transport` is then the
+  /// first, which serves if DNS says nothing of them.
+  std::vector<sipmsg::Transport> choices;
 
+  /// Those that DNS can name and that have a listener, in the order in which SRV records count.
+  static std::vector<sipmsg::Transport> choices_for(
+      std::span<const sipmsg::TransportAddress> listeners);
+
+  bool may_use(sipmsg::Transport wanted) const;
   std::string to_string() const;
 };
 
@@ -52,7 +62,13 @@ struct FoundPeer {
   Endpoint endpoint;
   std::uint16_t priority = 0;
   std::uint16_t weight = 0;
+  /// The same for all addresses of a name. Nothing stands for the NamedPeer's.
+  std::optional<sipmsg::Transport> transport;
 };
+
+/// RFC 2782: each of one priority is drawn with a chance in proportion to its weight. They must be
+/// in the order of their priorities.
+void shuffle_by_weight(std::vector<FoundPeer>& peers, const std::function<std::uint64_t()>& random);
 
 struct SipInterconnect {
   std::string name;

@@ -41,6 +41,11 @@ class Sources {
   std::optional<std::size_t> interconnect_in_dialog(const Endpoint& source) const;
   /// By an earlier configuration.
   bool belonged_to(const Endpoint& source, std::size_t interconnect) const;
+  /// Whether some interconnect has its address now, alone or shared.
+  bool is_claimed(const Endpoint& endpoint) const;
+  /// Whether a request of one of that interconnect's calls may go there: it is the interconnect's,
+  /// or it was. Of what has passed to another, only a former peer's very port stays open.
+  bool is_open_to(const Endpoint& hop, std::size_t interconnect) const;
   /// Nothing for a stranger.
   std::optional<Certificate> certificate_of(const Endpoint& peer) const;
   /// Of the TLS peer there, or else at that address; empty for a numeric one.

@@ -33,6 +33,17 @@ class Resolver {
     std::uint16_t weight = 0;
   };
 
+  /// A NAPTR record (RFC 3403 4.1).
+  struct Pointer {
+    std::uint16_t order = 0;
+    std::uint16_t preference = 0;
+    std::string flags;
+    std::string service;
+    std::string expression;
+    /// Empty for the root.
+    std::string replacement;
+  };
+
   /// Without `servers` it asks the system's.
   static Result<std::unique_ptr<Resolver>> open(EventLoop& loop,
                                                 const std::vector<Endpoint>& servers);
@@ -45,6 +56,13 @@ class Resolver {
   virtual void find_services(
       const std::string& name,
       std::function<void(const Result<std::vector<Service>>&)> on_answer) = 0;
+  /// The list is empty if the name is known to have no NAPTR record. A resolver that does not
+  /// override this says so before it returns.
+  virtual void find_pointers(
+      const std::string& /*name*/,
+      const std::function<void(const Result<std::vector<Pointer>>&)>& on_answer) {
+    on_answer(std::vector<Pointer>());
+  }
 };
 
 }  // namespace sipigw::net

@@ -31,7 +31,7 @@ bool OfferlessInvite::holds(const sipmsg::Message& response) {
       held_.push_back(response);
     }
   } else if (answers && response.to_tag() != held_.back().to_tag()) {
-    end_unwanted_dialog(core_, response, call_.sip.peer);
+    end_unwanted_dialog(core_, call_.id, response);
   }
   return true;
 }

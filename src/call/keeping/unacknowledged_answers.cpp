@@ -2,7 +2,7 @@
 
 #include "../mid_call.hpp"
 #include "../sip_sender.hpp"
-#include "sipigw/sipmsg/values.hpp"
+#include "sipigw/sipmsg/replies.hpp"
 
 namespace sipigw::call {
 
@@ -11,11 +11,8 @@ namespace {
 /// RFC 3261 18.2.2 and RFC 3581. The connection that the INVITE came on has gone with its run.
 sipmsg::TransportAddress destination_of(const sipmsg::Message& response,
                                         sipmsg::TransportAddress source) {
-  const auto vias = response.headers.get_list("Via");
-  const auto via = sipmsg::Via::parse(vias.empty() ? "" : vias.front());
-  if (via && (source.transport != sipmsg::Transport::udp || !via->parameters.has("rport"))) {
-    source.endpoint.port =
-        via->port.value_or(source.transport == sipmsg::Transport::tls ? 5061 : 5060);
+  if (const auto via = sipmsg::top_via(response)) {
+    source.endpoint.port = sipmsg::reply_port(*via, source);
   }
   return source;
 }

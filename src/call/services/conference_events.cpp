@@ -65,7 +65,13 @@ sipmsg::ClientTransactionId ConferenceEvents::subscribe(unsigned seconds, sipmsg
   request.headers.add("Accept", conference_type);
   request.headers.add("Expires", std::to_string(seconds));
   Authentication(core_, call_).sign(request);
-  return SipSender(core_, call_).send_request(std::move(request), call_.sip.peer, owner);
+  const CallPeer peer = core_.hops.peer_of(call_);
+  const dialog::Dialog& dialog = subscription_->dialog;
+  return SipSender(core_, call_)
+      .send_request(
+          std::move(request),
+          dialog.remote_tag.empty() ? DialogHops::towards(peer) : core_.hops.towards(peer, dialog),
+          owner);
 }
 
 void ConferenceEvents::on_response(sipmsg::ClientTransactionId id,

@@ -1,0 +1,222 @@
+#include "dialog_hops.hpp"
+
+#include <algorithm>
+
+#include "sipigw/base/text.hpp"
+#include "sipigw/sipmsg/replies.hpp"
+
+namespace sipigw::call {
+namespace {
+
+using sipmsg::Transport;
+using sipmsg::TransportAddress;
+using sipmsg::Uri;
+using Port = std::optional<std::uint16_t>;
+
+bool is_secure(const TransportAddress& address) {
+  return address.transport == Transport::tls;
+}
+
+/// The first Route, or else the remote target.
+std::optional<Uri> first_uri_of(const dialog::Dialog& dialog) {
+  if (const auto routes = sipmsg::split_list(dialog.route_set); !routes.empty()) {
+    auto first = sipmsg::NameAddress::parse(routes.front());
+    return first ? std::optional(std::move(first->uri)) : std::nullopt;
+  }
+  auto target = Uri::parse(dialog.remote_target);
+  return target ? std::optional(std::move(*target)) : std::nullopt;
+}
+
+/// RFC 3263 4.
+std::string_view target_of(const Uri& uri) {
+  return uri.parameters.get("maddr").value_or(uri.host);
+}
+
+/// That of the dialog's first URI, unless this is plainly about another host or kind of listener.
+Port stated_port(const dialog::Dialog& dialog, const TransportAddress& source) {
+  const auto uri = first_uri_of(dialog);
+  if (!uri) {
+    return std::nullopt;
+  }
+  const auto address = IpAddress::parse(target_of(*uri));
+  const bool says_tls = uri->scheme == sipmsg::Scheme::sips ||
+                        equals_ignoring_case(uri->parameters.get("transport").value_or(""), "tls");
+  const bool is_elsewhere = address && *address != source.endpoint.address;
+  return is_elsewhere || (says_tls && !is_secure(source)) ? std::nullopt : uri->port;
+}
+
+/// RFC 3261 18.1.1. Behind an address translator, `rport` asks for the source port instead.
+Port via_port(const sipmsg::Message* invite, const TransportAddress& source) {
+  const auto via = invite != nullptr ? sipmsg::top_via(*invite) : Error{};
+  if (!via) {
+    return std::nullopt;
+  }
+  const auto address = IpAddress::parse(via->host);
+  return address && *address != source.endpoint.address
+             ? sipmsg::reply_port(*via, source)
+             : via->port.value_or(sipmsg::default_port(source.transport));
+}
+
+}  // namespace
+
+TransportAddress DialogHops::where_caller_listens(const SipLeg& leg,
+                                                  const sipmsg::Message* invite) const {
+  const TransportAddress& source = leg.peer;
+  if (leg.interconnect && peers_.has(*leg.interconnect, source)) {
+    return source;
+  }
+  const auto at = [&](Port port) {
+    return TransportAddress{source.transport, {source.endpoint.address, port.value_or(0)}};
+  };
+  const auto is_own = [&](Port port) {
+    return port && is_within({leg.interconnect, source}, at(port).endpoint);
+  };
+  const Port stated = stated_port(leg.dialog, source);
+  Port via = via_port(invite, source);
+  // Many write into Via the port that they have connected from, on which nothing listens.
+  if (via == source.endpoint.port && (source.transport == Transport::tcp || is_secure(source))) {
+    via.reset();
+  }
+  if (via == stated && is_own(via)) {
+    return at(via);
+  }
+
+  const auto configured = leg.interconnect ? peers_.at(*leg.interconnect, source.endpoint.address)
+                                           : std::vector<TransportAddress>();
+  for (const Port port : {stated, via}) {
+    if (std::ranges::count(configured, at(port)) != 0) {
+      return at(port);
+    }
+  }
+  if (const auto alike =
+          std::ranges::find(configured, source.transport, &TransportAddress::transport);
+      alike != configured.end()) {
+    return *alike;
+  }
+  for (const Port port : {via, stated}) {
+    if (is_own(port)) {
+      return at(port);
+    }
+  }
+  if (const auto other = std::ranges::find(configured, is_secure(source), is_secure);
+      other != configured.end()) {
+    return *other;
+  }
+  const Port usual = sipmsg::default_port(source.transport);
+  return is_reliable(source.transport) && is_own(usual) ? at(usual) : source;
+}
+
+CallPeer DialogHops::peer_of(const Call& call) const {
+  const SipLeg& leg = call.sip;
+  if (!call.is_from_sip()) {
+    return {leg.interconnect, leg.peer};
+  }
+  return {leg.interconnect, leg.listening ? *leg.listening : where_caller_listens(leg, nullptr),
+          is_reliable(leg.peer.transport) ? std::optional(leg.peer) : std::nullopt};
+}
+
+bool DialogHops::is_within(const CallPeer& peer, const Endpoint& hop) const {
+  const Sources& sources = peers_.sources();
+  return hop == peer.listening.endpoint ||
+         (peer.interconnect && sources.is_open_to(hop, peer.interconnect->value)) ||
+         (hop.address == peer.listening.endpoint.address && !sources.is_claimed(hop));
+}
+
+// A URI says "sctp" for SCTP in UDP too.
+TransportAddress DialogHops::as_meant(const CallPeer& peer, TransportAddress hop) const {
+  const Transport own = peer.listening.transport;
+  if (hop.transport != Transport::sctp ||
+      (peer.interconnect && peers_.has(*peer.interconnect, hop))) {
+    return hop;
+  }
+  const TransportAddress in_udp{Transport::sctp_udp, hop.endpoint};
+  const bool is_in_udp =
+      own == Transport::sctp_udp ||
+      (peer.interconnect &&
+       (own == Transport::sctp ? peers_.has(*peer.interconnect, in_udp)
+                               : peers_.uses(*peer.interconnect, Transport::sctp_udp)));
+  return is_in_udp ? in_udp : hop;
+}
+
+std::optional<TransportAddress> DialogHops::screened(const CallPeer& peer,
+                                                     const TransportAddress& hop) const {
+  const TransportAddress meant = as_meant(peer, hop);
+  const bool is_usable = is_secure(meant) == is_secure(peer.listening) &&
+                         meant.endpoint.port != 0 && is_within(peer, meant.endpoint) &&
+                         sip_.local_address(meant);
+  return is_usable ? std::optional(meant) : std::nullopt;
+}
+
+sipmsg::NextHops DialogHops::towards(const CallPeer& peer) {
+  return {.connection = peer.connection, .address = peer.listening};
+}
+
+sipmsg::NextHops DialogHops::towards(const CallPeer& peer, const dialog::Dialog& dialog) const {
+  sipmsg::NextHops hops = towards(peer);
+  if (const auto numeric = dialog.next_hop()) {
+    const auto hop = screened(peer, *numeric);
+    return hop && hop != peer.connection ? sipmsg::NextHops{.address = *hop} : hops;
+  }
+  auto uri = first_uri_of(dialog);
+  if (!uri || uri->host.empty() || IpAddress::parse(target_of(*uri))) {
+    return hops;
+  }
+  // Only the name's TLS servers can serve, so DNS is asked for those.
+  if (is_secure(peer.listening) && !uri->port && !uri->parameters.has("transport")) {
+    uri->scheme = sipmsg::Scheme::sips;
+  }
+  hops.named = std::move(uri);
+  hops.screen = [this, peer](const TransportAddress& hop) { return screened(peer, hop); };
+  return hops;
+}
+
+std::vector<TransportAddress> DialogHops::peers_at(const CallPeer& peer, const Uri& contact) const {
+  std::vector<TransportAddress> found;
+  if (const auto numeric = TransportAddress::of(contact)) {
+    found.push_back(as_meant(peer, *numeric));
+  } else {
+    found = peers_.named(*peer.interconnect, to_lower(target_of(contact)));
+    const auto transport = contact.scheme == sipmsg::Scheme::sips
+                               ? std::optional<std::string_view>("tls")
+                               : contact.parameters.get("transport");
+    std::erase_if(found, [&](const TransportAddress& each) {
+      return (contact.port && contact.port != each.endpoint.port) ||
+             (transport && !equals_ignoring_case(*transport, via_name(each.transport)));
+    });
+  }
+  std::erase_if(found, [&](const TransportAddress& each) {
+    return !peers_.has(*peer.interconnect, each) || (is_secure(peer.listening) && !is_secure(each));
+  });
+  return found;
+}
+
+void DialogHops::remember(const Call& call, TimePoint now, Duration t1) {
+  const bool may_have_invited = !call.is_from_sip() || call.answered;
+  if (!may_have_invited || call.sip.dialog.call_id.empty()) {
+    return;
+  }
+  // A cancelled INVITE may be answered for 64*T1, and by other forks for as long again.
+  while (!past_.empty() &&
+         (past_.size() >= most_past_dialogs || past_.front().left + 128 * t1 < now)) {
+    past_.pop_front();
+  }
+  past_.push_back(
+      {call.id, std::hash<std::string_view>()(call.sip.dialog.call_id), now, peer_of(call)});
+}
+
+std::optional<CallPeer> DialogHops::recall(CallId call, std::string_view sip_call_id) const {
+  const std::size_t hash = std::hash<std::string_view>()(sip_call_id);
+  const auto found = std::ranges::find_if(past_, [&](const PastDialog& each) {
+    return each.call == call && each.call_id_hash == hash;
+  });
+  if (found == past_.end()) {
+    return std::nullopt;
+  }
+  CallPeer peer = found->peer;
+  if (peer.interconnect && !peers_.knows(*peer.interconnect)) {
+    peer.interconnect.reset();
+  }
+  return peer;
+}
+
+}  // namespace sipigw::call

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "call.hpp"
+#include "peers.hpp"
+
+// Where the requests of a dialog go (RFC 3261 12.2.1.1). No Contact or Record-Route takes them out
+// of the call's interconnect, or out of TLS.
+
+namespace sipigw::call {
+
+/// The SIP peer of a call, as far as sending to it goes.
+struct CallPeer {
+  /// Nothing for a stored call whose interconnect is gone.
+  std::optional<InterconnectId> interconnect;
+  sipmsg::TransportAddress listening;
+  /// The source of a caller's connection.
+  std::optional<sipmsg::TransportAddress> connection;
+};
+
+class DialogHops {
+ public:
+  /// Both must outlast the look-ups that the transaction layer makes.
+  DialogHops(const Peers& peers, const sipmsg::TransactionLayer& sip) : peers_(peers), sip_(sip) {}
+
+  /// For SipLeg::listening of a call from SIP, once it has its dialog. `invite` is null if a
+  /// stored call lacks that.
+  sipmsg::TransportAddress where_caller_listens(const SipLeg& leg,
+                                                const sipmsg::Message* invite) const;
+  CallPeer peer_of(const Call& call) const;
+
+  sipmsg::NextHops towards(const CallPeer& peer, const dialog::Dialog& dialog) const;
+  /// For a request outside any dialog.
+  static sipmsg::NextHops towards(const CallPeer& peer);
+  /// The interconnect's peers that the Contact of a 3xx stands for, by address or by name.
+  std::vector<sipmsg::TransportAddress> peers_at(const CallPeer& peer,
+                                                 const sipmsg::Uri& contact) const;
+
+  /// A 2xx can still come when its call has ended or has turned to another peer.
+  void remember(const Call& call, TimePoint now, Duration t1);
+  std::optional<CallPeer> recall(CallId call, std::string_view sip_call_id) const;
+
+ private:
+  struct PastDialog {
+    CallId call;
+    std::size_t call_id_hash;
+    TimePoint left;
+    CallPeer peer;
+  };
+  static constexpr std::size_t most_past_dialogs = 32'768;
+
+  bool is_within(const CallPeer& peer, const Endpoint& hop) const;
+  sipmsg::TransportAddress as_meant(const CallPeer& peer, sipmsg::TransportAddress hop) const;
+  std::optional<sipmsg::TransportAddress> screened(const CallPeer& peer,
+                                                   const sipmsg::TransportAddress& hop) const;
+
+  const Peers& peers_;
+  const sipmsg::TransactionLayer& sip_;
+  std::deque<PastDialog> past_;
+};
+
+}  // namespace sipigw::call
