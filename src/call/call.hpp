@@ -137,6 +137,8 @@ struct SipLeg {
   sipmsg::TransportAddress peer;
   /// Where a caller takes requests, which may be another port than `peer`'s.
   std::optional<sipmsg::TransportAddress> listening;
+  /// The source port of a later connection that the caller has moved the dialog to.
+  std::optional<std::uint16_t> reconnected_from;
   sipmsg::TransportAddress local;
   dialog::Dialog dialog;
   dialog::MediaSession session;

@@ -57,6 +57,12 @@ Port via_port(const sipmsg::Message* invite, const TransportAddress& source) {
              : via->port.value_or(sipmsg::default_port(source.transport));
 }
 
+std::optional<TransportAddress> connection_of(const SipLeg& leg) {
+  TransportAddress source = leg.peer;
+  source.endpoint.port = leg.reconnected_from.value_or(source.endpoint.port);
+  return is_reliable(source.transport) ? std::optional(source) : std::nullopt;
+}
+
 }  // namespace
 
 TransportAddress DialogHops::where_caller_listens(const SipLeg& leg,
@@ -106,13 +112,22 @@ TransportAddress DialogHops::where_caller_listens(const SipLeg& leg,
   return is_reliable(source.transport) && is_own(usual) ? at(usual) : source;
 }
 
+void DialogHops::follow_connection(SipLeg& leg, const TransportAddress& source) {
+  const auto last = connection_of(leg);
+  // A Contact that still names the last one's port must not come to pass for a listener.
+  if (last && source != last && source.transport == last->transport &&
+      source.endpoint.address == last->endpoint.address && leg.dialog.next_hop() != last) {
+    leg.reconnected_from = source.endpoint.port;
+  }
+}
+
 CallPeer DialogHops::peer_of(const Call& call) const {
   const SipLeg& leg = call.sip;
   if (!call.is_from_sip()) {
     return {leg.interconnect, leg.peer};
   }
   return {leg.interconnect, leg.listening ? *leg.listening : where_caller_listens(leg, nullptr),
-          is_reliable(leg.peer.transport) ? std::optional(leg.peer) : std::nullopt};
+          connection_of(leg)};
 }
 
 bool DialogHops::is_within(const CallPeer& peer, const Endpoint& hop) const {

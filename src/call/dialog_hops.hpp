@@ -29,6 +29,8 @@ class DialogHops {
   /// stored call lacks that.
   sipmsg::TransportAddress where_caller_listens(const SipLeg& leg,
                                                 const sipmsg::Message* invite) const;
+  /// After a re-INVITE or UPDATE of the caller's, which may have come on a new connection.
+  static void follow_connection(SipLeg& leg, const sipmsg::TransportAddress& source);
   CallPeer peer_of(const Call& call) const;
 
   sipmsg::NextHops towards(const CallPeer& peer, const dialog::Dialog& dialog) const;

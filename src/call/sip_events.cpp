@@ -74,7 +74,7 @@ void SipEvents::on_request(ServerTransactionId id, const Message& request,
     add_capabilities(answer, policy);
     SipSender(core_, from).respond(id, std::move(answer));
   } else {
-    on_request_in_dialog(id, request, *from);
+    on_request_in_dialog(id, request, *from, source);
   }
 }
 
@@ -92,7 +92,7 @@ bool SipEvents::continues_a_call(ServerTransactionId id, const Message& invite,
 }
 
 void SipEvents::on_request_in_dialog(ServerTransactionId id, const Message& request,
-                                     InterconnectId from) {
+                                     InterconnectId from, const sipmsg::TransportAddress& source) {
   Call* const call = core_.calls.find_by_tag(request.to_tag());
   if (call != nullptr && call->sip.interconnect == from && call->sip.state == SipState::inviting) {
     EarlyDialogs(core_, *call).select(request.from_tag());
@@ -106,6 +106,10 @@ void SipEvents::on_request_in_dialog(ServerTransactionId id, const Message& requ
     OutgoingCall(core_, *call).complete_answer();
   }
   MidCall(core_, *call).on_request(id, request);
+  if (call->is_from_sip() &&
+      (request.method() == Method::invite || request.method() == Method::update)) {
+    DialogHops::follow_connection(call->sip, source);
+  }
   if (call->sip.state == SipState::invited) {
     IncomingCall(core_, *call).proceed();
   } else if (call->sip.state == SipState::inviting) {

@@ -26,7 +26,7 @@ class SipEvents final : public sipmsg::TransactionUser {
   bool continues_a_call(sipmsg::ServerTransactionId id, const sipmsg::Message& invite,
                         InterconnectId from);
   void on_request_in_dialog(sipmsg::ServerTransactionId id, const sipmsg::Message& request,
-                            InterconnectId from);
+                            InterconnectId from, const sipmsg::TransportAddress& source);
   void on_response_in_dialog(Call& call, sipmsg::ClientTransactionId id,
                              const sipmsg::Message& response);
 

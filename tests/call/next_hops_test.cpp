@@ -244,15 +244,30 @@ TEST_F(NextHops, when_the_call_is_resumed_then_another_interconnect_stays_closed
   EXPECT_EQ(hops_of(our_bye()), "udp:127.0.0.1:5070");
 }
 
-// The sample's call came from udp:127.0.0.1:5070, which is also its Contact.
+// The sample's call came from udp:127.0.0.1:5070, and has no Via.
 TEST_F(NextHops, when_version_1_has_stored_the_call_then_the_settings_say_where_its_peer_listens) {
   carrier().peers = {address("udp:127.0.0.1:5080")};
   ASSERT_EQ(restart(stored_sample("version-1.txt"), store)->resumed_calls, 2U);
+  sip.send(sip.in_dialog(Method::update)
+               .with("From", "<sip:+49895550199@127.0.0.1>;tag=caller")
+               .with("To", "<sip:+49305550100@127.0.0.1>;tag=1-b923a63a")
+               .with("Call-ID", "call-1")
+               .with("Contact", "<sip:a.test>"));
+  sip.expect(200);
   exchange.set_reachable(true);
-  const call::CallSummary call = switchboard->calls(1).at(0);
-  ASSERT_EQ(call.direction, call::Direction::sip_to_isup);
   exchange.send(1, rel());
-  EXPECT_EQ(hops_of(sip.expect(Method::bye)), "udp:127.0.0.1:5070");
+  EXPECT_EQ(hops_of(sip.expect(Method::bye)), "sip:a.test, udp:127.0.0.1:5080");
+}
+
+TEST_F(NextHops, when_the_caller_moves_to_a_new_connection_then_that_serves_only_while_open) {
+  start_with({"tcp:127.0.0.1:5070"});
+  take_call("tcp:127.0.0.1:40000", "127.0.0.1:40000", "<sip:127.0.0.1:40000;transport=tcp>");
+  sip.source = address("tcp:127.0.0.1:40001");
+  sip.send(sip.in_dialog(Method::update).with("Contact", "<sip:127.0.0.1:40001;transport=tcp>"));
+  sip.expect(200);
+  ASSERT_EQ(restart(crash(), store)->resumed_calls, 1U);
+  reach_neighbours();
+  EXPECT_EQ(hops_of(our_bye()), "open tcp:127.0.0.1:40001, tcp:127.0.0.1:5070");
 }
 
 TEST_F(NextHops, when_a_re_invite_changes_the_contact_then_the_new_one_counts) {

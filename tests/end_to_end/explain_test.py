@@ -6,8 +6,8 @@ from harness.raw_sip import OFFER
 
 
 class Explain(Case):
-    def explain(self, *words):
-        site = Site(self.stage, protocol="sip")
+    def explain(self, *words, **settings):
+        site = Site(self.stage, protocol="sip", **settings)
         site.file.write_text(site.configuration())
         return self.stage.run(self.stage.programs / "sipigwctl", "explain", "-c", site.file, *words)
 
@@ -20,6 +20,13 @@ class Explain(Case):
         for argument in ("+49305550100", "invite"):
             result = self.explain("--from", "carrier-a", argument)
             self.assertRegex(result.stdout, r"(?s)pstn.*IAM.*305550100.*Q\.1912\.5", result.stderr)
+
+    def test_when_a_peer_has_sctp_or_no_transport_then_it_is_shown_as_the_file_has_it(self):
+        for transport, peer in (("sctp-udp", "sctp-udp:127.0.0.1:5070"), ("tcp", "sip:carrier.test"),
+                                ("sctp-udp", "sctp-udp:carrier.test")):
+            settings = {"sip_transport": transport, "peer": peer}
+            self.assertIn(peer, self.explain("--from", "pstn", "+49405550199", **settings).stdout)
+            self.assertIn("IAM", self.explain("--from", "carrier-a", "+4930555", **settings).stdout)
 
     def test_when_the_file_is_missing_then_it_says_so(self):
         result = self.explain("./nothing")

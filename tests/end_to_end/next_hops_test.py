@@ -174,3 +174,18 @@ class Tcp(Connected, Case):
 
 class Tls(Connected, Case):
     transport, service, srv_prefix = "tls", "SIPS+D2T", "_sips._tcp"
+
+    def test_when_tls_is_mutual_then_naptr_cannot_choose_a_plain_transport(self):
+        self.start_with("--naptr-record=carrier.test,1,1,s,SIP+D2U,,_sip._udp.carrier.test",
+                        "--srv-host=_sip._udp.carrier.test,sbc.test,{other}",
+                        *self.naptr_records("{port}"), carrier_keys=["mutual_tls: true"])
+        site = self.gateway
+        site.daemon.stop()
+        site.peer = "sip:carrier.test"
+        text = site.configuration().replace('listen: ["', f'listen: ["udp:{HOST}:{site.sip_port}", "')
+        site.configuration = lambda: text
+        site.start_daemon()
+        site.daemon.await_output(f"sip:carrier.test is at {HOST}:{site.peer_port} over tls")
+        site.await_ready()
+        self.place_call_and_leave("Contact: <sip:carrier.test>")
+        self.expect_bye_at(self.listener)

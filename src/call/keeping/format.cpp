@@ -187,7 +187,7 @@ void describe_additions(auto& fields, auto& surroundings, auto& call) {
   if (surroundings.bearer && surroundings.bearer->reservation.remote) {
     fields(surroundings.bearer->reservation.remote->voice_band);
   }
-  fields(sip.listening);
+  fields(sip.listening, sip.reconnected_from);
 }
 
 Bytes entry_of(unsigned version, TimeAnchor anchor, const auto&... values) {
