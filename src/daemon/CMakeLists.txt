@@ -37,6 +37,7 @@ sipigw_module(daemon
     running_network.cpp
     server_search.cpp
     service_manager.cpp
+    sip_port.cpp
     standby.cpp
     state_keeping.cpp
     status_report.cpp
