@@ -29,6 +29,7 @@ Node::Node(config::Config config, net::EventLoop& loop, Log& log)
       tracing_(loop, log),
       networks_(loop, tracing_, log),
       gateways_(loop, tracing_, log),
+      locator_(loop.timers(), log, random_number()),
       sweeper_(loop.timers()) {}
 
 Result<std::unique_ptr<Node>> Node::start(config::Config config, net::EventLoop& loop, Log& log) {
@@ -111,7 +112,17 @@ void Node::put_to_use(Opened opened) {
                     ? std::make_unique<PeerNames>(std::move(opened.resolver), config_.calls.sip,
                                                   loop_.timers(), report, peer_names_.get())
                     : nullptr;
+  configure_locator();
   gateways_.start();
+}
+
+void Node::configure_locator() {
+  sip::Stack& stack = sip_->stack();
+  // The calls of a listener that is leaving still use its transport.
+  std::vector<sipmsg::TransportAddress> listeners = stack.sockets().leaving_listeners();
+  listeners.insert(listeners.end(), config_.sip.listen.begin(), config_.sip.listen.end());
+  locator_.configure([this] { return net::Resolver::open(loop_, config_.dns_servers); }, listeners);
+  stack.transactions().set_locator(&locator_);
 }
 
 void Node::judge_load_anew() {

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "dns_locator.hpp"
 #include "media_gateways.hpp"
 #include "networks.hpp"
 #include "overload.hpp"
@@ -77,6 +78,7 @@ class Node {
   Result<Opened> open_for(const config::Config& config);
   Outcome open_sip(call::Ports& ports);
   void put_to_use(Opened opened);
+  void configure_locator();
   void sweep();
 
   config::Config config_;
@@ -96,6 +98,8 @@ class Node {
   std::optional<SipPort> sip_;
   std::optional<call::Switchboard> switchboard_;
   std::unique_ptr<PeerNames> peer_names_;
+  /// After the stack and the switchboard, which its answers use.
+  DnsLocator locator_;
   Timer sweeper_;
 };
 
