@@ -133,7 +133,12 @@ struct SipLeg {
   SipState state = SipState::none;
   /// Of the last INVITE that was to set the call up.
   sipmsg::Status final_status = sipmsg::Status::none;
+  /// Where our INVITE has gone, or where the caller's has come from.
   sipmsg::TransportAddress peer;
+  /// Where a caller takes requests, which may be another port than `peer`'s.
+  std::optional<sipmsg::TransportAddress> listening;
+  /// The source port of a later connection that the caller has moved the dialog to.
+  std::optional<std::uint16_t> reconnected_from;
   sipmsg::TransportAddress local;
   dialog::Dialog dialog;
   dialog::MediaSession session;

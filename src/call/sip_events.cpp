@@ -74,7 +74,7 @@ void SipEvents::on_request(ServerTransactionId id, const Message& request,
     add_capabilities(answer, policy);
     SipSender(core_, from).respond(id, std::move(answer));
   } else {
-    on_request_in_dialog(id, request, *from);
+    on_request_in_dialog(id, request, *from, source);
   }
 }
 
@@ -92,7 +92,7 @@ bool SipEvents::continues_a_call(ServerTransactionId id, const Message& invite,
 }
 
 void SipEvents::on_request_in_dialog(ServerTransactionId id, const Message& request,
-                                     InterconnectId from) {
+                                     InterconnectId from, const sipmsg::TransportAddress& source) {
   Call* const call = core_.calls.find_by_tag(request.to_tag());
   if (call != nullptr && call->sip.interconnect == from && call->sip.state == SipState::inviting) {
     EarlyDialogs(core_, *call).select(request.from_tag());
@@ -106,6 +106,10 @@ void SipEvents::on_request_in_dialog(ServerTransactionId id, const Message& requ
     OutgoingCall(core_, *call).complete_answer();
   }
   MidCall(core_, *call).on_request(id, request);
+  if (call->is_from_sip() &&
+      (request.method() == Method::invite || request.method() == Method::update)) {
+    DialogHops::follow_connection(call->sip, source);
+  }
   if (call->sip.state == SipState::invited) {
     IncomingCall(core_, *call).proceed();
   } else if (call->sip.state == SipState::inviting) {
@@ -184,8 +188,7 @@ void SipEvents::on_response(sipmsg::ClientTransactionId id, sipmsg::Owner owner,
     OutgoingCall(core_, *call).on_response(response, origin);
   } else if (is_for_invite && is_success(response.status) &&
              (call == nullptr || call->sip.sent_change.id != id)) {
-    end_unwanted_dialog(core_, response,
-                        call != nullptr ? std::optional(call->sip.peer) : std::nullopt);
+    end_unwanted_dialog(core_, CallId(owner), response);
   } else if (call != nullptr && is_final(response.status)) {
     on_response_in_dialog(*call, id, response);
   } else if (call != nullptr && is_for_invite && call->sip.sent_change.id == id) {
