@@ -222,6 +222,16 @@ bool Switchboard::has_call_begun_by(TimePoint time) const {
   return !oldest.empty() && find_call(oldest.front()).value().started <= time;
 }
 
+std::set<sipmsg::TransportAddress> Switchboard::sip_contacts() const {
+  std::set<sipmsg::TransportAddress> contacts;
+  dispatcher_->core.calls.for_each([&](const Call& call) {
+    if (call.sip.state != SipState::none) {
+      contacts.insert(call.sip.local);
+    }
+  });
+  return contacts;
+}
+
 std::vector<CallSummary> Switchboard::calls(std::size_t limit) const {
   return find_calls({}, limit).oldest;
 }

@@ -64,6 +64,8 @@ Result<std::unique_ptr<Node>> Node::start(config::Config config, net::EventLoop&
   node->sip_->serve(switchboard);
   node->overload_.watch(switchboard, node->sip_->stack().sockets());
   node->judge_load_anew();
+  // The stored calls are resumed before the loop runs.
+  loop.post([&it = *node] { it.sip_->reopen_former_listeners(it.config_.sip); });
   node->put_to_use(std::move(*opened));
   return node;
 }

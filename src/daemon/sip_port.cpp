@@ -20,6 +20,27 @@ void SipPort::serve(call::Switchboard& switchboard) {
   });
 }
 
+void SipPort::reopen_former_listeners(const sip::Settings& settings) {
+  sip::Sockets& sockets = stack_->sockets();
+  const auto is_on_port_of = [&](const sipmsg::TransportAddress& contact) {
+    return std::ranges::any_of(sockets.listeners(), [&](const sipmsg::TransportAddress& each) {
+      return each.transport == contact.transport && each.endpoint.port == contact.endpoint.port;
+    });
+  };
+  for (const sipmsg::TransportAddress& contact : switchboard_->sip_contacts()) {
+    if (std::ranges::count(sockets.listeners(), contact) > 0) {
+      continue;
+    }
+    // With `advertised_address`, a Contact has a listener's port but an address that is not ours.
+    if (const Outcome opened = sockets.open_as_leaving(contact, settings.tls);
+        !opened && !is_on_port_of(contact)) {
+      log_.warning("the SIP peers of some resumed calls cannot reach us: {}",
+                   opened.error().message);
+    }
+  }
+  follow_leaving_listeners();
+}
+
 Result<std::shared_ptr<sip::Sockets::Change>> SipPort::prepare(
     const std::vector<sipmsg::TransportAddress>& listen) {
   auto change = stack_->sockets().prepare(listen);
@@ -33,7 +54,10 @@ void SipPort::apply(const sip::Settings& settings, sip::Sockets::Change& listene
   }
   stack_->transactions().set_udp_mtu(settings.udp_mtu);
   stack_->sockets().apply(listeners);
+  follow_leaving_listeners();
+}
 
+void SipPort::follow_leaving_listeners() {
   auto before = std::exchange(leaving_since_, {});
   for (const sipmsg::TransportAddress& listener : stack_->sockets().leaving_listeners()) {
     leaving_since_.emplace(listener, before.try_emplace(listener, clock_.now()).first->second);

@@ -19,6 +19,10 @@ class SipPort {
   /// Before the loop runs.
   void serve(call::Switchboard& switchboard);
 
+  /// After stored calls are resumed: opens again, as leaving, the listeners that they have given
+  /// as our Contact and that `settings` lacks.
+  void reopen_former_listeners(const sip::Settings& settings);
+
   /// Binds the listeners that are new.
   Result<std::shared_ptr<sip::Sockets::Change>> prepare(
       const std::vector<sipmsg::TransportAddress>& listen);
@@ -28,6 +32,7 @@ class SipPort {
              std::optional<net::TlsContext> tls);
 
  private:
+  void follow_leaving_listeners();
   void close_unused_listeners();
 
   std::unique_ptr<sip::Stack> stack_;

@@ -67,6 +67,18 @@ class Listeners(Case):
         self.assertEqual([each["released_by"] for each in await_records(site.records, 2)],
                          ["sip", "sip"])
 
+    def test_when_a_listener_moves_at_a_restart_then_a_resumed_call_can_end_on_the_old_one(self):
+        site = self.start_site()
+        peer = self.over_udp(site.sip_port)
+        answer = self.call(peer)
+        site.daemon.stop()
+        site.sip_port = self.stage.free_port()
+        site.start_daemon()
+        site.await_ready()
+        self.assertEqual(self.listeners(), ([f"udp:{HOST}:{site.sip_port}"], [self.first]))
+        self.hang_up(peer, answer)
+        wait_until("the old listener is closed", lambda: not self.listeners()[1])
+
     def test_when_a_leaving_listener_is_put_back_then_it_takes_calls_again(self):
         site = self.start_site()
         peer = self.over_udp(site.sip_port)

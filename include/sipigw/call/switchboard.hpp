@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -126,6 +127,8 @@ class Switchboard {
   std::size_t active_calls() const;
   /// Whether any of them began then or earlier. It looks at each call.
   bool has_call_begun_by(TimePoint time) const;
+  /// The addresses that they have given as our Contact. It looks at each call.
+  std::set<sipmsg::TransportAddress> sip_contacts() const;
   Counters counters() const;
   /// The oldest calls, at most `limit` of them.
   std::vector<CallSummary> calls(std::size_t limit) const;

@@ -37,6 +37,10 @@ class Sockets : public Transport {
   /// The listeners that `listen` lacked are from now on leaving: they take no new call, and carry
   /// our requests only where no other listener fits.
   virtual void apply(Change& change) = 0;
+  /// For calls of an earlier run, which had that listener. `files` serve if it is the only one
+  /// for TLS.
+  virtual Outcome open_as_leaving(const sipmsg::TransportAddress& listener,
+                                  const net::TlsFiles& files) = 0;
   /// Closes a listener that is leaving, with its connections.
   virtual void close(const sipmsg::TransportAddress& listener) = 0;
 

@@ -43,6 +43,10 @@ std::string_view cause_in(std::string_view error) {
   return error.substr(0, error.find(';'));
 }
 
+bool has_tls(const std::vector<TransportAddress>& listeners) {
+  return std::ranges::count(listeners, sipmsg::Transport::tls, &TransportAddress::transport) > 0;
+}
+
 class LoopSockets final : public Sockets {
  public:
   LoopSockets(net::EventLoop& loop, const Settings& settings, Log& log)
@@ -88,6 +92,23 @@ class LoopSockets final : public Sockets {
         surroundings_.leaving_listeners.push_back(each.address);
       }
     }
+  }
+
+  Outcome open_as_leaving(const TransportAddress& listener, const net::TlsFiles& files) override {
+    if (listener.transport == sipmsg::Transport::tls && !has_tls(addresses_)) {
+      auto context = files.certificate.empty() ? Error{"sip.tls_certificate is not set"}
+                                               : net::TlsContext::load(files);
+      if (!context) {
+        return cannot_listen(listener, context.error().message);
+      }
+      set_tls_context(*std::move(context));
+    }
+    Change change{.addresses = addresses_};
+    if (const auto bound = provide(change, listener, listener.endpoint.port); !bound) {
+      return bound.error();
+    }
+    apply(change);
+    return Done{};
   }
 
   void close(const TransportAddress& listener) override {
@@ -224,8 +245,7 @@ class LoopSockets final : public Sockets {
 Result<std::unique_ptr<Sockets>> Sockets::open(net::EventLoop& loop, const Settings& settings,
                                                Log& log) {
   std::unique_ptr<Sockets> sockets = std::make_unique<LoopSockets>(loop, settings, log);
-  if (std::ranges::count(settings.listen, sipmsg::Transport::tls, &TransportAddress::transport) >
-      0) {
+  if (has_tls(settings.listen)) {
     auto context = net::TlsContext::load(settings.tls);
     if (!context) {
       return context.error();
