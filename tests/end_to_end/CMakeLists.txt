@@ -10,7 +10,12 @@ if(SS7_LIBRARY)
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 endif()
 
-set(kernel_sctp_suites h248_sctp osmo_stp)
+add_executable(nta-agent nta_agent.cpp)
+target_compile_options(nta-agent PRIVATE ${SIPIGW_WARNINGS})
+target_link_libraries(nta-agent PRIVATE PkgConfig::SOFIA_SIP)
+set_target_properties(nta-agent PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+
+set(kernel_sctp_suites h248_sctp kamailio_sctp osmo_stp)
 file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.py)
 list(TRANSFORM suites REPLACE "_test\\.py$" "")
 list(REMOVE_ITEM suites ${kernel_sctp_suites})
