@@ -6,11 +6,10 @@ import subprocess
 import time
 from pathlib import Path
 
-from bench import DIRECTIONS, LINGERING_SECONDS, Bench, cpu_seconds, show
+from bench import CPU_RATES, DIRECTIONS, LINGERING_SECONDS, Bench, cpu_seconds, show
 from harness.stage import HOST, Process, Stage, is_listening, wait_until
 
 HERE = Path(__file__).resolve().parent
-RATES = (500, 2000)
 # Kamailio's default, and one with which it is much faster. The first that loses no call is the bar.
 ALLOCATORS = ("qm", "tlsf")
 
@@ -80,10 +79,9 @@ def through_gateway(stage: Stage, direction: str, rate: int, seconds: int) -> fl
     return cpu / count
 
 
-def measure_cpu(stage: Stage, options: argparse.Namespace) -> bool:
-    """CPU time for a call against Kamailio, at 500 and 2,000 calls/s"""
+def measure_against_kamailio(stage: Stage, options: argparse.Namespace) -> bool:
     ratios = []
-    for rate in RATES:
+    for rate in CPU_RATES:
         proxies = {}
         for allocator in ALLOCATORS:
             with Stage(stage.programs) as own:

@@ -19,6 +19,7 @@ from harness.site import Site  # noqa: E402
 from harness.stage import HOST, PROJECT, Process, Stage, wait_until  # noqa: E402
 
 CIRCUITS_OF_A_TRUNK = 4095
+CPU_RATES = (500, 2000)
 DIRECTIONS = {"sip": "SIP-I to ISUP", "isup": "ISUP to SIP-I"}
 MIB = 1 << 20
 SCRAPE_SECONDS = 15
@@ -53,13 +54,15 @@ class Bench(Site):
     """Each trunk has a network and a media gateway of its own."""
 
     def start_with(self, trunks: int, plays_sip: bool = True, prefixes: int = 0,
-                   load_launcher: Sequence[object] = ()) -> None:
+                   load_launcher: Sequence[object] = (), build: Path | None = None) -> None:
+        """`build` has the sipigw-load to use, if that is not the daemon's own build."""
         self.ports = [self.stage.free_port() for _ in range(trunks)]
         self.metrics_port = self.stage.free_port()
         self.cics = range(trunks * CIRCUITS_OF_A_TRUNK)
         self._prefixes = prefixes
         self.load = self.stage.start(
-            "load", *load_launcher, self.stage.programs.parent / "tests/sipigw-load",
+            "load", *load_launcher, (build or self.stage.programs.parent) / "tests/sipigw-load",
+            *["--tcp"] * (self.sip_transport == "tcp"),
             *["--override"] * (self.traffic_mode == "override"),
             self.peer_port * plays_sip, self.sip_port, *self.ports)
         self.load.await_output("listening")
@@ -76,7 +79,7 @@ class Bench(Site):
             "node": {"name": self.name, "country_code": "49", "control_socket": str(self.socket),
                      "state_dir": str(self.stage.folder / self.name)},
             "metrics": {"listen": f"{HOST}:{self.metrics_port}"},
-            "sip": {"listen": [f"udp:{HOST}:{self.sip_port}"]},
+            "sip": {"listen": [f"{self.sip_transport}:{HOST}:{self.sip_port}"]},
             "ss7_networks": {f"n{name}": {
                 "variant": "itu", "point_code": 101, "network_indicator": "national",
                 "routing_context": 1, "traffic_mode": self.traffic_mode,
@@ -87,7 +90,7 @@ class Bench(Site):
             } for name, port in trunks.items()},
             "interconnects": {
                 "carrier": {"protocol": "sip-i", "rules": "q1912.5", "trusted": True,
-                            "peers": [f"udp:{HOST}:{self.peer_port}"]},
+                            "peers": [f"{self.sip_transport}:{HOST}:{self.peer_port}"]},
                 **{f"t{name}": {
                     "protocol": "isup", "network": f"n{name}", "remote_point_code": 202,
                     "circuits": [{"cics": f"1-{CIRCUITS_OF_A_TRUNK}", "gateway": f"m{name}",

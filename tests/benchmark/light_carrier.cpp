@@ -41,41 +41,30 @@ std::string iam_to(std::string_view digits) {
   return iam.append("\x0a\x07\x83\x13\x04\x55\x05\x91\x09\x00"sv);
 }
 
-/// `start` is "\nName: ".
-std::string_view header(std::string_view message, std::string_view start) {
-  const std::size_t at = message.find(start);
-  const std::string_view rest =
-      at == std::string_view::npos ? "" : message.substr(at + start.size());
-  return rest.substr(0, rest.find('\r'));
-}
-
 }  // namespace
 
-LightCarrier::LightCarrier(net::EventLoop& loop, const Endpoint& own, const Endpoint& gateway,
-                           Duration answer_delay)
+LightCarrier::LightCarrier(net::EventLoop& loop, CarrierTransport::Kind kind, const Endpoint& own,
+                           const Endpoint& gateway, Duration answer_delay)
     : timers_(loop.timers()),
       own_(own.to_string()),
-      gateway_(gateway),
+      is_over_tcp_(kind == CarrierTransport::Kind::tcp),
+      contact_(fmt::format("<sip:{}{}>", own_, is_over_tcp_ ? ";transport=tcp" : "")),
       answer_delay_(answer_delay),
-      socket_(*net::UdpSocket::open(loop, own, [this](const Endpoint& /*from*/, ByteView datagram) {
-        const std::string_view message = as_text(datagram);
-        message.starts_with("SIP/2.0") ? on_response(message) : on_request(message);
-      })) {}
-
-void LightCarrier::send(std::string_view text) {
-  std::ignore =
-      socket_->send(gateway_, {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()});
-}
+      transport_(
+          loop, kind, own, gateway, [this](CarrierTransport::Flow flow, std::string_view message) {
+            message.starts_with("SIP/2.0") ? on_response(message) : on_request(flow, message);
+          }) {}
 
 std::string LightCarrier::request(std::uint64_t id, std::string_view method, int cseq,
                                   std::string_view branch, std::string_view rest) const {
   const Call& call = calls_.at(id);
   return fmt::format(
-      "{0} sip:+49{1}@127.0.0.1;user=phone SIP/2.0\r\nVia: SIP/2.0/UDP {2};branch=z9hG4bK{3}{4}\r\n"
+      "{0} sip:+49{1}@127.0.0.1;user=phone SIP/2.0\r\nVia: SIP/2.0/{8} {2};branch=z9hG4bK{3}{4}\r\n"
       "Max-Forwards: 70\r\nFrom: <sip:+49405550199@{2};user=phone>;tag={3}\r\nTo: {5}\r\n"
       "Call-ID: {3}@benchmark.sipigw.invalid\r\nCSeq: {6} {0}\r\n{7}",
       method, call.digits, own_, id, branch,
-      call.to.empty() ? "<sip:+49" + call.digits + "@127.0.0.1;user=phone>" : call.to, cseq, rest);
+      call.to.empty() ? "<sip:+49" + call.digits + "@127.0.0.1;user=phone>" : call.to, cseq, rest,
+      is_over_tcp_ ? "TCP" : "UDP");
 }
 
 void LightCarrier::call(const std::string& digits, Duration hold) {
@@ -85,9 +74,8 @@ void LightCarrier::call(const std::string& digits, Duration hold) {
       id,
       request(
           id, "INVITE", 1, "i",
-          fmt::format(
-              "Contact: <sip:{0}>\r\nP-Asserted-Identity: <sip:+49405550199@{0};user=phone>\r\n{1}",
-              own_, with_sdp_and_isup(iam_to(digits)))),
+          fmt::format("Contact: {}\r\nP-Asserted-Identity: <sip:+49405550199@{};user=phone>\r\n{}",
+                      contact_, own_, with_sdp_and_isup(iam_to(digits)))),
       t1);
 }
 
@@ -96,9 +84,10 @@ void LightCarrier::send_until_answered(std::uint64_t id, const std::string& text
     return end(id, "no response");
   }
   repeated_requests += pause > t1 ? 1U : 0U;
-  send(text);
+  transport_.send(text);
   calls_.at(id).timer =
-      timers_.start(pause, [=, this] { send_until_answered(id, text, 2 * pause); });
+      is_over_tcp_ ? timers_.start(64 * t1, [this, id] { end(id, "no response"); })
+                   : timers_.start(pause, [=, this] { send_until_answered(id, text, 2 * pause); });
 }
 
 void LightCarrier::hang_up(std::uint64_t id) {
@@ -134,7 +123,7 @@ void LightCarrier::on_response(std::string_view message) {
     return;
   }
   call.to = header(message, "\nTo: ");
-  send(request(id, "ACK", 1, status == "200" ? "a" : "i", "Content-Length: 0\r\n\r\n"));
+  transport_.send(request(id, "ACK", 1, status == "200" ? "a" : "i", "Content-Length: 0\r\n\r\n"));
   if (status != "200") {
     end(id, status);
   } else if (is_news) {
@@ -143,28 +132,28 @@ void LightCarrier::on_response(std::string_view message) {
   }
 }
 
-void LightCarrier::on_request(std::string_view message) {
+void LightCarrier::on_request(CarrierTransport::Flow flow, std::string_view message) {
   if (message.starts_with("ACK")) {
     return;
   }
   const std::string call_id(header(message, "\nCall-ID: "));
   const std::string_view to = header(message, "\nTo: ");
   const std::string headers = fmt::format(
-      "\r\nVia: {}\r\nFrom: {}\r\nTo: {}{}\r\nCall-ID: {}\r\nCSeq: {}\r\nContact: <sip:{}>\r\n",
+      "\r\nVia: {}\r\nFrom: {}\r\nTo: {}{}\r\nCall-ID: {}\r\nCSeq: {}\r\nContact: {}\r\n",
       header(message, "\nVia: "), header(message, "\nFrom: "), to,
       to.find(";tag=") == std::string_view::npos ? ";tag=called" : "", call_id,
-      header(message, "\nCSeq: "), own_);
+      header(message, "\nCSeq: "), contact_);
   if (!message.starts_with("INVITE")) {
-    send("SIP/2.0 200 OK" + headers + with_isup("\x10\x00"sv));
+    transport_.respond(flow, "SIP/2.0 200 OK" + headers + with_isup("\x10\x00"sv));
     if (received_calls_.erase(call_id) != 0) {
       received.end(message.starts_with("BYE") ? "" : "cancelled");
     }
   } else if (received_calls_.insert(call_id).second) {
     ++received.started;
     on_invite(message.substr(0, message.find('@')));
-    send("SIP/2.0 180 Ringing" + headers + with_isup("\x06\x16\x14\x00"sv));
-    timers_.start(answer_delay_, [this, headers] {
-      send("SIP/2.0 200 OK" + headers + with_sdp_and_isup("\x09\x00"sv));
+    transport_.respond(flow, "SIP/2.0 180 Ringing" + headers + with_isup("\x06\x16\x14\x00"sv));
+    timers_.start(answer_delay_, [this, flow, headers] {
+      transport_.respond(flow, "SIP/2.0 200 OK" + headers + with_sdp_and_isup("\x09\x00"sv));
     });
   }
 }

@@ -1,9 +1,10 @@
 // All neighbours of the gateway on one thread, so that they leave it most of two cores and can time
 // a call from one side to the other.
 //
-// usage: sipigw-load [--override] CARRIER_PORT GATEWAY_PORT TRUNK_PORT...
-// A carrier port of 0 leaves SIP to another program. Each trunk has an exchange on its port, and a
-// media gateway on the next, whose controller is on the one after that.
+// usage: sipigw-load [--override] [--tcp] CARRIER_PORT GATEWAY_PORT TRUNK_PORT...
+// SIP goes over UDP, or with --tcp over TCP; a carrier port of 0 leaves it to another program.
+// Each trunk has an exchange on its port, and a media gateway on the next, whose controller is on
+// the one after that.
 // Commands: "sip|isup RATE COUNT HOLD_MS", "stop", and "totals", which also begins the delays anew.
 // The exchanges hold their calls for a second.
 
@@ -158,11 +159,12 @@ Json report_of(const std::vector<const lab::Tally*>& tallies) {
 
 class Neighbours final : Log {
  public:
-  Neighbours(const std::vector<unsigned>& ports, m3ua::TrafficMode mode) {
+  Neighbours(const std::vector<unsigned>& ports, m3ua::TrafficMode mode,
+             CarrierTransport::Kind sip) {
     set_threshold(LogLevel::warning);
     if (ports.at(0) != 0) {
-      carrier_.emplace(loop_, at_port(ports[0]), at_port(ports.at(1)), answer_delay).on_invite =
-          [this](std::string_view number) { stopwatch_.stop(number); };
+      carrier_.emplace(loop_, sip, at_port(ports[0]), at_port(ports.at(1)), answer_delay)
+          .on_invite = [this](std::string_view number) { stopwatch_.stop(number); };
     }
     for (const unsigned port : std::span(ports).subspan(2)) {
       trunks_.push_back(
@@ -269,12 +271,15 @@ class Neighbours final : Log {
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): only scripts call it
   std::vector<unsigned> ports;
   auto mode = sipigw::m3ua::TrafficMode::loadshare;
+  auto sip = sipigw::benchmark::CarrierTransport::Kind::udp;
   for (const char* const word : std::span(argv, static_cast<std::size_t>(argc)).subspan(1)) {
     if (std::string_view(word) == "--override") {
       mode = sipigw::m3ua::TrafficMode::override;
+    } else if (std::string_view(word) == "--tcp") {
+      sip = sipigw::benchmark::CarrierTransport::Kind::tcp;
     } else {
       ports.push_back(sipigw::parse_number<unsigned>(word).value_or(0));
     }
   }
-  sipigw::benchmark::Neighbours(ports, mode).run();
+  sipigw::benchmark::Neighbours(ports, mode, sip).run();
 }

@@ -71,13 +71,15 @@ def capacity_of(bench: Bench, direction: str) -> int:
     return capacity
 
 
-def flood(stage: Stage, options: argparse.Namespace, direction: str, other: str) -> bool:
-    bench = Bench(stage, launcher=["taskset", "-c", "0"])
+def flood(stage: Stage, options: argparse.Namespace, direction: str, other: str,
+          transport: str = "udp") -> bool:
+    bench = Bench(stage, sip_transport=transport, launcher=["taskset", "-c", "0"])
     bench.start_with(trunks=6, load_launcher=["taskset", "-c", "1"])
     capacity = options.capacity or capacity_of(bench, direction)
     before = bench.totals()
-    bench.offer(other, 20, 20 * 60)
-    completed = completed_rate(bench, direction, 3 * capacity, 58)
+    others = 20 * options.flood_seconds
+    bench.offer(other, 20, others)
+    completed = completed_rate(bench, direction, 3 * capacity, options.flood_seconds - 2)
     seconds = recovery(bench, direction, capacity / 2)
     bench.await_idle(patience=90)
     after = bench.totals()
@@ -85,17 +87,23 @@ def flood(stage: Stage, options: argparse.Namespace, direction: str, other: str)
     failed["isup"] = after["placed"]["failed"] - before["placed"]["failed"] - failed["sip"]
     show(
         f"overload, {DIRECTIONS[direction]}",
-        f"capacity {capacity} calls/s; of {3 * capacity}/s it completes {completed:.0f}/s, or"
-        f" {completed / capacity:.0%}; the last call fails {seconds:.1f} s after;"
+        f"over {transport.upper()}, capacity {capacity} calls/s; of {3 * capacity}/s it completes"
+        f" {completed:.0f}/s, or {completed / capacity:.0%};"
+        f" the last call fails {seconds:.1f} s after;"
         f" {after['received']['failed']} admitted calls have failed, and {failed[other]} of"
-        " 1200 in the other direction")
-    harm = [after["contexts"], after["received"]["failed"], failed[other] > 12]
+        f" {others} in the other direction")
+    harm = [after["contexts"], after["received"]["failed"], failed[other] > others / 100]
     return completed >= 0.85 * capacity and seconds <= 2 and not any(harm)
 
 
 def overload(stage: Stage, options: argparse.Namespace) -> bool:
     """three times its capacity for 60 s, with the daemon on one core and the load on the other"""
     return flood(stage, options, "sip", "isup")
+
+
+def tcp(stage: Stage, options: argparse.Namespace) -> bool:
+    """the same with SIP over one TCP connection"""
+    return flood(stage, options, "sip", "isup", "tcp")
 
 
 def iams(stage: Stage, options: argparse.Namespace) -> bool:
@@ -165,6 +173,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--capacity", type=int, default=0,
                         help="calls/s; by default the overload run searches for it")
+    parser.add_argument("--flood-seconds", type=int, default=60, choices=range(3, 601),
+                        metavar="SECONDS", help="how long an overload lasts")
     parser.add_argument("--soak-rate", type=int, default=500, help="calls/s")
     parser.add_argument("--faults", type=int, default=200, help="how many befall Redis")
     parser.add_argument("--seed", type=int, default=1, help="of those faults")
@@ -172,6 +182,7 @@ if __name__ == "__main__":
         "kill": kill,
         "failover": measure_failover,
         "overload": overload,
+        "tcp": tcp,
         "iams": iams,
         "pause": pause,
         "clock": clock}

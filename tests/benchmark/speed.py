@@ -5,7 +5,8 @@ import argparse
 import sys
 import time
 
-from against_kamailio import measure_cpu
+from against_build import measure_against_build, programs_folder
+from against_kamailio import measure_against_kamailio
 from bench import (CIRCUITS_OF_A_TRUNK, DIRECTIONS, LINGERING_SECONDS, MIB, Bench, cpu_seconds,
                    main, resident_bytes, show)
 from dial_plan import measure_lists, measure_replay
@@ -13,6 +14,11 @@ from harness.stage import Stage
 from size import measure_codes, measure_names, measure_size
 
 FILLING_RATE = 2500
+
+
+def cpu(stage: Stage, options: argparse.Namespace) -> bool:
+    """CPU time for a call at 500 and 2,000 calls/s, against Kamailio or the build in --against"""
+    return (measure_against_build if options.against else measure_against_kamailio)(stage, options)
 
 
 def rate(stage: Stage, options: argparse.Namespace) -> bool:
@@ -63,9 +69,9 @@ def held(stage: Stage, options: argparse.Namespace) -> bool:
     hold_more(bench, count - count // 10)
     many = bench.carry("sip", 1000, options.seconds)
     time.sleep(LINGERING_SECONDS)
-    cpu = cpu_seconds(bench.daemon.pid)
+    before = cpu_seconds(bench.daemon.pid)
     time.sleep(30)
-    idle = (cpu_seconds(bench.daemon.pid) - cpu) / 30
+    idle = (cpu_seconds(bench.daemon.pid) - before) / 30
     active, full = bench.ask("status")["calls"]["active"], resident_bytes(bench.daemon)
     each = (full - empty) / count
     show("calls held", f"{active}")
@@ -80,13 +86,15 @@ def held(stage: Stage, options: argparse.Namespace) -> bool:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=40, help="of each run for CPU or delay")
+    parser.add_argument("--against", type=programs_folder, metavar="DIR",
+                        help="the folder with another build's programs, for 'cpu'")
     parser.add_argument("--rate", type=int, default=3000, help="calls/s, for 'rate'")
     parser.add_argument("--held", type=int, default=200_000, help="calls, for 'held'")
     parser.add_argument("--prefixes", type=int, default=0, help="further routes, for 'delay'")
     parser.add_argument("--entries", type=int, default=10_000_000, help="for 'lists'")
     parser.add_argument("--pairs", type=int, default=6000, help="carriers and trunks, for 'size'")
     parser.add_argument("--ready", type=int, default=100_000, help="BICC codes, for 'codes'")
-    measurements = {"cpu": measure_cpu, "rate": rate, "delay": delay, "held": held,
+    measurements = {"cpu": cpu, "rate": rate, "delay": delay, "held": held,
                     "lists": measure_lists, "replay": measure_replay, "size": measure_size,
                     "names": measure_names, "codes": measure_codes}
     sys.exit(main(parser, measurements, list(measurements)))
