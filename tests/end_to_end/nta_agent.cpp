@@ -1,8 +1,9 @@
 // A user agent for one call, whose transactions and transports are those of sofia-sip's nta:
 // nta-agent OWN_URI NEXT_HOP_URI
 //
-// It takes "call URI", "answer", "refuse" and "hang-up" on standard input, and rings by itself.
-// It prints "listening", "ringing", "established", and "ended by" with a method or a status.
+// It takes "call URI", "answer", "refuse", "hang-up" and "disconnect" on standard input, and rings
+// by itself. It prints "listening", "ringing", "established", "disconnected", and "ended by" with a
+// method or a status.
 
 // The types of the contexts that nta hands to callbacks.
 #define NTA_LEG_MAGIC_T void
@@ -10,9 +11,11 @@
 #define NTA_OUTGOING_MAGIC_T void
 
 #include <sofia-sip/nta.h>
+#include <sofia-sip/nta_tport.h>
 #include <sofia-sip/sip_header.h>
 #include <sofia-sip/sip_status.h>
 #include <sofia-sip/su_wait.h>
+#include <sofia-sip/tport.h>
 #include <unistd.h>
 
 #include <array>
@@ -82,6 +85,8 @@ class Agent {
         nta_incoming_treply(received_invite_, SIP_486_BUSY_HERE, TAG_END());
       } else if (word == "hang-up") {
         hang_up();
+      } else if (word == "disconnect") {
+        disconnect();
       } else {
         std::cerr << "there is no command '" << word << "'\n";
         std::exit(1);
@@ -109,6 +114,12 @@ class Agent {
       nta_outgoing_tcreate(dialog_, Callback<&Agent::on_bye_response>::call, this, nullptr,
                            SIP_METHOD_BYE, nullptr, TAG_END());
     }
+  }
+
+  /// The call goes on, and so does the listener.
+  void disconnect() {
+    tport_t* const connection = tport_secondary(tport_primaries(nta_agent_tports(agent_)));
+    say(tport_shutdown(connection, 2) < 0 ? "there is no connection" : "disconnected");
   }
 
   int on_invite_response(nta_outgoing_t* /*invite*/, const sip_t* response) {

@@ -51,6 +51,10 @@ class Nta(UserAgent):
     def hang_up(self):
         self._process.type("hang-up")
 
+    def disconnect(self):
+        self._process.type("disconnect")
+        self.await_event("disconnected")
+
 
 class Sipp(UserAgent):
     """SIPp takes no commands, so its scenarios branch on requests that only the test sends."""
