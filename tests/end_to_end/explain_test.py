@@ -22,8 +22,8 @@ class Explain(Case):
             self.assertRegex(result.stdout, r"(?s)pstn.*IAM.*305550100.*Q\.1912\.5", result.stderr)
 
     def test_when_a_peer_has_sctp_or_no_transport_then_it_is_shown_as_the_file_has_it(self):
-        for transport, peer in (("sctp-udp", "sctp-udp:127.0.0.1:5070"), ("tcp", "sip:carrier.test"),
-                                ("sctp-udp", "sctp-udp:carrier.test")):
+        for transport, peer in (("sctp-udp", "sctp-udp:127.0.0.1:5070"),
+                                ("sctp-udp", "sctp-udp:carrier.test"), ("tcp", "sip:carrier.test")):
             settings = {"sip_transport": transport, "peer": peer}
             self.assertIn(peer, self.explain("--from", "pstn", "+49405550199", **settings).stdout)
             self.assertIn("IAM", self.explain("--from", "carrier-a", "+4930555", **settings).stdout)

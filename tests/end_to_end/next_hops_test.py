@@ -182,7 +182,8 @@ class Tls(Connected, Case):
         site = self.gateway
         site.daemon.stop()
         site.peer = "sip:carrier.test"
-        text = site.configuration().replace('listen: ["', f'listen: ["udp:{HOST}:{site.sip_port}", "')
+        text = site.configuration().replace(
+            'listen: ["', f'listen: ["udp:{HOST}:{site.sip_port}", "')
         site.configuration = lambda: text
         site.start_daemon()
         site.daemon.await_output(f"sip:carrier.test is at {HOST}:{site.peer_port} over tls")

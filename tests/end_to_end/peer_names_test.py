@@ -10,10 +10,11 @@ from harness.stage import HOST, is_listening, wait_until
 
 
 class PeerNames(Case):
-    def start_with(self, peer):
+    def start_with(self, peer, **settings):
         self.require("/usr/sbin/dnsmasq")
         self.dns_port = self.stage.free_port()
-        self.gateway = self.site(peer=peer, sip_keys=[f'dns_servers: ["{HOST}:{self.dns_port}"]'])
+        self.gateway = self.site(peer=peer, sip_keys=[f'dns_servers: ["{HOST}:{self.dns_port}"]'],
+                                 **settings)
         self.gateway.start_carrier("--hold", 0)
         self.gateway.start("--hold", 0, "--trace", self.gateway.trace)
 
@@ -43,6 +44,13 @@ class PeerNames(Case):
                    f"--srv-host=_sip._udp.carrier.test,a.carrier.test,{first},10",
                    f"--host-record=a.carrier.test,{HOST}", "--host-record=b.carrier.test,127.0.0.2")
         self.await_addresses(f"udp:{HOST}:{first}", f"udp:127.0.0.2:{second}")
+        self.expect_a_call_to_complete()
+
+    def test_when_the_peer_has_sctp_in_udp_then_the_srv_records_for_sctp_find_it(self):
+        self.start_with("sctp-udp:carrier.test", sip_transport="sctp-udp")
+        self.serve(f"--srv-host=_sip._sctp.carrier.test,a.carrier.test,{self.gateway.peer_port}",
+                   f"--host-record=a.carrier.test,{HOST}")
+        self.await_addresses(f"sctp-udp:{HOST}:{self.gateway.peer_port}")
         self.expect_a_call_to_complete()
 
     def test_when_dns_fails_then_the_address_stays_until_an_answer_withdraws_it(self):
