@@ -12,8 +12,7 @@ namespace {
 bool starts_with_uri(std::string_view text) {
   const auto* const colon =
       std::ranges::find_if_not(text, [](char c) { return scheme_alphabet.has(c); });
-  return colon != text.begin() && text.end() - colon > 1 && *colon == ':' && colon[1] != ' ' &&
-         !is_digit(text.front());
+  return colon != text.begin() && text.end() - colon > 1 && *colon == ':' && colon[1] != ' ';
 }
 
 /// Not the bracket of "Jo <3", nor that of a parameter like +sip.instance=<urn:uuid:1>.

@@ -89,6 +89,10 @@ bool has_sound_display_name(const AddressText& parts) {
                              [](char c) { return token_alphabet.has(c) || c == ' ' || c == '\t'; });
 }
 
+bool has_sound_uri(const AddressText& parts) {
+  return parts.uri.find(';', find_history_headers(parts.uri)) == npos && Uri::parse(parts.uri);
+}
+
 bool lacks_brackets(std::string_view text, const AddressText& parts) {
   return !parts.display_name.empty() &&
          !trim(std::string_view(text.data(), parts.uri.data())).ends_with('<');
@@ -159,7 +163,7 @@ std::string NameAddress::to_string() const {
 bool has_slip(std::string_view address) {
   const auto parts = take_apart(trim(address));
   return !parts || !has_sound_display_name(*parts) || lacks_brackets(address, *parts) ||
-         !uri_alphabet.spells(parts->uri) || !has_sound_parameters(*parts);
+         !has_sound_uri(*parts) || !has_sound_parameters(*parts);
 }
 
 std::string without_slips(std::string_view address) {

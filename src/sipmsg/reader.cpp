@@ -6,7 +6,6 @@
 #include <sofia-sip/sip_header.h>
 #include <sofia-sip/sip_protos.h>
 
-#include <algorithm>
 #include <memory>
 #include <new>
 #include <utility>
@@ -45,15 +44,13 @@ const msg_mclass_t* framing_table() {
 std::string copy_for_sofia(std::string_view text) {
   constexpr char stand_in = '\x7f';
   std::string copy(text);
-  // Without branches, so that the compiler can do many octets at once.
-  std::transform(text.begin(), text.end() - 1, text.begin() + 1, copy.begin(),
-                 [](char c, char next) {
-                   const char unfit = next == '\n' ? '\0' : '\r';
-                   const char kept = c == unfit ? stand_in : c;
-                   return c == '\0' ? stand_in : kept;
-                 });
-  if (copy.back() == '\0' || copy.back() == '\r') {
-    copy.back() = stand_in;
+  for (std::size_t at = text.find('\0'); at != npos; at = text.find('\0', at + 1)) {
+    copy[at] = stand_in;
+  }
+  for (std::size_t at = text.find('\r'); at != npos; at = text.find('\r', at + 1)) {
+    if (!text.substr(at + 1).starts_with('\n')) {
+      copy[at] = stand_in;
+    }
   }
   return copy;
 }

@@ -42,6 +42,21 @@ std::string_view take_token(std::string_view& text) {
   return token;
 }
 
+/// With a stray quote in a Via, what we add to it could end up inside a quoted string.
+bool has_stray_quote(std::string_view parameters) {
+  if (parameters.find('"') == npos) {
+    return false;
+  }
+  while (!parameters.empty()) {
+    std::string_view value = take_parameter(parameters);
+    if (take_until(value, '=').find('"') != npos ||
+        (value.find('"') != npos && !is_quoted_string(trim(value)))) {
+      return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 Result<TokenValue> TokenValue::parse(std::string_view text) {
@@ -94,7 +109,7 @@ Result<Via> Via::parse(std::string_view value) {
   rest = trim(rest);
   const auto* const gap = std::ranges::find_if(rest, [](char c) { return c == ' ' || c == '\t'; });
   Via via{.transport = std::string(rest.begin(), gap)};
-  if (!is_sip || !token_alphabet.spells(via.transport) ||
+  if (!is_sip || !token_alphabet.spells(via.transport) || has_stray_quote(parameters) ||
       !read_host_and_port(trim({gap, rest.end()}), via.host, via.port)) {
     return error_in("bad Via", value);
   }

@@ -6,7 +6,7 @@
 #include "call/keeping/format.hpp"
 #include "ops/http_request.hpp"
 #include "services/xml.hpp"
-#include "sip/stream_framing.hpp"
+#include "sip/transport/stream_framing.hpp"
 #include "sipigw/base/text.hpp"
 #include "sipigw/bicc/codecs.hpp"
 #include "sipigw/bicc/describe.hpp"

@@ -31,11 +31,11 @@ TEST(TopVia, when_it_has_another_version_then_it_still_says_where_the_505_goes) 
   EXPECT_EQ(Via::parse("SIP/7.0/UDP c.example.com;branch=z9")->host, "c.example.com");
 }
 
-TEST(TopVia, when_it_names_no_sender_then_it_is_refused) {
+TEST(TopVia, when_it_names_no_sender_or_has_a_stray_quote_then_it_is_refused) {
   EXPECT_FALSE(top_via({}));
-  for (const char* text :
-       {"", "SIP/2.0/UDP", "SIP/2.0 host", "HTTP/1.1/TCP host", "SIP/2.0/UDP a b",
-        "SIP/2.0/UDP user@host", "SIP/2.0/UDP host:70000", "SIP/2.0/UDP [::1"}) {
+  for (const char* text : {"", "SIP/2.0/UDP", "SIP/2.0 host", "HTTP/1.1/TCP host",
+                           "SIP/2.0/UDP a b", "SIP/2.0/UDP user@host", "SIP/2.0/UDP host:70000",
+                           "SIP/2.0/UDP [::1", "SIP/2.0/UDP a;x=\"open"}) {
     EXPECT_FALSE(Via::parse(text)) << text;
   }
 }
