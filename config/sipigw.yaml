@@ -13,7 +13,7 @@ node:
   log_level: info                      # debug | info | warning | error
 
 sip:
-  listen: ["udp:127.0.0.1:5060"]       # udp: | tcp: | tls:, IPv6 in brackets
+  listen: ["udp:127.0.0.1:5060"]       # udp: | tcp: | tls: | sctp: | sctp-udp:, IPv6 in brackets
 
 # Our point code in each SS7 network, and the M3UA links to its signalling gateways.
 ss7_networks:

@@ -214,8 +214,8 @@ Type<Endpoint> endpoint(Side side) {
 Type<sipmsg::TransportAddress> sip_address(Side side) {
   using sipmsg::TransportAddress;
   return checked<TransportAddress>(
-      {"`udp:`, `tcp:` or `tls:`, and `ADDRESS:PORT`", TransportAddress::parse,
-       &TransportAddress::to_string},
+      {"`udp:`, `tcp:`, `tls:`, `sctp:` or `sctp-udp:`, and `ADDRESS:PORT`",
+       TransportAddress::parse, &TransportAddress::to_string},
       [side](const TransportAddress& address) { return check_side(address.endpoint, side); });
 }
 
