@@ -19,17 +19,28 @@ std::optional<Glance> Glance::at(std::string_view datagram) {
   if (!request || !request->is_request()) {
     return std::nullopt;
   }
+  constexpr std::size_t most_headers = 48;
+  const std::string_view head = datagram.substr(0, datagram.find("\r\n\r\n"));
+  const bool is_unusual =
+      head.find("\n ") != std::string_view::npos || head.find("\n\t") != std::string_view::npos ||
+      request->headers.size() > most_headers ||
+      request->headers.get("Via").value_or("").find('"') != std::string_view::npos;
   auto via = top_via(*request);
-  if (!via || !equals_ignoring_case(via->transport, "UDP") ||
+  if (is_unusual || !via || !equals_ignoring_case(via->transport, "UDP") ||
       !std::ranges::all_of(single_headers, [&](std::string_view name) {
         return request->headers.get_all(name).size() == 1;
       })) {
     return std::nullopt;
   }
   Glance glance;
+  glance.datagram_ = datagram;
   glance.request_ = *std::move(request);
   glance.via_ = *std::move(via);
   return glance;
+}
+
+std::string_view Glance::in_datagram(std::string_view piece) const {
+  return datagram_.substr(std::min(datagram_.find(piece), datagram_.size()), piece.size());
 }
 
 std::uint32_t Glance::cseq() const {

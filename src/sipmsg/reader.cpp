@@ -174,7 +174,12 @@ class MessageReader {
   void take_field(msg_t* msg, std::string_view lines) {
     sip_t& sip = *sip_object(msg);
     if (sip_unknown_t* const field = std::exchange(sip.sip_unknown, nullptr)) {
-      add_header(original(field->un_name), original(field->un_value));
+      // sofia-sip takes "$" for a token's character.
+      if (const std::string_view name = original(field->un_name); token_alphabet.spells(name)) {
+        add_header(name, original(field->un_value));
+      } else {
+        take_stray_line(lines);
+      }
       su_free(msg_home(msg), field);
     } else if (const auto* const length = std::exchange(sip.sip_content_length, nullptr)) {
       if (content_length_.value_or(length->l_length) != length->l_length) {
@@ -185,7 +190,15 @@ class MessageReader {
                error != nullptr && error->er_name == sip_content_length_class->hc_name) {
       note_line(Fault::malformed, "bad Content-Length", lines);
     } else {
-      note_line(Fault::stray_line, "not a header field", lines);
+      take_stray_line(lines);
+    }
+  }
+
+  void take_stray_line(std::string_view line) {
+    note_line(Fault::stray_line, "not a header field", line);
+    // A response is used all the same. If the line is "Privacy id", its number must stay hidden.
+    if (to_lower(line).find("privacy") != npos) {
+      add_header("Privacy", "id");
     }
   }
 

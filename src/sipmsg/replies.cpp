@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "sipigw/base/text.hpp"
 #include "syntax.hpp"
@@ -10,13 +11,22 @@ namespace sipigw::sipmsg {
 namespace {
 
 constexpr auto repeated_names =
-    std::to_array<std::string_view>({"Via", "From", "Call-ID", "CSeq", "To"});
+    std::to_array<std::string_view>({"Via", "From", "To", "Call-ID", "CSeq"});
+
+/// Its position in `repeated_names`, or their number.
+std::size_t repeated_position(std::string_view name) {
+  return static_cast<std::size_t>(std::ranges::find_if(repeated_names,
+                                                       [name](std::string_view each) {
+                                                         return (name.size() == each.size() ||
+                                                                 name.size() == 1) &&
+                                                                same_header_name(name, each);
+                                                       }) -
+                                  repeated_names.begin());
+}
 
 bool is_supplied(std::string_view name) {
-  return same_header_name(name, "Content-Length") ||
-         std::ranges::any_of(repeated_names, [name](std::string_view each) {
-           return same_header_name(name, each);
-         });
+  return repeated_position(name) < repeated_names.size() ||
+         same_header_name(name, "Content-Length");
 }
 
 bool tells_source(std::string_view parameter) {
@@ -25,8 +35,16 @@ bool tells_source(std::string_view parameter) {
          equals_ignoring_case(name, "maddr");
 }
 
-bool ends_with_to(std::string_view lines) {
-  return lines.substr(lines.rfind('\n') + 1).starts_with("To:");
+/// Where the To line ends, or npos.
+std::size_t end_of_to(std::string_view lines) {
+  for (std::string_view rest = lines; !rest.empty();) {
+    std::string_view line = take_line(rest);
+    const auto end = static_cast<std::size_t>(line.end() - lines.begin());
+    if (same_header_name(take_until(line, ':'), "To")) {
+      return end;
+    }
+  }
+  return npos;
 }
 
 }  // namespace
@@ -80,16 +98,13 @@ std::string repeated_lines(const Message& request) {
   constexpr std::size_t usual_size = 384;
   std::string lines;
   lines.reserve(usual_size);
-  for (const std::string_view wanted : repeated_names) {
-    for (const auto& [name, value] : request.headers) {
-      if ((name.size() != wanted.size() && name.size() != 1) || !same_header_name(name, wanted)) {
-        continue;
-      }
-      lines.append(lines.empty() ? "" : "\r\n").append(wanted).append(": ");
+  std::array<bool, repeated_names.size()> is_done{};
+  for (const auto& [name, value] : request.headers) {
+    // Of all but Via only the first, so that even the 400 for a second one is well-formed.
+    if (const std::size_t position = repeated_position(name);
+        position < is_done.size() && !std::exchange(is_done.at(position), position != 0)) {
+      lines.append(lines.empty() ? "" : "\r\n").append(name).append(": ");
       append_on_one_line(lines, value);
-      if (wanted != "Via") {
-        break;  // even the 400 for a second one is well-formed
-      }
     }
   }
   return lines;
@@ -102,12 +117,14 @@ std::string reply_text(const Message& response, std::string_view repeated_lines,
   out.reserve(repeated_lines.size() + usual_further_size + response.body.size());
   out.append("SIP/2.0 ").append(std::to_string(code(response.status))) += ' ';
   append_on_one_line(out, response.phrase);
-  out.append(repeated_lines.empty() ? "" : "\r\n").append(repeated_lines);
+  const std::size_t tag_at = added_tag.empty() ? npos : end_of_to(repeated_lines);
+  out.append(repeated_lines.empty() ? "" : "\r\n").append(repeated_lines.substr(0, tag_at));
+  if (tag_at != npos) {
+    append_escaped(out += ";tag=", added_tag, token_alphabet);
+    out += repeated_lines.substr(tag_at);
+  }
   if (repeated_lines.find('\0') != npos) {
     std::ranges::replace(out, '\0', ' ');
-  }
-  if (!added_tag.empty() && ends_with_to(repeated_lines)) {
-    append_escaped(out += ";tag=", added_tag, token_alphabet);
   }
   out += "\r\n";
   for (const auto& [name, value] : response.headers) {

@@ -13,6 +13,7 @@ struct Glancing : testing::Test {
     return Glance::at(text).value().reply(Status::service_unavailable, "ours",
                                           *Endpoint::parse("192.0.2.1:9988"));
   }
+  std::string via_of_reply() const { return std::string(*parse(reply().text)->headers.get("Via")); }
 
   std::string text =
       "INVITE sip:+4930@gw SIP/2.0\r\n"
@@ -46,35 +47,50 @@ TEST_F(Glancing, when_it_is_answered_then_the_reply_repeats_its_five_headers_and
   EXPECT_EQ(reply().text,
             "SIP/2.0 503 Service Unavailable\r\n"
             "Via: SIP/2.0/UDP 192.0.2.1:5070;branch=z9hG4bK1\r\n"
-            "Via: SIP/2.0/TCP proxy;branch=z9hG4bK0\r\n"
-            "From: <sip:a@b>;tag=theirs\r\n"
-            "Call-ID: one@b\r\n"
+            "v: SIP/2.0/TCP proxy;branch=z9hG4bK0\r\n"
+            "f: <sip:a@b>;tag=theirs\r\n"
+            "TO: \"x;tag=no\" <sip:c@d;tag=neither>;tag=ours\r\n"
+            "i: one@b\r\n"
             "CSeq: 7 INVITE\r\n"
-            "To: \"x;tag=no\" <sip:c@d;tag=neither>;tag=ours\r\n"
             "Content-Length: 0\r\n\r\n");
   EXPECT_EQ(reply().port, 5070);
   edit("neither>", "neither>;tag=given");
   EXPECT_EQ(parse(reply().text)->headers.get("To"), "\"x;tag=no\" <sip:c@d;tag=neither>;tag=given");
 }
 
+// RFC 3261 18.2.1 and 18.2.2
+TEST_F(Glancing, when_via_names_another_host_then_the_reply_has_received_and_goes_to_its_port) {
+  edit("192.0.2.1:5070;", "[2001:db8::1];received=192.0.2.9;");
+  EXPECT_EQ(via_of_reply(), "SIP/2.0/UDP [2001:db8::1];branch=z9hG4bK1;received=192.0.2.1");
+  EXPECT_EQ(reply().port, 5060);
+}
+
 // RFC 3581 4
 TEST_F(Glancing, when_via_has_rport_then_the_reply_goes_to_the_source_port) {
-  edit(";branch=z9hG4bK1", ";rport");
-  EXPECT_EQ(parse(reply().text)->headers.get("Via"),
-            "SIP/2.0/UDP 192.0.2.1:5070;received=192.0.2.1;rport=9988");
+  edit(";branch=z9hG4bK1", ";rport;branch=z9hG4bK1, SIP/2.0/UDP lower;rport");
+  EXPECT_EQ(via_of_reply(),
+            "SIP/2.0/UDP 192.0.2.1:5070;branch=z9hG4bK1;received=192.0.2.1;rport=9988, "
+            "SIP/2.0/UDP lower;rport");
   EXPECT_EQ(reply().port, 9988);
 }
 
-TEST_F(Glancing, when_a_message_is_no_sound_request_from_udp_then_there_is_no_glance) {
+TEST_F(Glancing, when_a_message_is_unusual_then_it_is_left_to_the_parser) {
   const std::string usual = text;
+  std::string many_fields;
+  for (int count = 0; count < 50; ++count) {
+    many_fields += "X: y\r\n";
+  }
   for (const auto& [from, to] : std::initializer_list<std::pair<const char*, std::string>>{
            {"INVITE sip:+4930@gw SIP/2.0", "SIP/2.0 200 OK"},
            {"gw SIP/2.0", "gw SIP/7.0"},
            {"SIP/2.0/UDP", "SIP/2.0/TCP"},
            {":5070", ":70000"},
+           {"branch=z9hG4bK1", "x=\"a,b\""},
+           {">;tag=theirs", ">\r\n ;tag=theirs"},
            {"theirs", "theirs\rEvil: 1"},
            {"CSeq: 7 INVITE\r\n", ""},
            {"l: 4", "Call-ID: two"},
+           {"l: 4\r\n", many_fields},
        }) {
     text = usual;
     edit(from, to);

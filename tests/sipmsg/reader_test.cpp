@@ -29,6 +29,7 @@ TEST(Reader, when_a_message_has_a_fault_then_it_keeps_its_method_and_headers) {
            {message_with("BYE sip:a@b SIP/7.0"), Fault::version, "version is SIP/7.0"},
            {message_with("SIP/7.0 200 OK"), Fault::version, "version is SIP/7.0"},
            {message_with(bye, "No colon\r\n more\r\n"), Fault::stray_line, "not a header field"},
+           {message_with(bye, "$x: y\r\n"), Fault::stray_line, "not a header field"},
            {message_with(bye, ": no name\r\n"), Fault::stray_line, "not a header field"},
            {message_with(bye, "\0: x\r\n"s), Fault::stray_line, "not a header field"},
            {message_with(bye, "\rTo: x\r\n"), Fault::stray_line, "not a header field"},
@@ -107,6 +108,12 @@ TEST(Reader, when_a_fault_is_near_a_number_then_its_cause_does_not_show_the_numb
     EXPECT_NE(reading.fault, Fault::none) << text;
     EXPECT_EQ(reading.cause.find("0199"), std::string::npos) << reading.cause;
   }
+}
+
+TEST(StrayLine, when_privacy_lacks_its_colon_then_the_wish_is_kept) {
+  const Reading reading = read(message_with("SIP/2.0 200 OK", "Privacy id\r\n"));
+  EXPECT_EQ(reading.fault, Fault::stray_line);
+  EXPECT_TRUE(Privacy::of(reading.message.headers).id);
 }
 
 }  // namespace

@@ -91,9 +91,9 @@ TEST(ReplyText, when_a_request_is_answered_then_its_five_headers_come_first) {
   response.headers = {{"To", ";tag=x"}, {"Server", "a\0\r\nb"s}, {"l", "9"}};
   response.body = "\0"s;
   EXPECT_EQ(reply_text(response, repeated_lines(request), "x\r"),
-            "SIP/2.0 200 OK\r\nVia: SIP/2.0/UDP a\r\nVia: SIP/2.0/UDP b\r\n"
-            "From: \"\\ \" <sip:a@a>;tag=1\r\nCall-ID: one\r\nCSeq: 1 BYE\r\n"
-            "To: <sip:b@b>;tag=x%0D\r\nServer: a   b\r\nContent-Length: 1\r\n\r\n\0"s);
+            "SIP/2.0 200 OK\r\nt: <sip:b@b>;tag=x%0D\r\nv: SIP/2.0/UDP a\r\nCSEQ: 1 BYE\r\n"
+            "f: \"\\ \" <sip:a@a>;tag=1\r\nVia: SIP/2.0/UDP b\r\ni: one\r\n"
+            "Server: a   b\r\nContent-Length: 1\r\n\r\n\0"s);
 }
 
 TEST(ReplyText, when_the_request_lacks_to_then_no_other_header_gets_the_tag) {

@@ -11,7 +11,7 @@
 namespace sipigw::sipmsg {
 
 /// A request from UDP and its stateless refusal: read() and replies.hpp in one piece. A returned
-/// view lasts as long as the Glance.
+/// view refers to the datagram.
 class Glance {
  public:
   struct Reply {
@@ -20,17 +20,17 @@ class Glance {
     std::uint16_t port = 0;
   };
 
-  /// Nothing for a response, a request with a fault, or one that lacks what a reply needs.
+  /// Nothing for a response, and for a request that is faulty or written in an unusual way.
   static std::optional<Glance> at(std::string_view datagram);
 
-  std::string_view method() const { return request_.method_text; }
-  std::string_view call_id() const { return request_.call_id(); }
-  std::string_view from_tag() const { return request_.from_tag(); }
-  std::string_view to_tag() const { return request_.to_tag(); }
+  std::string_view method() const { return in_datagram(request_.method_text); }
+  std::string_view call_id() const { return in_datagram(request_.call_id()); }
+  std::string_view from_tag() const { return in_datagram(request_.from_tag()); }
+  std::string_view to_tag() const { return in_datagram(request_.to_tag()); }
   /// 0 if it cannot be read.
   std::uint32_t cseq() const;
   /// Of the top Via.
-  std::string_view branch() const { return via_.branch(); }
+  std::string_view branch() const { return in_datagram(via_.branch()); }
 
   /// Without Via, From, To, Call-ID and CSeq.
   Message excerpt() const;
@@ -38,6 +38,9 @@ class Glance {
   Reply reply(Status status, std::string_view tag, const Endpoint& source) const;
 
  private:
+  std::string_view in_datagram(std::string_view piece) const;
+
+  std::string_view datagram_;
   Message request_;
   Via via_;
 };

@@ -23,8 +23,8 @@ void note_source(Message& request, const Via& via, const Endpoint& source);
 /// (RFC 3261 18.2.2). `maddr` is not obeyed, or anyone could aim our responses at any host.
 std::uint16_t reply_port(const Via& via, const TransportAddress& source);
 
-/// The header lines that each response repeats: Via, From, Call-ID, CSeq and To (RFC 3261 8.2.6.2).
-/// To is last and lacks its line end, so that a tag can follow.
+/// The header lines that each response repeats: Via, From, To, Call-ID and CSeq (RFC 3261 8.2.6.2),
+/// in the request's order and spelling. The last lacks its line end.
 std::string repeated_lines(const Message& request);
 
 /// The wire form of a response that has none of those headers itself, or only a To for its tag.
