@@ -1,107 +1,79 @@
-#include "edge_fixture.hpp"
+#include "layer_fixture.hpp"
 
 namespace sipigw::test {
 namespace {
 
-using namespace std::string_literals;
-
-class Client : public EdgeTest {
+class Client : public LayerTest {
  protected:
-  /// The peer responds, and the core hears just that.
-  CoreEvent peer_responds(RawPeer& sender, const Message& request, Status status,
-                          std::string_view tag = "peer") {
-    send(sender, response_to(request, status, tag));
-    CoreEvent event = expect(Heard::response);
-    EXPECT_EQ(event.message.status, status);
-    EXPECT_EQ(event.message.to_tag(), tag);
-    EXPECT_EQ(event.origin, ResponseOrigin::peer);
-    EXPECT_EQ(event.owner, owner);
-    return event;
-  }
+  Client() { start(); }
 
-  void expect_local(const Message& request, Status status, ResponseOrigin origin) {
-    const CoreEvent event = expect(Heard::response);
-    EXPECT_EQ(event.message.status, status);
-    EXPECT_EQ(event.origin, origin);
-    EXPECT_EQ(event.owner, owner);
-    EXPECT_EQ(event.message.call_id(), request.call_id());
-    EXPECT_EQ(event.message.method(), request.method());
-  }
-
-  Message acknowledge(RawPeer& called, const Message& invite, std::string_view tag) {
-    Message ack = same_transaction(invite, Method::ack);
-    ack.set_to_tag(tag);
-    edge->send_ack(ack, called.address());
-    edge->flush();
-    return expect(called, Method::ack);
+  Message acknowledge(const Message& invite, std::string_view tag) {
+    Message ack = with_tag(same_transaction(invite, Method::ack), tag);
+    ack.headers.remove("Via");
+    layer().send_ack(ack, peer.address);
+    return expect(peer, Method::ack);
   }
 
   void cancel(sipmsg::ClientTransactionId id) {
-    edge->cancel(id, {{"Reason", "Q.850;cause=16"}});
-    edge->flush();
+    layer().cancel(id, {{"Reason", "Q.850;cause=16"}});
   }
 
   Message routed_invite() {
-    Message invite = own_request(Method::invite);
-    invite.headers.add("Route", "<sip:" + bystander.address().endpoint.to_string() + ";lr>");
-    return invite;
+    return with_header(own_request(Method::invite), "Route", "<sip:127.0.0.9;lr>");
   }
 };
+RUN_ON_EVERY_MEDIUM(Client, every_transport);
 
-TEST_F(Client, when_request_is_sent_then_it_reaches_the_next_hop_unchanged_but_for_via) {
-  start();
-  for (RawPeer* called : {&peer, &tcp_peer}) {
-    Message invite = routed_invite();
-    invite.headers.add("X-Odd", "a ,b");
-    invite.body = std::string(4000, 'x') + "\0\r\n"s;
-    const auto id = send_request(invite, *called);
-    Message received = called->receive();
-    EXPECT_EQ(peer_responds(*called, received, Status::trying).client, id);
-    peer_responds(*called, received, Status::ringing);
-    EXPECT_EQ(peer_responds(*called, received, Status::ok).client, id);
+TEST_P(Client, when_request_is_sent_then_it_reaches_the_next_hop_unchanged_but_for_via) {
+  Message invite = routed_invite();
+  invite.headers.add("X-Odd", "a ,b");
+  invite.body = std::string(4000, 'x') + "\0\r\n"s;
+  const auto id = send_request(invite, peer);
+  Message received = receive(peer);
+  EXPECT_TRUE(is_reliable() || last_received.source == listener().endpoint);
+  EXPECT_EQ(counters().open_client_transactions, 1U);
+  EXPECT_EQ(peer_responds(peer, received, Status::trying).client, id);
+  peer_responds(peer, received, Status::ringing);
+  EXPECT_EQ(peer_responds(peer, received, Status::ok).client, id);
 
-    const sipmsg::Header via = *received.headers.begin();
-    EXPECT_NE(via.value.find(edge->local_address(called->address())->endpoint.to_string()),
-              std::string::npos);
-    received.headers.remove("Via");
-    EXPECT_EQ(received, invite);
-    EXPECT_NE(acknowledge(*called, invite, "peer").headers.get("Via"), via.value);
-    expect_nothing_else(*called);
-  }
-  EXPECT_EQ(peer.last_source(), edge->listeners().front().endpoint);
+  const sipmsg::Via via = via_of(received);
+  EXPECT_EQ(via.transport, via_name(transport()));
+  EXPECT_EQ(via.host, "127.0.0.1");
+  EXPECT_EQ(via.port, listener().endpoint.port);
+  EXPECT_TRUE(via.branch().starts_with("z9hG4bK"));
+  received.headers.remove("Via");
+  EXPECT_EQ(received, invite);
+  EXPECT_NE(via_of(acknowledge(invite, "peer")).branch(), via.branch());
+  EXPECT_EQ(peer.accepted_connections, is_reliable() ? 1U : 0U);
   expect_all_closed();
 }
 
-TEST_F(Client, when_2xx_is_retransmitted_or_forked_then_each_fork_is_heard_once_and_keeps_its_ack) {
-  start();
-  for (RawPeer* called : {&peer, &tcp_peer}) {
-    for (const bool rings_first : {false, true}) {
-      send_request(own_request(Method::invite), *called);
-      const Message invite = called->receive();
-      if (rings_first) {
-        peer_responds(*called, invite, Status::ringing, "one");
-      }
-      peer_responds(*called, invite, Status::ok, "one");
-      send(*called, response_to(invite, Status::ok, "one"));
-      peer_responds(*called, invite, Status::ok, "two");
-      const Message first_ack = acknowledge(*called, invite, "one");
-      const Message second_ack = acknowledge(*called, invite, "two");
-
-      send(*called, response_to(invite, Status::ringing, "late"));
-      send(*called, response_to(invite, Status::ok, "two"));
-      EXPECT_EQ(called->receive(), second_ack);
-      send(*called, response_to(invite, Status::ok, "one"));
-      EXPECT_EQ(called->receive(), first_ack);
-      expect_nothing_else(*called);
+TEST_P(Client, when_2xx_is_retransmitted_or_forked_then_each_fork_is_heard_once_and_keeps_its_ack) {
+  for (const bool rings_first : {false, true}) {
+    send_request(own_request(Method::invite), peer);
+    const Message invite = receive(peer);
+    if (rings_first) {
+      peer_responds(peer, invite, Status::ringing, "one");
     }
+    peer_responds(peer, invite, Status::ok, "one");
+    send(peer, response_to(invite, Status::ok, "one"));
+    peer_responds(peer, invite, Status::ok, "two");
+    const Message first_ack = acknowledge(invite, "one");
+    const Message second_ack = acknowledge(invite, "two");
+
+    send(peer, response_to(invite, Status::ringing, "late"));
+    send(peer, response_to(invite, Status::ok, "two"));
+    EXPECT_EQ(receive(peer), second_ack);
+    send(peer, response_to(invite, Status::ok, "one"));
+    EXPECT_EQ(receive(peer), first_ack);
+    expect_nothing();
   }
 }
 
-TEST_F(Client, when_invite_fails_then_layer_acknowledges_each_copy_and_core_hears_one) {
-  start();
+TEST_P(Client, when_invite_fails_then_layer_acknowledges_it_and_core_hears_it_once) {
   for (const bool rings_first : {false, true}) {
     send_request(routed_invite(), peer);
-    const Message invite = peer.receive();
+    const Message invite = receive(peer);
     if (rings_first) {
       peer_responds(peer, invite, Status::ringing);
     }
@@ -114,154 +86,170 @@ TEST_F(Client, when_invite_fails_then_layer_acknowledges_each_copy_and_core_hear
     EXPECT_EQ(ack.to_tag(), "peer");
     EXPECT_EQ(ack.headers.get("CSeq"), "5 ACK");
     send(peer, response_to(invite, Status::busy_here));
-    EXPECT_EQ(peer.receive(), ack);
-    expect_nothing_else(peer);
+    if (!is_reliable()) {
+      EXPECT_EQ(receive(peer), ack);
+    }
+    expect_all_closed();
   }
-  expect_all_closed();
 }
 
-TEST_F(Client, when_other_request_is_answered_twice_then_core_hears_one_final_response) {
-  start();
+TEST_P(Client, when_other_request_is_answered_twice_then_core_hears_one_final_response) {
   send_request(own_request(Method::bye), peer);
-  const Message bye = peer.receive();
+  const Message bye = receive(peer);
   peer_responds(peer, bye, Status::trying);
   peer_responds(peer, bye, Status::request_timeout);
   send(peer, response_to(bye, Status::ok));
-  expect_nothing_else(peer);
   expect_all_closed();
 }
 
-TEST_F(Client, when_peer_is_silent_then_request_is_retransmitted_and_ends_in_a_local_408) {
-  start_quick();
-  for (const Method method : {Method::invite, Method::bye}) {
-    RawPeer silent;
-    const Message request = own_request(method);
-    const auto id = send_request(request, silent);
-    cancel(id);
-    const Message first = expect(silent, method);
-    expect_local(request, Status::request_timeout, ResponseOrigin::timeout);
-    EXPECT_TRUE(silent.has_input());
-    while (silent.has_input()) {
-      EXPECT_EQ(silent.receive(), first);
-    }
+// RFC 3261 17.1.3
+TEST_P(Client, when_response_has_our_branch_but_another_method_then_it_is_dropped) {
+  send_request(own_request(Method::bye), peer);
+  const Message bye = receive(peer);
+  send(peer, response_to(same_transaction(bye, Method::info), Status::ok));
+  expect_nothing();
+  peer_responds(peer, bye, Status::ok);
+}
+
+TEST_P(Client, when_cancelled_before_any_response_then_the_cancel_waits_for_a_provisional_one) {
+  const auto id = send_request(routed_invite(), peer);
+  const Message invite = receive(peer);
+  cancel(id);
+  expect_nothing();
+
+  peer_responds(peer, invite, Status::trying);
+  const Message sent = expect(peer, Method::cancel);
+  EXPECT_EQ(sent.request_uri, invite.request_uri);
+  for (const char* name : {"Via", "Route", "From", "To", "Call-ID"}) {
+    EXPECT_EQ(sent.headers.get_all(name), invite.headers.get_all(name)) << name;
   }
+  EXPECT_EQ(sent.headers.get("CSeq"), "5 CANCEL");
+  EXPECT_EQ(sent.headers.get("Reason"), "Q.850;cause=16");
+  cancel(id);
+  peer_responds(peer, invite, Status::ringing);
+  send(peer, response_to(sent, Status::ok));
+  peer_responds(peer, invite, Status::request_terminated);
+  expect(peer, Method::ack);
+  cancel(id);
   expect_all_closed();
 }
 
-TEST_F(Client, when_cancelled_before_any_response_then_the_cancel_waits_for_a_provisional_one) {
-  start();
-  for (RawPeer* called : {&peer, &tcp_peer}) {
-    const auto id = send_request(routed_invite(), *called);
-    const Message invite = called->receive();
-    cancel(id);
-    expect_nothing_else(*called);
-
-    peer_responds(*called, invite, Status::trying);
-    const Message sent = expect(*called, Method::cancel);
-    EXPECT_EQ(sent.request_uri, invite.request_uri);
-    for (const char* name : {"Via", "Route", "From", "To", "Call-ID"}) {
-      EXPECT_EQ(sent.headers.get_all(name), invite.headers.get_all(name)) << name;
-    }
-    EXPECT_EQ(sent.headers.get("CSeq"), "5 CANCEL");
-    EXPECT_EQ(sent.headers.get("Reason"), "Q.850;cause=16");
-    cancel(id);
-    send(*called, response_to(sent, Status::ok));
-    peer_responds(*called, invite, Status::request_terminated);
-    expect(*called, Method::ack);
-    cancel(id);
-    expect_nothing_else(*called);
-  }
-  expect_all_closed();
-}
-
-TEST_F(Client, when_2xx_crosses_our_cancel_then_core_hears_it) {
-  start();
+TEST_P(Client, when_2xx_crosses_our_cancel_then_core_hears_it) {
   const auto id = send_request(own_request(Method::invite), peer);
-  const Message invite = peer.receive();
+  const Message invite = receive(peer);
   peer_responds(peer, invite, Status::ringing);
   cancel(id);
-  expect(peer, Method::cancel);
+  const Message sent = expect(peer, Method::cancel);
   peer_responds(peer, invite, Status::ok);
+  send(peer, response_to(sent, Status::call_does_not_exist));
+  advance(64 * t1);
   expect_all_closed();
 }
 
-TEST_F(Client, when_cancelled_invite_gets_no_final_response_then_it_ends_in_a_local_408) {
-  start_quick();
-  const Message request = own_request(Method::invite);
-  const auto id = send_request(request, peer);
-  peer_responds(peer, peer.receive(), Status::ringing);
-  const TimePoint cancelled = clock.now();
-  cancel(id);
-  const Message first = skip_to(peer, Method::cancel);
-  EXPECT_EQ(peer.receive(), first);
-  expect_local(request, Status::request_timeout, ResponseOrigin::timeout);
-  EXPECT_GE(clock.now() - cancelled, 64 * settings.t1);
-  expect_all_closed();
-}
-
-TEST_F(Client, when_port_is_closed_then_request_ends_in_a_local_503) {
-  start();
-  for (RawPeer* closed : {&peer, &tcp_peer}) {
-    closed->refuse_all();
-    for (const Method method : {Method::invite, Method::bye}) {
-      const Message request = own_request(method);
-      send_request(request, *closed);
-      expect_local(request, Status::service_unavailable, ResponseOrigin::transport_failure);
+TEST_P(Client, when_core_acts_from_inside_on_response_then_each_request_is_sent_once) {
+  const Message invite = own_request(Method::invite);
+  react = [&](const CoreEvent& event) {
+    if (event.message.status == Status::ringing) {
+      cancel(event.client);
+    } else if (event.message.method() == Method::invite) {
+      layer().send_ack(with_tag(same_transaction(invite, Method::ack), "peer"), peer.address);
+      send_request(with_tag(own_request(Method::bye), "peer"), peer);
     }
+  };
+  send_request(invite, peer);
+  const Message received = receive(peer);
+  peer_responds(peer, received, Status::ringing);
+  expect(peer, Method::cancel);
+  peer_responds(peer, received, Status::ok);
+  const Message ack = expect(peer, Method::ack);
+  peer_responds(peer, expect(peer, Method::bye), Status::ok);
+  send(peer, response_to(received, Status::ok));
+  EXPECT_EQ(receive(peer), ack);
+}
+
+TEST_P(Client, when_port_is_closed_then_request_ends_at_once_in_a_local_503) {
+  peer.stop_listening();
+  for (const Method method : {Method::invite, Method::bye}) {
+    const Message request = own_request(method);
+    const auto id = send_request(request, peer);
+    EXPECT_EQ(expect_local(request, ResponseOrigin::transport_failure).client, id);
   }
   expect_all_closed();
 }
 
-TEST_F(Client, when_request_cannot_be_sent_at_all_then_it_ends_in_a_local_503) {
-  settings.listen.pop_back();
-  start();
-  const Message over_tcp = own_request(Method::invite);
-  send_request(over_tcp, tcp_peer);
-  EXPECT_TRUE(events.empty());
-  expect_local(over_tcp, Status::service_unavailable, ResponseOrigin::transport_failure);
-  EXPECT_FALSE(edge->local_address(tcp_peer.address()));
+TEST_P(Client, when_one_next_hop_is_unreachable_then_requests_to_another_go_on) {
+  Peer& closed = add_peer();
+  closed.stop_listening();
+  const Message doomed = own_request(Method::invite);
+  send_request(doomed, closed);
+  send_request(own_request(Method::bye), peer);
+  expect_local(doomed, ResponseOrigin::transport_failure);
+  peer_responds(peer, expect(peer, Method::bye), Status::ok);
+}
 
-  std::vector<Message> unfit(3, own_request(Method::invite));
+TEST_P(Client, when_request_cannot_be_sent_at_all_then_it_ends_in_a_local_503) {
+  const Peer& without_listener =
+      add_peer(at_host(is_reliable() ? Transport::udp : Transport::tcp, "127.0.0.2"));
+  const Message invite = own_request(Method::invite);
+  send_request(invite, without_listener);
+  expect_local(invite, ResponseOrigin::transport_failure);
+  EXPECT_FALSE(layer().local_address(without_listener.address));
+
+  std::vector<Message> unfit(is_reliable() ? 2 : 3, own_request(Method::invite));
+  unfit.back().body.assign(65'530 - to_string(invite).size() - 80, 'x');  // too much for UDP alone
   unfit[0].headers.remove("From");
   unfit[1].body.assign(70'000, 'x');
-  unfit[2].body.assign(65'530 - to_string(unfit[2]).size() - 80, 'x');  // too much for UDP alone
   for (const Message& request : unfit) {
     send_request(request, peer);
-    expect_local(request, Status::service_unavailable, ResponseOrigin::transport_failure);
+    expect_local(request, ResponseOrigin::transport_failure);
   }
   expect_all_closed();
 }
 
-// Under ASan, this also shows that the message is freed.
-TEST_F(Client, when_an_ack_cannot_be_sent_then_it_is_dropped) {
-  start();
+TEST_P(Client, when_an_ack_cannot_be_sent_then_it_is_dropped) {
   Message ack = own_request(Method::ack);
-  ack.body.assign(65'530 - to_string(ack).size() - 80, 'x');  // too much for UDP alone
-  edge->send_ack(ack, peer.address());
-  expect_nothing_else(peer);
-  EXPECT_EQ(edge->counters().open_client_transactions, 0U);
+  ack.body.assign(70'000, 'x');
+  layer().send_ack(ack, peer.address);
+  expect_service(peer);
+  expect_all_closed();
 }
 
-TEST_F(Client, when_response_has_a_guessed_branch_then_only_a_2xx_is_heard_and_as_a_stray) {
-  start();
+TEST_P(Client, when_response_has_a_guessed_branch_then_only_a_2xx_is_heard_and_as_a_stray) {
   send_request(own_request(Method::invite), peer);
-  Message invite = peer.receive();
+  Message invite = receive(peer);
   peer_responds(peer, invite, Status::ringing);
-  invite.headers.set("Via", "SIP/2.0/UDP 127.0.0.1;branch=z9hG4bK0000000000000000.1");
+  sipmsg::Via via = via_of(invite);
+  via.parameters.set("branch", "z9hG4bK0000000000000000.1");
+  invite.headers.set("Via", via.to_string());
   send(peer, response_to(invite, Status::busy_here));
+  send(peer, response_to(same_transaction(invite, Method::bye), Status::ok));
   send(peer, response_to(invite, Status::ok));
-  EXPECT_EQ(expect(Heard::stray_answer).message.status, Status::ok);
-  expect_nothing_else(peer);
+  EXPECT_EQ(expect(Heard::stray_answer).message, response_to(invite, Status::ok));
+  acknowledge(invite, "peer");
 }
 
-TEST_F(Client, when_core_passes_line_ends_then_no_header_is_injected) {
-  start();
-  Message request = own_request(Method::options);
-  request.headers.add("Subject", "x\0\r\nEvil: 1"s);
-  send_request(request, peer);
-  const Message received = peer.receive();
+TEST_P(Client, when_core_passes_line_ends_then_no_header_is_injected) {
+  send_request(with_header(own_request(Method::options), "Subject", "x\r\nEvil: 1"), peer);
+  const Message received = receive(peer);
   EXPECT_FALSE(received.headers.has("Evil"));
-  EXPECT_EQ(received.headers.get("Subject"), "x   Evil: 1");
+  EXPECT_EQ(received.headers.get("Subject"), "x  Evil: 1");
+}
+
+TEST_P(Client, when_tap_is_set_then_it_gets_our_requests_with_their_via) {
+  std::vector<sip::Packet> packets;
+  transactions->set_tap([&](sip::Packet packet) { packets.push_back(std::move(packet)); });
+  send_request(own_request(Method::invite), peer);
+  const Message invite = receive(peer);
+  peer_responds(peer, invite, Status::busy_here);
+  const Message ack = expect(peer, Method::ack);
+  std::vector<Message> tapped;
+  for (const sip::Packet& packet : packets) {
+    EXPECT_EQ(packet.is_sent, tapped.emplace_back(*sipmsg::parse(packet.octets)).is_request());
+    EXPECT_EQ(packet.call_id, invite.call_id());
+    EXPECT_EQ(packet.local, listener().endpoint);
+    EXPECT_EQ(packet.remote, peer.address);
+  }
+  EXPECT_EQ(tapped, (std::vector{invite, response_to(invite, Status::busy_here), ack}));
 }
 
 }  // namespace

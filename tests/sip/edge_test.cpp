@@ -1,92 +1,120 @@
-#include <sofia-sip/su_time.h>
+// What the thread of an Edge adds to the layer: its queues, its pace and its end.
 
-#include "edge_fixture.hpp"
+#include "sipigw/sip/edge.hpp"
+
+#include "sip_fixture.hpp"
+#include "socket_peer.hpp"
 
 namespace sipigw::test {
 namespace {
 
-class Edge : public EdgeTest {
+class Edge : public SipTest {
  protected:
-  std::string start_error(const TransportAddress& address) {
-    settings.listen.push_back(address);
-    const auto started = sip::Edge::start(settings, log, clock);
-    settings.listen.pop_back();
-    return started ? "started" : started.error().message;
+  Edge() {
+    settings.listen = {at_host(Transport::udp, "127.0.0.1"), at_host(Transport::tcp, "127.0.0.1")};
+    settings.t1 = settings.t2 = 60s;  // Nothing is retransmitted.
   }
 
-  Message in_dialog(Message request) {
-    request.set_to_tag("dialog");
-    return request;
+  void start() { edge = *sip::Edge::start(settings, log, loop.clock()); }
+
+  sipmsg::TransactionLayer& layer() override { return *edge; }
+  void run_once() override {
+    edge->flush();
+    loop.run_once(1ms);
+    if (core_is_awake) {
+      with_callbacks([this] { edge->deliver_events(*this); });
+    }
+  }
+  void send_text(Peer& sender, std::string_view text) override {
+    sender.write(text, edge->local_address(sender.address)->endpoint);
   }
 
-  /// Leaves events undelivered. The 481 shows that the SIP thread has read all before it.
-  void send_unheard(RawPeer& sender, const Message& request) {
+  /// The 481 shows that the SIP thread has read all before it.
+  void send_and_await(Peer& sender, const Message& request) {
     send(sender, request);
     send(sender, request_from(sender, Method::cancel));
     expect(sender, Status::call_does_not_exist);
   }
+
+  net::EventLoop loop;
+  std::unique_ptr<Peer> udp_socket = open_socket_peer(loop, at_host(Transport::udp, "127.0.0.2"));
+  std::unique_ptr<Peer> tcp_socket = open_socket_peer(loop, at_host(Transport::tcp, "127.0.0.2"));
+  Peer& peer = *udp_socket;
+  Peer& tcp_peer = *tcp_socket;
+  bool core_is_awake = true;
+  std::unique_ptr<sip::Edge> edge;
 };
 
 TEST_F(Edge, when_listener_cannot_be_bound_then_error_names_address_and_cause) {
-  for (const RawPeer* holder : {&peer, &tcp_peer}) {
+  for (const Peer* holder : {&peer, &tcp_peer}) {
+    settings.listen = {holder->address};
     EXPECT_EQ(
-        start_error(holder->address()),
-        "cannot listen for SIP on " + holder->address().to_string() + ": Address already in use");
+        sip::Edge::start(settings, log, loop.clock()).error().message,
+        "cannot listen for SIP on " + holder->address.to_string() + ": Address already in use");
   }
 }
 
 TEST_F(Edge, when_settings_are_unusable_then_start_fails) {
-  EXPECT_FALSE(sip::Edge::start({}, log, clock));
+  EXPECT_FALSE(sip::Edge::start({}, log, loop.clock()));
   settings.t1 = 0ms;
-  EXPECT_FALSE(sip::Edge::start(settings, log, clock));
+  EXPECT_FALSE(sip::Edge::start(settings, log, loop.clock()));
 }
 
-TEST_F(Edge, when_peer_is_ipv6_then_the_ipv6_listeners_serve_it) {
-  if (!has_ipv6_loopback()) {
-    GTEST_SKIP() << "the host has no ::1";
-  }
-  settings.listen.push_back(*TransportAddress::parse("udp:[::1]:0"));
-  settings.listen.push_back(*TransportAddress::parse("tcp:[::1]:0"));
+TEST_F(Edge, when_calls_go_both_ways_then_each_command_and_event_crosses_the_threads) {
   start();
-  for (const Transport transport : {Transport::udp, Transport::tcp}) {
-    RawPeer v6(transport, "::1");
-    send_request(own_request(Method::options), v6);
-    send(v6, response_to(v6.receive(), Status::ok));
-    EXPECT_EQ(expect(Heard::response).message.status, Status::ok);
-    const CoreEvent event = offer(v6, request_from(v6, Method::invite));
-    EXPECT_EQ(event.source, v6.address());
-    EXPECT_EQ(event.local, edge->listeners().at(transport == Transport::udp ? 2 : 3));
-  }
+  std::size_t tapped = 0;
+  edge->set_tap([&](const sip::Packet&) { ++tapped; });
+  const auto id = send_request(own_request(Method::invite), tcp_peer);
+  const Message ours = receive(tcp_peer);
+  EXPECT_EQ(peer_responds(tcp_peer, ours, Status::ringing).client, id);
+  EXPECT_EQ(tapped, 2U);
+  edge->cancel(id, {});
+  expect(tcp_peer, Method::cancel);
+  peer_responds(tcp_peer, ours, Status::ok);
+  edge->send_ack(with_tag(own_request(Method::ack), "peer"), tcp_peer.address);
+  expect(tcp_peer, Method::ack);
+
+  const Message theirs = request_from(peer, Method::invite);
+  const CoreEvent call = offer(peer, theirs);
+  EXPECT_EQ(call.local, edge->listeners().front());
+  send(peer, same_transaction(theirs, Method::cancel));
+  expect(peer, Status::ok);
+  EXPECT_EQ(expect(Heard::cancel).server, call.server);
+  respond(call, tagged_response(Status::ok));
+  expect(peer, Status::ok);
+  send(peer, ack_for_2xx(theirs));
+  EXPECT_EQ(expect(Heard::ack).server, call.server);
+
+  const Message earlier = request_from(peer, Method::invite);
+  EXPECT_TRUE(edge->repeat_answer(response_to(earlier, Status::ok, "core"), peer.address));
+  send(peer, expect(peer, Status::ok));
+  expect(Heard::stray_answer);
+  send(peer, ack_for_2xx(earlier));
+  expect(Heard::stray_ack);
 }
 
-TEST_F(Edge, when_several_listeners_fit_then_request_leaves_from_the_routed_address) {
-  settings.listen.insert(settings.listen.begin(), *TransportAddress::parse("udp:127.0.0.3:0"));
+TEST_F(Edge, when_there_is_an_event_then_the_descriptor_is_readable) {
   start();
-  send_request(own_request(Method::options), peer);
-  peer.receive();
-  EXPECT_EQ(peer.last_source(), edge->listeners().at(1).endpoint);
-
-  peer.send(to_string(request_from(peer, Method::invite)), edge->listeners().at(0).endpoint);
-  EXPECT_EQ(expect(Heard::request).local, edge->listeners().at(0));
-  expect(peer, Status::trying);
-  EXPECT_EQ(peer.last_source(), edge->listeners().at(0).endpoint);
+  core_is_awake = false;
+  net::Watch watch(loop, edge->descriptor());
+  watch.on_readable([this] { core_is_awake = true; });
+  offer(peer, request_from(peer, Method::options));
 }
 
-TEST_F(Edge, when_source_is_unknown_then_it_gets_a_stateless_403_until_it_is_admitted) {
-  settings.admits = [](const TransportAddress& source) {
-    return source.transport == Transport::tcp;
-  };
+TEST_F(Edge, when_source_is_unknown_then_it_is_logged_and_gets_403_until_it_is_admitted) {
+  settings.admits = [](const TransportAddress&) { return false; };
   start();
   send(peer, request_from(peer, Method::invite));
   expect(peer, Status::forbidden);
-  run_until(
-      [this] { return log.mentions("refused SIP request from " + peer.address().to_string()); });
-  EXPECT_EQ(edge->counters().unknown_source, 1U);
-  EXPECT_EQ(edge->counters().transactions_in_memory, 0U);
+  run_until([this] {
+    return log.mentions("refused SIP request from " + peer.address.to_string()) &&
+           edge->counters().unknown_source == 1;
+  });
 
   edge->set_source_filter({});
-  expect_nothing_else(tcp_peer);
-  expect_nothing_else(peer);
+  send_request(own_request(Method::options), peer);
+  receive(peer);
+  offer(peer, request_from(peer, Method::invite));
 }
 
 TEST_F(Edge, when_core_falls_behind_then_new_calls_get_503_and_existing_ones_go_on) {
@@ -94,54 +122,38 @@ TEST_F(Edge, when_core_falls_behind_then_new_calls_get_503_and_existing_ones_go_
   start();
   const Message ringing = request_from(peer, Method::invite);
   offer(peer, ringing);
-  send_unheard(peer, request_from(peer, Method::options));
-  send_unheard(peer, request_from(peer, Method::options));
+  core_is_awake = false;
+  send_and_await(peer, request_from(peer, Method::options));
+  send_and_await(peer, request_from(peer, Method::options));
 
   send(peer, request_from(peer, Method::invite));
   expect(peer, Status::service_unavailable);
   send(peer, same_transaction(ringing, Method::cancel));
   expect(peer, Status::ok);
-  send_unheard(peer, in_dialog(request_from(peer, Method::bye)));
+  send_and_await(peer, with_tag(request_from(peer, Method::bye), "core"));
+  run_until([this] { return edge->queue_delay() > 0ms && edge->counters().overload == 1; });
 
+  core_is_awake = true;
   expect(Heard::request);
   expect(Heard::request);
   expect(Heard::cancel);
   EXPECT_EQ(expect(Heard::request).message.method(), Method::bye);
-  EXPECT_EQ(edge->counters().overload, 1U);
   offer(peer, request_from(peer, Method::invite));
-}
-
-TEST_F(Edge, when_a_peer_floods_with_options_then_they_are_judged_like_its_calls) {
-  settings.takes_call = [](const auto&, auto, const auto&) { return false; };
-  start();
-  offer(peer, request_from(peer, Method::options));
-  run_until([this] {
-    send(peer, request_from(peer, Method::options));
-    return edge->counters().overload > 0;
-  });
-  expect(peer, Status::service_unavailable);
-}
-
-TEST_F(Edge, when_datagrams_are_no_messages_then_a_paced_thread_does_not_rest_after_each) {
-  start();
-  edge->set_pace(100ms);
-  for (int count = 0; count < 150; ++count) {  // longer than run_until() waits, at that pace
-    send(peer, "x");
-  }
-  EXPECT_EQ(offer(peer, request_from(peer, Method::options)).message.method(), Method::options);
 }
 
 TEST_F(Edge, when_queue_overflows_then_requests_in_dialogs_must_be_repeated) {
   settings.queue_limit = 1;
   start();
+  core_is_awake = false;
   for (int count = 0; count < 8; ++count) {
-    send_unheard(peer, in_dialog(request_from(peer, Method::info)));
+    send_and_await(peer, with_tag(request_from(peer, Method::info), "core"));
   }
-  const Message bye = in_dialog(request_from(peer, Method::bye));
-  send_unheard(peer, bye);
-  send(tcp_peer, in_dialog(request_from(tcp_peer, Method::bye)));
+  const Message bye = with_tag(request_from(peer, Method::bye), "core");
+  send_and_await(peer, bye);
+  send(tcp_peer, with_tag(request_from(tcp_peer, Method::bye), "core"));
   EXPECT_EQ(expect(tcp_peer, Status::service_unavailable).headers.get("Retry-After"), "1");
 
+  core_is_awake = true;
   run_until([this] { return events.size() == 8; });
   events.clear();
   offer(peer, bye);
@@ -150,9 +162,9 @@ TEST_F(Edge, when_queue_overflows_then_requests_in_dialogs_must_be_repeated) {
 TEST_F(Edge, when_sip_thread_falls_behind_then_new_calls_fail_locally_and_others_are_sent) {
   settings.queue_limit = 1;
   start();
-  edge->send_request(own_request(Method::invite), peer.address(), 1);
-  edge->send_request(own_request(Method::invite), peer.address(), 2);
-  edge->send_request(in_dialog(own_request(Method::bye)), peer.address(), 3);
+  edge->send_request(own_request(Method::invite), peer.address, 1);
+  edge->send_request(own_request(Method::invite), peer.address, 2);
+  edge->send_request(with_tag(own_request(Method::bye), "peer"), peer.address, 3);
   const CoreEvent refused = expect(Heard::response);
   EXPECT_EQ(refused.owner, 2U);
   EXPECT_EQ(refused.message.status, Status::service_unavailable);
@@ -161,12 +173,22 @@ TEST_F(Edge, when_sip_thread_falls_behind_then_new_calls_fail_locally_and_others
   EXPECT_EQ(edge->counters().overload, 1U);
 }
 
+TEST_F(Edge, when_datagrams_are_no_messages_then_a_paced_thread_does_not_rest_after_each) {
+  start();
+  edge->set_pace(250ms);
+  edge->flush();
+  for (int count = 0; count < 150; ++count) {  // longer than run_until() waits, at that pace
+    send_text(peer, "x");
+  }
+  EXPECT_EQ(offer(peer, request_from(peer, Method::options)).message.method(), Method::options);
+}
+
 TEST_F(Edge, when_stopped_then_queued_messages_leave_and_open_invites_get_503) {
   start();
   offer(peer, request_from(peer, Method::invite));
-  edge->respond(offer(peer, request_from(peer, Method::bye)).server, Message::response(Status::ok));
+  respond(offer(peer, request_from(peer, Method::bye)), Message::response(Status::ok));
   for (int count = 0; count < 20; ++count) {
-    edge->send_request(own_request(Method::bye), tcp_peer.address(), owner);
+    send_request(own_request(Method::bye), tcp_peer);
   }
   edge->stop();
   expect(peer, Status::ok);
@@ -176,38 +198,16 @@ TEST_F(Edge, when_stopped_then_queued_messages_leave_and_open_invites_get_503) {
   }
 }
 
-TEST_F(Edge, when_calls_have_ended_then_no_transaction_stays_in_memory) {
-  start_quick();
-  const TransportAddress self = edge->listeners().front();
-  for (int call = 0; call < 20; ++call) {
-    const Message invite = own_request(Method::invite);
-    edge->send_request(invite, self, owner);
-    edge->flush();
-    respond(expect(Heard::request), tagged_response(Status::ok));
-    while (expect(Heard::response).message.status != Status::ok) {
-    }
-    Message ack = same_transaction(invite, Method::ack);
-    ack.set_to_tag("core");
-    edge->send_ack(ack, self);
-    edge->send_request(own_request(Method::bye), self, owner);
-    edge->flush();
-    expect(Heard::ack);
-    respond(expect(Heard::request), Message::response(Status::ok));
-    expect(Heard::response);
-  }
-  EXPECT_GT(edge->counters().transactions_in_memory, 0U);
-  run_until([this] { return edge->counters().transactions_in_memory == 0; });
-}
-
-TEST_F(Edge, when_started_then_sofia_sip_follows_the_monotonic_clock) {
+TEST_F(Edge, when_transactions_time_out_then_core_hears_it_and_none_stays_in_memory) {
+  settings.t1 = settings.t2 = settings.t4 = 2ms;
   start();
-  const auto monotonic_seconds = [this] {
-    return 1'000'000'000UL + clock.now().time_since_epoch() / 1s;
-  };
-  const auto before = monotonic_seconds();
-  const su_time_t time = su_now();
-  EXPECT_GE(time.tv_sec, before);
-  EXPECT_LE(time.tv_sec, monotonic_seconds());
+  const CoreEvent call = offer(peer, request_from(peer, Method::invite));
+  respond(call, tagged_response(Status::ok));
+  EXPECT_EQ(expect(Heard::ack_timeout).server, call.server);
+  const Message bye = own_request(Method::bye);
+  send_request(bye, peer);
+  expect_local(bye, ResponseOrigin::timeout);
+  run_until([this] { return edge->counters().transactions_in_memory == 0; });
 }
 
 }  // namespace

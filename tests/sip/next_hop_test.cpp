@@ -1,0 +1,280 @@
+// Where a request goes: RFC 3263 4.3, and RFC 3261 18.1.1 for a large one.
+
+#include <set>
+
+#include "layer_fixture.hpp"
+
+namespace sipigw::test {
+namespace {
+
+using Addresses = std::vector<TransportAddress>;
+
+class ScriptedLocator final : public sip::Locator {
+ public:
+  void locate(const sipmsg::Uri& uri, Answer answer) override {
+    EXPECT_EQ(uri.host, "proxy.test");
+    if (cached) {
+      answer(*cached);
+    } else {
+      waiting_.push_back(std::move(answer));
+    }
+  }
+
+  void answer_all(const Addresses& addresses) {
+    for (const Answer& answer : std::exchange(waiting_, {})) {
+      answer(addresses);
+    }
+  }
+
+  /// Given before locate() returns.
+  std::optional<Addresses> cached;
+
+ private:
+  std::vector<Answer> waiting_;
+};
+
+class NextHop : public LayerTest {
+ protected:
+  NextHop() {
+    start();
+    transactions->set_locator(&locator);
+  }
+
+  sipmsg::ClientTransactionId route(const Message& request) {
+    return layer().route_request(request, hops, owner);
+  }
+  Message in_dialog(Method method) { return with_tag(own_request(method), "peer"); }
+  void answer_with(const Addresses& addresses) {
+    with_callbacks([&] { locator.answer_all(addresses); });
+  }
+
+  ScriptedLocator locator;
+  Peer& first = add_peer("127.0.0.3");
+  Peer& second = add_peer("127.0.0.4");
+  const Addresses both{first.address, second.address};
+  sipmsg::NextHops hops{.named = *sipmsg::Uri::parse("sip:proxy.test;lr"),
+                        .screen = [](const TransportAddress& each) { return each; },
+                        .address = peer.address};
+};
+RUN_ON_EVERY_MEDIUM(NextHop, every_transport);
+
+TEST_P(NextHop, when_name_is_being_looked_up_then_requests_wait_and_keep_their_order) {
+  layer().route_ack(in_dialog(Method::ack), hops);
+  route(in_dialog(Method::info));
+  const auto id = route(in_dialog(Method::bye));
+  advance(2s);
+  expect_nothing();
+  answer_with(both);
+  expect(first, Method::ack);
+  peer_responds(first, expect(first, Method::info), Status::ok);
+  EXPECT_EQ(peer_responds(first, expect(first, Method::bye), Status::ok).client, id);
+}
+
+TEST_P(NextHop, when_name_has_no_address_then_request_goes_where_the_peer_listens) {
+  locator.cached.emplace();
+  route(in_dialog(Method::bye));
+  peer_responds(peer, expect(peer, Method::bye), Status::ok);
+  transactions->set_locator(nullptr);
+  route(in_dialog(Method::bye));
+  peer_responds(peer, expect(peer, Method::bye), Status::ok);
+}
+
+TEST_P(NextHop, when_screen_refuses_or_changes_an_address_then_that_is_obeyed) {
+  Peer& substitute = add_peer();
+  hops.screen = [&](const TransportAddress& each) {
+    return each == first.address ? std::nullopt : std::optional(substitute.address);
+  };
+  locator.cached = both;
+  route(in_dialog(Method::bye));
+  peer_responds(substitute, expect(substitute, Method::bye), Status::ok);
+  layer().route_ack(in_dialog(Method::ack), hops);
+  expect(substitute, Method::ack);
+}
+
+TEST_P(NextHop, when_an_address_is_unreachable_then_the_next_is_tried_at_once) {
+  first.stop_listening();
+  locator.cached = both;
+  const auto id = route(in_dialog(Method::bye));
+  EXPECT_EQ(peer_responds(second, expect(second, Method::bye), Status::ok).client, id);
+}
+
+TEST_P(NextHop, when_an_address_does_not_respond_then_the_next_is_tried_with_a_new_branch) {
+  locator.cached = both;
+  route(in_dialog(Method::bye));
+  const Message unanswered = expect(first, Method::bye);
+  advance(64 * t1 - 1ms);
+  while (!spy.unread.empty()) {
+    EXPECT_EQ(receive(first), unanswered);
+  }
+  advance(1ms);
+  const Message retry = expect(second, Method::bye);
+  EXPECT_NE(via_of(retry).branch(), via_of(unanswered).branch());
+  EXPECT_EQ(with_header(retry, "Via", ""), with_header(unanswered, "Via", ""));
+  peer_responds(second, retry, Status::ok);
+}
+
+TEST_P(NextHop, when_each_address_says_503_then_each_is_acknowledged_and_core_hears_the_last) {
+  locator.cached = both;
+  const auto id = route(in_dialog(Method::invite));
+  std::set<std::string> branches;
+  for (Peer* const each : {&first, &second, &peer}) {
+    EXPECT_TRUE(events.empty());
+    const Message invite = expect(*each, Method::invite);
+    branches.emplace(via_of(invite).branch());
+    send(*each, response_to(invite, Status::service_unavailable));
+    EXPECT_EQ(expect(*each, Method::ack).headers.get("Via"), invite.headers.get("Via"));
+  }
+  EXPECT_EQ(branches.size(), 3U);
+  const CoreEvent event = expect(Heard::response);
+  EXPECT_EQ(event.client, id);
+  EXPECT_EQ(event.message.status, Status::service_unavailable);
+  EXPECT_EQ(event.origin, ResponseOrigin::peer);
+  time_until_forgotten();
+}
+
+TEST_P(NextHop, when_503_is_repeated_after_the_failover_then_it_does_not_end_the_next_attempt) {
+  locator.cached = both;
+  route(in_dialog(Method::bye));
+  const Message refusal = response_to(receive(first), Status::service_unavailable);
+  send(first, refusal);
+  send(first, refusal);
+  peer_responds(second, expect(second, Method::bye), Status::ok);
+}
+
+TEST_P(NextHop, when_an_address_gives_another_failure_then_no_other_is_tried) {
+  locator.cached = both;
+  route(in_dialog(Method::bye));
+  peer_responds(first, receive(first), Status::server_internal_error);
+  expect_all_closed();
+}
+
+TEST_P(NextHop, when_the_last_resort_is_among_the_addresses_then_it_is_tried_once) {
+  locator.cached = Addresses{peer.address};
+  route(in_dialog(Method::bye));
+  peer_responds(peer, receive(peer), Status::service_unavailable);
+}
+
+TEST_P(NextHop, when_all_are_unreachable_then_core_hears_one_local_503) {
+  for (Peer* const each : {&first, &second, &peer}) {
+    each->stop_listening();
+  }
+  locator.cached = both;
+  const Message bye = in_dialog(Method::bye);
+  route(bye);
+  expect_local(bye, ResponseOrigin::transport_failure);
+  expect_all_closed();
+}
+
+TEST_P(NextHop, when_2xx_came_from_a_later_address_then_the_ack_goes_there) {
+  locator.cached = both;
+  const Message invite = in_dialog(Method::invite);
+  route(invite);
+  send(first, response_to(receive(first), Status::service_unavailable));
+  expect(first, Method::ack);
+  const Message received = receive(second);
+  peer_responds(second, received, Status::ok);
+  layer().route_ack(same_transaction(invite, Method::ack), hops);
+  const Message ack = expect(second, Method::ack);
+  send(second, response_to(received, Status::ok));
+  EXPECT_EQ(receive(second), ack);
+}
+
+TEST_P(NextHop, when_invite_is_cancelled_while_it_waits_then_the_cancel_follows_it) {
+  layer().cancel(route(in_dialog(Method::invite)), {});
+  expect_nothing();
+  answer_with(both);
+  const Message invite = expect(first, Method::invite);
+  peer_responds(first, invite, Status::trying);
+  EXPECT_EQ(expect(first, Method::cancel).headers.get("Via"), invite.headers.get("Via"));
+  peer_responds(first, invite, Status::request_terminated);
+  expect(first, Method::ack);
+}
+
+TEST_P(NextHop, when_invite_is_cancelled_after_a_failover_then_the_cancel_goes_to_that_address) {
+  locator.cached = both;
+  const auto id = route(in_dialog(Method::invite));
+  send(first, response_to(receive(first), Status::service_unavailable));
+  expect(first, Method::ack);
+  const Message invite = receive(second);
+  peer_responds(second, invite, Status::trying);
+  layer().cancel(id, {});
+  EXPECT_EQ(expect(second, Method::cancel).headers.get("Via"), invite.headers.get("Via"));
+}
+
+class LargeRequest : public LayerTest {
+ protected:
+  LargeRequest() {
+    settings.listen.push_back(at_host(Transport::tcp, "127.0.0.1"));
+    settings.udp_mtu = 1300;
+    while (over_tcp == nullptr) {
+      over_udp = &add_peer();
+      over_tcp = try_to_add_peer({Transport::tcp, over_udp->address.endpoint});
+    }
+  }
+
+  Message large(Method method) {
+    Message request = own_request(method);
+    request.body.assign(1300, 'x');
+    return request;
+  }
+
+  Message expect_over(Peer& receiver, Method method) {
+    Message request = expect(receiver, method);
+    EXPECT_EQ(via_of(request).transport, via_name(receiver.address.transport));
+    EXPECT_EQ(via_of(request).port, layer().local_address(receiver.address)->endpoint.port);
+    return request;
+  }
+
+  Peer* over_udp = nullptr;
+  Peer* over_tcp = nullptr;
+};
+RUN_WITHOUT_SOCKETS(LargeRequest, {Transport::udp});
+RUN_ON_SOCKETS(LargeRequest, {Transport::udp});
+
+TEST_P(LargeRequest, when_peer_takes_tcp_then_only_a_large_request_and_its_cancel_go_there) {
+  start();
+  send_request(own_request(Method::options), *over_udp);
+  peer_responds(*over_udp, expect_over(*over_udp, Method::options), Status::ok);
+
+  const auto id = send_request(large(Method::invite), *over_udp);
+  const Message invite = expect_over(*over_tcp, Method::invite);
+  advance(4 * t1);
+  peer_responds(*over_tcp, invite, Status::ringing);
+  layer().cancel(id, {});
+  expect_over(*over_tcp, Method::cancel);
+  peer_responds(*over_tcp, invite, Status::request_terminated);
+  expect_over(*over_tcp, Method::ack);
+}
+
+TEST_P(LargeRequest, when_peer_refuses_tcp_then_it_goes_over_udp_and_is_retransmitted) {
+  start();
+  over_tcp->stop_listening();
+  send_request(large(Method::invite), *over_udp);
+  const Message invite = expect_over(*over_udp, Method::invite);
+  advance(t1);
+  EXPECT_EQ(receive(*over_udp), invite);
+  peer_responds(*over_udp, invite, Status::ok);
+}
+
+TEST_P(LargeRequest, when_peer_says_503_over_tcp_then_udp_is_not_tried) {
+  start();
+  send_request(large(Method::info), *over_udp);
+  peer_responds(*over_tcp, receive(*over_tcp), Status::service_unavailable);
+}
+
+TEST_P(LargeRequest, when_we_have_no_tcp_listener_then_it_goes_over_udp) {
+  settings.listen.pop_back();
+  start();
+  send_request(large(Method::invite), *over_udp);
+  expect_over(*over_udp, Method::invite);
+}
+
+TEST_P(LargeRequest, when_the_limit_is_lifted_then_it_goes_over_udp) {
+  start();
+  transactions->set_udp_mtu(std::nullopt);
+  send_request(large(Method::invite), *over_udp);
+  expect_over(*over_udp, Method::invite);
+}
+
+}  // namespace
+}  // namespace sipigw::test
