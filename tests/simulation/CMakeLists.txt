@@ -1,7 +1,7 @@
-add_executable(sipigw-simulation lossy_sip.cpp main.cpp world.cpp)
+add_executable(sipigw-simulation main.cpp sip_path.cpp world.cpp)
 target_include_directories(sipigw-simulation PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_compile_options(sipigw-simulation PRIVATE ${SIPIGW_WARNINGS})
-target_link_libraries(sipigw-simulation PRIVATE sipigw_call sipigw_lab)
+target_link_libraries(sipigw-simulation PRIVATE sipigw_call sipigw_lab sipigw_sip)
 set_target_properties(sipigw-simulation PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 

@@ -31,12 +31,13 @@ int run(std::span<char*> words) {
     sum.crashes += round.crashes;
     sum.link_outages += round.link_outages;
     sum.media_restarts += round.media_restarts;
+    sum.broken_connections += round.broken_connections;
   }
   fmt::print(
-      "{} calls, {} answered, {} resumed; {} crashes, {} link outages, {} media gateway restarts; "
-      "{} faults\n",
+      "{} calls, {} answered, {} resumed; {} crashes, {} link outages, {} media gateway restarts, "
+      "{} broken SIP connections; {} faults\n",
       std::uint64_t{*rounds} * *calls, sum.answered, sum.resumed, sum.crashes, sum.link_outages,
-      sum.media_restarts, sum.faults.size());
+      sum.media_restarts, sum.broken_connections, sum.faults.size());
   return sum.faults.empty() ? 0 : 1;
 }
 

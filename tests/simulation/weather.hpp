@@ -20,14 +20,22 @@ class Weather {
     int copies = luck < lost_per_mille ? 0 : 1;
     copies += luck >= 1000 - lost_per_mille ? 1 : 0;
     while (copies-- > 0) {
-      Duration delay(1 + below(one_in(50) ? 300 : 5));
-      if (queue != nullptr) {
-        *queue = std::max(*queue + Duration(1), timers_.now() + delay);
-        delay = std::chrono::ceil<Duration>(*queue - timers_.now());
-      }
-      timers_.start(delay, arrive);
+      delay(arrive, queue);
     }
   }
+
+  /// As carry(), but it arrives exactly once.
+  void delay(const TimerWheel::Action& arrive, TimePoint* queue = nullptr) {
+    Duration wait(1 + below(one_in(50) ? 300 : 5));
+    if (queue != nullptr) {
+      *queue = std::max(*queue + Duration(1), timers_.now() + wait);
+      wait = std::chrono::ceil<Duration>(*queue - timers_.now());
+    }
+    timers_.start(wait, arrive);
+  }
+
+  /// Asked for each message. A break loses several, so it is rarer than the loss of a datagram.
+  bool breaks_connection() { return below(4000) < lost_per_mille; }
 
   /// As many are duplicated.
   std::uint32_t lost_per_mille = 0;

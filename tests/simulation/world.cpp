@@ -3,10 +3,11 @@
 #include <fmt/format.h>
 
 #include "call/memory_store.hpp"
-#include "lossy_sip.hpp"
+#include "sip_path.hpp"
 #include "sipigw/lab/carrier.hpp"
 #include "sipigw/lab/exchange.hpp"
 #include "sipigw/lab/media_gateway.hpp"
+#include "sipigw/sip/transactions.hpp"
 #include "ss7_end.hpp"
 #include "weather.hpp"
 
@@ -36,7 +37,7 @@ struct Run {
 
   TimerWheel timers;
   WallTime began;
-  std::optional<LossySip> sip;
+  std::optional<sip::Transactions> sip;
   std::optional<Ss7End> ss7;
   std::optional<media::Gateway> controller;
   std::optional<call::Switchboard> switchboard;
@@ -45,7 +46,8 @@ struct Run {
 class World final : Clock, Log {
  public:
   World(std::uint32_t seed, bool shows_log) : seed_(seed), shows_log_(shows_log) {
-    carrier_sip_.user = &carrier_;
+    carrier_sip_.set_user(carrier_);
+    sip_path_.carrier.attach(carrier_sip_);
     media_gateway_.start();
     start_run();
     flush();
@@ -80,6 +82,9 @@ class World final : Clock, Log {
   bool is_direct() const { return seed_ % 6 == 5; }
   const isup::Variant& variant() const { return is_bicc() ? isup::bicc() : isup::itu(); }
   bool is_sip_i() const { return seed_ % 2 == 0; }
+  sipmsg::Transport sip_transport() const {
+    return seed_ % 5 >= 3 ? sipmsg::Transport::tcp : sipmsg::Transport::udp;
+  }
 
   call::Settings settings() const {
     call::Settings all{
@@ -123,13 +128,14 @@ class World final : Clock, Log {
     } while (now_ < end);
   }
 
+  sip::Transactions::Ports sip_ports(SipPath::End& end, TimerWheel& timers) {
+    return {end, timers, *this, [this] { return branches_(); }};
+  }
+
   void start_run() {
     const auto number = static_cast<std::uint32_t>(findings_.crashes + 1);
     Run& run = run_.emplace(static_cast<const Clock&>(*this));
-    run.sip.emplace(gateway_address_, carrier_address_, run.timers, std::uint64_t{number} << 32U,
-                    [this](const Datagram& datagram) {
-                      weather_.carry([this, datagram] { carrier_sip_.receive(datagram); });
-                    });
+    run.sip.emplace(sip::Settings{}, sip_ports(sip_path_.gateway, run.timers));
     run.ss7.emplace(gateway_code, weather_);
     run.controller.emplace(
         media::GatewaySettings{
@@ -142,7 +148,8 @@ class World final : Clock, Log {
                     .gateways = {{"mgw1", &*run.controller}},
                     .on_call_ended = [this](const call::CallSummary& call) { record(call); }},
         run.timers, static_cast<Log&>(*this), number);
-    run.sip->user = &run.switchboard->sip_user();
+    run.sip->set_user(run.switchboard->sip_user());
+    sip_path_.gateway.attach(*run.sip);
     run.switchboard->keep_state(store_, run.began);
     const auto resumed = run.switchboard->resume(store_.crash(!weather_.one_in(3)));
     expect(resumed.ok(), "the stored state cannot be read");
@@ -186,7 +193,9 @@ class World final : Clock, Log {
     std::erase_if(owed_, [&](const auto& each) {
       return now_ - each.second < promised_delay || store_.records.contains(each.first);
     });
+    expect_none(run_->sip->counters().malformed, "messages of the carrier are malformed");
     run_->ss7->disconnect();
+    sip_path_.gateway.detach();
     run_.reset();
     timers_.start(Duration(100 + weather_.below(2000)), [this] { start_run(); });
   }
@@ -224,7 +233,11 @@ class World final : Clock, Log {
     expect_none(circuit_count - exchange_.free_circuits(), "circuits are not idle at the exchange");
     expect_none(run_->controller->live_bearers(), "bearers are left");
     expect_none(media_gateway_.context_count(), "contexts are left");
-    expect_none(run_->sip->transactions(), "SIP transactions are left");
+    expect_none(run_->sip->counters().transactions_in_memory, "SIP transactions are left");
+    expect_none(carrier_sip_.counters().transactions_in_memory,
+                "SIP transactions are left at the carrier");
+    expect_none(run_->sip->counters().malformed, "messages of the carrier are malformed");
+    expect_none(carrier_sip_.counters().malformed, "messages of the gateway are malformed");
     expect_none(run_->timers.running_count(), "timers are left");
     expect_none(carrier_.placed().in_progress(), "dialogs are left at the carrier");
     const auto count = [](const auto& range, auto holds) {
@@ -238,6 +251,7 @@ class World final : Clock, Log {
     expect_none(count(records, [&](const auto& call) { return records.count(call) > 1; }),
                 "records are duplicates");
     findings_.answered = records.size();
+    findings_.broken_connections = sip_path_.broken_connections;
     expect(!records.empty(), "no call was answered");
   }
 
@@ -251,10 +265,10 @@ class World final : Clock, Log {
   test::MemoryStore store_;
   /// With the time of their answer.
   std::map<test::MemoryStore::Record, TimePoint> owed_;
-  const sipmsg::TransportAddress gateway_address_ =
-      *sipmsg::TransportAddress::parse("udp:127.0.0.1:5060");
-  const sipmsg::TransportAddress carrier_address_ =
-      *sipmsg::TransportAddress::parse("udp:127.0.0.1:5070");
+  std::mt19937_64 branches_{seed_};
+  SipPath sip_path_{sip_transport(), weather_};
+  const sipmsg::TransportAddress gateway_address_ = sip_path_.gateway.address();
+  const sipmsg::TransportAddress carrier_address_ = sip_path_.carrier.address();
 
   H248End to_media_gateway_{[this](Bytes sent) {
     weather_.carry([this, message = std::move(sent)] { media_gateway_.receive(message); });
@@ -264,10 +278,7 @@ class World final : Clock, Log {
         [this, message = std::move(sent)] { run_ ? run_->controller->receive(message) : void(); });
   }};
   lab::MediaGateway media_gateway_{{}, to_controller_, timers_, *this};
-  LossySip carrier_sip_{
-      carrier_address_, gateway_address_, timers_, 0, [this](const Datagram& datagram) {
-        weather_.carry([this, datagram] { run_ ? run_->sip->receive(datagram) : void(); });
-      }};
+  sip::Transactions carrier_sip_{{}, sip_ports(sip_path_.carrier, timers_)};
   lab::Carrier carrier_{{.local = carrier_address_,
                          .gateway = gateway_address_,
                          .variant = is_sip_i() ? &isup::itu() : nullptr,
