@@ -16,8 +16,10 @@ sipigw::fuzz::Target* chosen = nullptr;
 extern "C" int LLVMFuzzerInitialize(const int* argc, char*** argv) {
   using namespace sipigw::fuzz;
   const std::filesystem::path folder = std::span(*argv, static_cast<std::size_t>(*argc)).back();
-  for (Target& target :
-       folder.filename() == "datagrams" ? std::vector{datagram_target()} : parser_targets()) {
+  std::vector<Target> targets = parser_targets();
+  targets.push_back(datagram_target());
+  targets.push_back(stream_target());
+  for (Target& target : targets) {
     chosen = target.name == folder.filename() ? new Target(std::move(target)) : chosen;
   }
   if (chosen == nullptr) {

@@ -43,6 +43,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): that is
   using namespace sipigw::fuzz;
   if (std::string_view(std::span(argv, static_cast<std::size_t>(argc)).back()) == "datagrams") {
     exercise(datagram_target(), 600);
+    exercise(stream_target(), 2000);
     return 0;
   }
   for (const Target& target : parser_targets()) {

@@ -15,9 +15,10 @@ struct Target {
 };
 
 std::vector<Target> parser_targets();
-/// From a socket through sofia-sip to a call. As inputs name ports to reply to, the process first
-/// moves into a network namespace of its own; if it may not, it exits with 77.
+/// SIP messages through the parser and the transaction layer to a call, in virtual time.
 Target datagram_target();
+/// The framing of SIP on a stream that arrives in pieces.
+Target stream_target();
 
 std::string octets_of(std::string_view hex);
 /// With CR LF for each line end.
