@@ -27,6 +27,7 @@ sipigw_tests(call USES config lab LIBRARIES scripted_exchange SOURCES
   media_procedures_test.cpp
   named_peers_test.cpp
   network_options_test.cpp
+  next_hops_test.cpp
   outgoing_call_test.cpp
   overload_test.cpp
   peer_habits_test.cpp
@@ -44,5 +45,6 @@ sipigw_tests(call USES config lab LIBRARIES scripted_exchange SOURCES
   services_test.cpp
   session_timer_test.cpp
   sip_overlap_test.cpp
+  slips_test.cpp
   summary_test.cpp)
 target_compile_definitions(call_tests PRIVATE SIPIGW_STORED="${CMAKE_CURRENT_SOURCE_DIR}/stored")
