@@ -66,6 +66,11 @@ class World final : Clock, Log {
     is_flushing_ = false;
     advance(1min);
     judge();
+    // A crash leaves some calls ringing at the carrier, which has no Timer C.
+    carrier_.hang_up_all();
+    advance(1min);
+    expect_none(carrier_sip_.counters().transactions_in_memory,
+                "SIP transactions are left at the carrier");
     return findings_;
   }
 
@@ -234,8 +239,6 @@ class World final : Clock, Log {
     expect_none(run_->controller->live_bearers(), "bearers are left");
     expect_none(media_gateway_.context_count(), "contexts are left");
     expect_none(run_->sip->counters().transactions_in_memory, "SIP transactions are left");
-    expect_none(carrier_sip_.counters().transactions_in_memory,
-                "SIP transactions are left at the carrier");
     expect_none(run_->sip->counters().malformed, "messages of the carrier are malformed");
     expect_none(carrier_sip_.counters().malformed, "messages of the gateway are malformed");
     expect_none(run_->timers.running_count(), "timers are left");
