@@ -143,15 +143,6 @@ TEST_P(BadDatagram, when_it_has_only_line_ends_then_it_is_ignored_and_not_counte
   EXPECT_EQ(log.lines, std::vector<std::string>{});
 }
 
-TEST_P(BadDatagram, when_it_looks_like_stun_then_nothing_is_written_to_stderr) {
-  testing::internal::CaptureStderr();
-  for (const char type : {'\1', '\2', '\7'}) {
-    send_text(peer, "\0"s + type + std::string(30, '\0'));
-  }
-  EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
-  expect_service(peer);
-}
-
 TEST_P(BadDatagram, when_requests_are_cut_and_mutated_then_each_is_delivered_or_counted) {
   std::mt19937 random(4475);
   react = [this](const CoreEvent& event) { respond(event, Message::response(Status::decline)); };

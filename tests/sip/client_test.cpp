@@ -229,10 +229,10 @@ TEST_P(Client, when_response_has_a_guessed_branch_then_only_a_2xx_is_heard_and_a
 }
 
 TEST_P(Client, when_core_passes_line_ends_then_no_header_is_injected) {
-  send_request(with_header(own_request(Method::options), "Subject", "x\r\nEvil: 1"), peer);
+  send_request(with_header(own_request(Method::options), "Subject", "x\0\r\nEvil: 1"s), peer);
   const Message received = receive(peer);
   EXPECT_FALSE(received.headers.has("Evil"));
-  EXPECT_EQ(received.headers.get("Subject"), "x  Evil: 1");
+  EXPECT_EQ(received.headers.get("Subject"), "x   Evil: 1");
 }
 
 TEST_P(Client, when_tap_is_set_then_it_gets_our_requests_with_their_via) {

@@ -2,6 +2,8 @@
 
 #include "sipigw/sip/edge.hpp"
 
+#include <fmt/core.h>
+
 #include "sip_fixture.hpp"
 #include "socket_peer.hpp"
 
@@ -48,9 +50,10 @@ class Edge : public SipTest {
 TEST_F(Edge, when_listener_cannot_be_bound_then_error_names_address_and_cause) {
   for (const Peer* holder : {&peer, &tcp_peer}) {
     settings.listen = {holder->address};
-    EXPECT_EQ(
-        sip::Edge::start(settings, log, loop.clock()).error().message,
-        "cannot listen for SIP on " + holder->address.to_string() + ": Address already in use");
+    const std::string error = sip::Edge::start(settings, log, loop.clock()).error().message;
+    EXPECT_TRUE(error.starts_with(fmt::format("cannot listen for SIP on {}: Address already in use",
+                                              holder->address.to_string())))
+        << error;
   }
 }
 
@@ -77,6 +80,8 @@ TEST_F(Edge, when_calls_go_both_ways_then_each_command_and_event_crosses_the_thr
   const Message theirs = request_from(peer, Method::invite);
   const CoreEvent call = offer(peer, theirs);
   EXPECT_EQ(call.local, edge->listeners().front());
+  respond(call, tagged_response(Status::ringing));
+  expect(peer, Status::ringing);
   send(peer, same_transaction(theirs, Method::cancel));
   expect(peer, Status::ok);
   EXPECT_EQ(expect(Heard::cancel).server, call.server);

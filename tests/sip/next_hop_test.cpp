@@ -154,6 +154,46 @@ TEST_P(NextHop, when_the_last_resort_is_among_the_addresses_then_it_is_tried_onc
   peer_responds(peer, receive(peer), Status::service_unavailable);
 }
 
+TEST_P(NextHop, when_the_source_of_the_call_has_no_connection_then_request_skips_it) {
+  locator.cached.emplace();
+  hops.connection = first.address;
+  route(in_dialog(Method::bye));
+  peer_responds(peer, expect(peer, Method::bye), Status::ok);
+}
+
+TEST_P(NextHop, when_only_a_closed_connection_is_left_to_try_then_core_hears_the_real_failure) {
+  locator.cached = Addresses{peer.address};
+  hops.connection = first.address;
+  route(in_dialog(Method::info));
+  peer_responds(peer, receive(peer), Status::service_unavailable);
+
+  const Message bye = in_dialog(Method::bye);
+  route(bye);
+  copies_within(64 * t1, receive(peer));
+  expect_local(bye, ResponseOrigin::timeout);
+}
+
+TEST_P(NextHop, when_2xx_keeps_coming_despite_our_ack_then_the_ack_tries_the_next_address) {
+  locator.cached = both;
+  const Message invite = in_dialog(Method::invite);
+  route(invite);
+  const Message received = receive(first);
+  peer_responds(first, received, Status::ok);
+  layer().route_ack(same_transaction(invite, Method::ack), hops);
+  for (int copies = 0; copies < 3; ++copies) {
+    expect(first, Method::ack);
+    send(first, response_to(received, Status::ok));
+  }
+  expect(second, Method::ack);
+}
+
+TEST_P(NextHop, when_invite_is_cancelled_and_then_fails_then_no_other_address_is_tried) {
+  locator.cached = both;
+  layer().cancel(route(in_dialog(Method::invite)), {});
+  peer_responds(first, receive(first), Status::service_unavailable);
+  expect(first, Method::ack);
+}
+
 TEST_P(NextHop, when_all_are_unreachable_then_core_hears_one_local_503) {
   for (Peer* const each : {&first, &second, &peer}) {
     each->stop_listening();

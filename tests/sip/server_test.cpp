@@ -355,12 +355,12 @@ TEST_P(Server, when_via_names_another_port_then_only_a_datagram_goes_there) {
 TEST_P(Server, when_core_passes_line_ends_then_no_header_is_injected) {
   Message response = tagged_response(Status::ok, "a\r\nEvil: 1");
   response.phrase = "OK\r\nEvil: 2";
-  response.headers.add("Warning", "x\r\nEvil: 3");
+  response.headers.add("Warning", "x\0y\r\nEvil: 3"s);
   response.headers.add("Allow", "BYE");
   respond(offer(peer, request_from(peer, Method::options)), response);
   const Message received = expect(peer, Status::ok);
   EXPECT_FALSE(received.headers.has("Evil"));
-  EXPECT_EQ(received.headers.get("Warning"), "x  Evil: 3");
+  EXPECT_EQ(received.headers.get("Warning"), "x y  Evil: 3");
   EXPECT_EQ(received.headers.get("Allow"), "BYE");
 }
 

@@ -1,8 +1,11 @@
 #include "socket_peer.hpp"
 
+#include <gtest/gtest.h>
+
 #include <algorithm>
 #include <list>
 #include <stdexcept>
+#include <utility>
 
 #include "certificate.hpp"
 #include "sipigw/net/m3ua_transport.hpp"
@@ -163,7 +166,8 @@ class SctpPeer final : public Peer {
         send(text);
       }
     }
-    void on_message(std::uint16_t /*stream*/, ByteView message) override {
+    void on_message(std::uint16_t stream, ByteView message) override {
+      EXPECT_EQ(stream, 0);  // RFC 4168 5.1
       const std::string_view text = as_text(message);
       if (text.starts_with("\r\n")) {
         peer.line_ends += text;
