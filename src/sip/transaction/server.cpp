@@ -140,8 +140,10 @@ void ServerTransactions::take_ack(Transaction& transaction, const Incoming& ack)
   }
   transaction.state = State::acknowledged;
   --open_count_;
-  linger(transaction, values_.patience());
-  user_->on_ack(transaction.id, ack.message);
+  const Id id = transaction.id;
+  const auto waited = std::chrono::floor<Duration>(timers_.now() - transaction.finished);
+  linger(transaction, values_.patience() - std::min(waited, values_.patience()));
+  user_->on_ack(id, ack.message);
 }
 
 void ServerTransactions::take_cancel(Transaction& transaction, const Incoming& cancel) {
@@ -264,6 +266,7 @@ void ServerTransactions::finish(Transaction& transaction, Status status) {
     transaction.last_response.shrink_to_fit();
     return linger(transaction, is_lossy ? values_.patience() : Duration::zero());
   }
+  transaction.finished = timers_.now();
   // A 2xx is repeated on every transport, since a later hop may lose it.
   transaction.backoff = is_lossy || transaction.state == State::accepted
                             ? Backoff(values_, values_.t2)

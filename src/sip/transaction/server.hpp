@@ -80,6 +80,8 @@ class ServerTransactions {
     std::string last_response;
     std::unique_ptr<Unanswered> unanswered;
     Backoff backoff;
+    /// When an INVITE got its final response; Timer L runs from then.
+    TimePoint finished;
     TimerId timer;
 
     std::string_view call_id() const { return std::string_view(key).substr(0, key.find('\n')); }
