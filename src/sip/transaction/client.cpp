@@ -228,7 +228,7 @@ void ClientTransactions::on_lost(Transaction& transaction, Loss loss) {
 }
 
 bool ClientTransactions::tries_next_hop(Transaction& transaction) {
-  if (transaction.request->itinerary.empty() || transaction.request->cancel) {
+  if (!transaction.request->itinerary.has_next(wire_.transport()) || transaction.request->cancel) {
     return false;
   }
   unanswered_.erase({transaction.request->taken, transaction.branch});

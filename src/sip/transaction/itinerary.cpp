@@ -3,6 +3,14 @@
 #include <algorithm>
 
 namespace sipigw::sip {
+namespace {
+
+bool is_usable(const Itinerary::Hop& hop, const Transport& transport) {
+  return transport.local_address(hop.address) &&
+         (!hop.is_connection || transport.is_connected(hop.address));
+}
+
+}  // namespace
 
 Itinerary::Itinerary(const sipmsg::NextHops& hops, const std::vector<TransportAddress>& located) {
   const auto add = [this](const Hop& hop) {
@@ -22,12 +30,15 @@ Itinerary::Itinerary(const sipmsg::NextHops& hops, const std::vector<TransportAd
   add({hops.address});
 }
 
+bool Itinerary::has_next(const Transport& transport) const {
+  return std::ranges::any_of(hops_, [&](const Hop& hop) { return is_usable(hop, transport); });
+}
+
 std::optional<Itinerary::Hop> Itinerary::take(const Transport& transport) {
   while (!hops_.empty()) {
     const Hop hop = hops_.front();
     hops_.erase(hops_.begin());
-    if (transport.local_address(hop.address) &&
-        (!hop.is_connection || transport.is_connected(hop.address))) {
+    if (is_usable(hop, transport)) {
       return hop;
     }
   }

@@ -24,6 +24,8 @@ class Itinerary {
   Itinerary(const sipmsg::NextHops& hops, const std::vector<TransportAddress>& located);
 
   bool empty() const { return hops_.empty(); }
+  /// Whether take() would give one.
+  bool has_next(const Transport& transport) const;
   /// The next that we have a listener or the open connection for.
   std::optional<Hop> take(const Transport& transport);
   /// If it is among them.
