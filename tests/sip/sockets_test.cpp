@@ -111,12 +111,6 @@ TEST_P(Connections, when_a_silent_one_was_only_slow_then_it_is_used_again) {
   EXPECT_EQ(peer.accepted_connections, 1U);
 }
 
-TEST_P(Connections, when_an_address_opens_too_many_then_exactly_the_oldest_give_way) {
-  start();
-  exceed(256, [this](Peer& each) { ask(each, Status::call_does_not_exist); });
-  expect_service(peer);
-}
-
 TEST_P(Connections, when_we_open_too_many_to_an_address_then_exactly_the_oldest_give_way) {
   start();
   exceed(64, [this](Peer& each) { connect_to(each); });
@@ -147,6 +141,17 @@ TEST_P(Connections, when_strangers_connect_then_few_are_kept_and_none_over_tls) 
   } else {
     exceed(16, [this](Peer& each) { ask(each, Status::forbidden); });
   }
+  expect_service(peer);
+}
+
+/// Without TLS, where so many handshakes take seconds.
+using Crowd = Connections;
+RUN_ON_SOCKETS(Crowd, (Transports{Transport::tcp, Transport::sctp_udp}));
+RUN_ON_KERNEL_SCTP(Crowd);
+
+TEST_P(Crowd, when_an_address_opens_too_many_then_exactly_the_oldest_give_way) {
+  start();
+  exceed(256, [this](Peer& each) { ask(each, Status::call_does_not_exist); });
   expect_service(peer);
 }
 
