@@ -12,6 +12,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <random>
 #include <span>
 #include <stdexcept>
 
@@ -222,8 +224,8 @@ std::string follow_up(std::string_view method, int cseq, std::string_view branch
                       std::string_view tag) {
   return wire_of(
       fmt::format("`{0} sip:127.0.0.1 SIP/2.0\nVia: SIP/2.0/UDP "
-                  "127.0.0.1:5070;branch=z9hG4bK${2}\nFrom: <sip:a@b>;tag=$\n"
-                  "To: <tel:+49305550100>{3}\nCall-ID: $\nCSeq: {1} {0}\nContent-Length: 0\n\n",
+                  "127.0.0.1:5070;branch=z9hG4bK1{2}\nFrom: <sip:a@b>;tag=1\n"
+                  "To: <tel:+49305550100>{3}\nCall-ID: 1\nCSeq: {1} {0}\nContent-Length: 0\n\n",
                   method, cseq, branch, tag));
 }
 
@@ -237,7 +239,10 @@ std::string over_tcp(std::string input) {
 }  // namespace
 
 Target datagram_target() {
-  const std::vector<std::string> invites = sip_seeds();
+  std::vector<std::string> invites = sip_seeds();
+  for (std::string& each : invites) {
+    std::ranges::replace(each, '$', '1');
+  }
   const std::string& invite = invites.front();
   const std::string ack = follow_up("ACK", 1, "a", ";tag=^");
   const std::string bye = follow_up("BYE", 2, "b", ";tag=^");
@@ -247,10 +252,14 @@ Target datagram_target() {
   std::vector<std::string> seeds;
   for (const std::string& each : invites) {
     seeds.push_back(fmt::format("{}{}{}", each, ack, bye));
+    const std::size_t contact = each.find("\r\nContact");
+    if (contact == std::string::npos) {
+      continue;
+    }
     seeds.push_back(fmt::format(
         "#{0}`SIP/2.0 183 Progress~;tag=b\r\nRequire: 100rel\r\nRSeq: 1{1}{3}`SIP/2.0 200 "
         "OK~;tag=b{1}`#{2}`SIP/2.0 200 OK~;tag=c{1}{3}",
-        iam, each.substr(each.find("\r\nContact")), octets_of("0200 2c02012c01f900"), ok));
+        iam, each.substr(contact), octets_of("0200 2c02012c01f900"), ok));
   }
   seeds.push_back(invite + follow_up("CANCEL", 1, "", "") + follow_up("ACK", 1, "", ";tag=^"));
   seeds.push_back(invite + ack + follow_up("INVITE", 2, "b", ";tag=^") +
