@@ -229,11 +229,11 @@ std::string follow_up(std::string_view method, int cseq, std::string_view branch
                   method, cseq, branch, tag));
 }
 
-std::string over_tcp(std::string input) {
-  for (std::size_t at = 0; (at = input.find("/UDP", at)) != std::string::npos;) {
-    input.replace(at, 4, "/TCP");
+std::string replaced(std::string text, std::string_view from, std::string_view to) {
+  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {
+    text.replace(at, from.size(), to);
   }
-  return "%`" + input;
+  return text;
 }
 
 }  // namespace
@@ -241,7 +241,7 @@ std::string over_tcp(std::string input) {
 Target datagram_target() {
   std::vector<std::string> invites = sip_seeds();
   for (std::string& each : invites) {
-    std::ranges::replace(each, '$', '1');
+    each = replaced(each, "$", "1");
   }
   const std::string& invite = invites.front();
   const std::string ack = follow_up("ACK", 1, "a", ";tag=^");
@@ -261,11 +261,14 @@ Target datagram_target() {
         "OK~;tag=b{1}`#{2}`SIP/2.0 200 OK~;tag=c{1}{3}",
         iam, each.substr(contact), octets_of("0200 2c02012c01f900"), ok));
   }
-  seeds.push_back(invite + follow_up("CANCEL", 1, "", "") + follow_up("ACK", 1, "", ";tag=^"));
+  seeds.push_back(replaced(invite, "5550007", "5550019") + follow_up("CANCEL", 1, "", "") +
+                  follow_up("ACK", 1, "", ";tag=^"));
   seeds.push_back(invite + ack + follow_up("INVITE", 2, "b", ";tag=^") +
                   follow_up("UPDATE", 3, "c", ";tag=^"));
-  seeds.push_back(invite + "`" + invite + follow_up("INVITE", 1, "other-path", "") + "`+A" + ok);
-  seeds.push_back(over_tcp(invite + "`!1" + ack + "`!2" + bye + "`|" + invite));
+  seeds.push_back(invite + "`" + invite + "`" + replaced(invite, "z9hG4bK", "z9hG4bKother") +
+                  "`+A" + ok);
+  seeds.push_back(
+      replaced("%`" + invite + "`!1" + ack + "`!2" + bye + "`|" + invite, "/UDP", "/TCP"));
   seeds.push_back("?" + invite + "`&1`" + invite + ack + "`&2" + bye);
   seeds.push_back("#" + iam + wire_of("`SIP/2.0 180 Ringing~;tag=b\n\n`#") + rel + ok +
                   wire_of("`SIP/2.0 487 Terminated~;tag=b\n\n`!0"));
