@@ -110,7 +110,8 @@ void ClientTransactions::take_final(Transaction& transaction, const Incoming& re
   }
   // Copies of the response to another request match nothing, and so need no Timer K.
   if (is_invite && (is_success(status) || !is_reliable(transaction.flow.remote.transport))) {
-    start_timer(transaction, values_.patience(), [this, &transaction] { forget(transaction); });
+    start_timer(transaction, is_success(status) ? values_.patience() : values_.timer_d(),
+                [this, &transaction] { forget(transaction); });
   } else {
     forget(transaction);
   }

@@ -39,11 +39,13 @@ Message in_same_transaction(const Message& invite, Method method) {
 
 std::string text_with_via(const Message& request, const TransportAddress& local,
                           std::string_view branch) {
-  const bool offers_alias = local.transport == sipmsg::Transport::tls;  // RFC 5923
+  // With `rport` on a connection, some peers would reconnect to the port that we connected from.
+  const char* const rport = is_reliable(local.transport) ? "" : ";rport";
+  const char* const alias = local.transport == sipmsg::Transport::tls ? ";alias" : "";  // RFC 5923
   std::string text = to_string(request);
   text.insert(text.find('\n') + 1,
-              fmt::format("Via: SIP/2.0/{} {};rport{};branch={}\r\n", via_name(local.transport),
-                          local.endpoint.to_string(), offers_alias ? ";alias" : "", branch));
+              fmt::format("Via: SIP/2.0/{} {}{}{};branch={}\r\n", via_name(local.transport),
+                          local.endpoint.to_string(), rport, alias, branch));
   return text;
 }
 

@@ -13,8 +13,10 @@ struct TimerValues {
   Duration t2;
   Duration t4;
 
-  /// Timers B, D, F, H, J, L and M.
+  /// Timers B, F, H, J, L and M.
   Duration patience() const { return 64 * t1; }
+  /// It must cover the peer's Timer H, and the peer may have another T1.
+  Duration timer_d() const { return std::max<Duration>(patience(), std::chrono::seconds(32)); }
 };
 
 /// The pauses between the copies of a message: T1, and then twice as long each time, until 64*T1
