@@ -217,9 +217,9 @@ Counters Switchboard::counters() const {
   return counters;
 }
 
-bool Switchboard::has_call_begun_by(TimePoint time) const {
+std::optional<CallSummary> Switchboard::oldest_call() const {
   const std::vector<CallId> oldest = dispatcher_->core.calls.ids(1);
-  return !oldest.empty() && find_call(oldest.front()).value().started <= time;
+  return oldest.empty() ? std::nullopt : find_call(oldest.front());
 }
 
 std::set<sipmsg::TransportAddress> Switchboard::sip_contacts() const {

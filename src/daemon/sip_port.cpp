@@ -66,9 +66,12 @@ void SipPort::follow_leaving_listeners() {
 }
 
 void SipPort::close_unused_listeners() {
+  if (!leaving_since_.empty() && !(oldest_call_ && switchboard_->find_call(oldest_call_->id))) {
+    oldest_call_ = switchboard_->oldest_call();
+  }
   std::erase_if(leaving_since_, [this](const auto& entry) {
     const auto& [listener, since] = entry;
-    if (switchboard_->has_call_begun_by(since)) {
+    if (oldest_call_ && oldest_call_->started <= since) {
       return false;
     }
     stack_->sockets().close(listener);

@@ -40,6 +40,8 @@ class SipPort {
   Log& log_;
   const call::Switchboard* switchboard_ = nullptr;
   std::map<sipmsg::TransportAddress, TimePoint> leaving_since_;
+  /// Looked for again only when it has ended.
+  std::optional<call::CallSummary> oldest_call_;
   Timer sweeper_;
 };
 

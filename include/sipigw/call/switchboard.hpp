@@ -125,8 +125,8 @@ class Switchboard {
   /// Whether a call could be carried now.
   bool is_ready() const;
   std::size_t active_calls() const;
-  /// Whether any of them began then or earlier. It looks at each call.
-  bool has_call_begun_by(TimePoint time) const;
+  /// It looks at each call.
+  std::optional<CallSummary> oldest_call() const;
   /// The addresses that they have given as our Contact. It looks at each call.
   std::set<sipmsg::TransportAddress> sip_contacts() const;
   Counters counters() const;

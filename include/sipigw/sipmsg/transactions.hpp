@@ -15,8 +15,8 @@
 // a call to it. The layer guarantees:
 //
 // As server
-// - A request is delivered once, with well-formed Via, From, To, Call-ID and CSeq. Its
-//   retransmissions get the last response. An INVITE gets 100 Trying.
+// - A request is delivered once, with well-formed Via, From, To, Call-ID and CSeq; of a BYE's From
+//   and To, only the tags. Its retransmissions get the last response. An INVITE gets 100 Trying.
 // - A 2xx to an INVITE is retransmitted until its ACK. Then exactly one of on_ack() and
 //   on_ack_timeout() follows. The ACK of any other response is absorbed.
 // - A request that has already come by another path gets 482 (RFC 3261 8.2.2.2).
@@ -49,7 +49,10 @@ enum class ResponseOrigin : std::uint8_t {
 /// other than 503 (RFC 3263 4.3). An ACK, which gets no response, goes where its 2xx came from if
 /// that is among them, and otherwise to the first.
 struct NextHops {
-  /// The first Route or the Request-URI, if it has a host name. Its addresses in DNS come first.
+  /// The first Route or the Request-URI comes first. If it has an IP address, this is it.
+  std::optional<TransportAddress> numeric;
+  /// If it has a host name, these are the name's addresses in DNS, and of those first the ones on
+  /// the host of `address`, since no other server may know the dialog.
   std::optional<Uri> named;
   /// For the addresses of `named`: each as it is to be tried, or nothing if the call must not go
   /// there. It runs after the look-up, when the call may be gone.

@@ -15,11 +15,12 @@ Incoming::Incoming(const Origin& from, std::string_view octets) : origin(from), 
   reading_fault = reading.fault;
   auto top_via = sipmsg::top_via(message);
   fault = find_fault(top_via);
-  // In a request, a stray line may be a damaged Privacy header. Dropping a response for one would
-  // leave the call up at the peer.
+  // Refusing a message of a call for a stray line would leave the call up on one side. A new call
+  // is refused, since the line may be one that was meant to guard its caller.
   const bool is_harmless =
       reading_fault == sipmsg::Reading::Fault::none ||
-      (reading_fault == sipmsg::Reading::Fault::stray_line && !message.is_request());
+      (reading_fault == sipmsg::Reading::Fault::stray_line &&
+       (!message.is_request() || method == Method::cancel || !message.to_tag().empty()));
   if (!is_harmless) {
     fault = std::move(reading.cause);
   }

@@ -18,10 +18,18 @@ Itinerary::Itinerary(const sipmsg::NextHops& hops, const std::vector<TransportAd
       hops_.push_back(hop);
     }
   };
-  for (const TransportAddress& each : located) {
-    const auto address = hops.screen ? hops.screen(each) : each;
-    if (address && hops_.size() < max_located) {
-      add({*address});
+  if (hops.numeric) {
+    add({*hops.numeric});
+  }
+  for (const bool is_on_own_host : {true, false}) {
+    for (const TransportAddress& each : located) {
+      if ((each.endpoint.address == hops.address.endpoint.address) != is_on_own_host) {
+        continue;
+      }
+      if (const auto address = hops.screen ? hops.screen(each) : each;
+          address && hops_.size() < max_located) {
+        add({*address});
+      }
     }
   }
   if (hops.connection && *hops.connection != hops.address) {

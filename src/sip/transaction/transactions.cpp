@@ -124,8 +124,11 @@ struct Transactions::Parts {
 
   /// From and To are read only now, so that a request that is shed does not cost that.
   void begin(const Incoming& request) {
+    // A BYE needs only its tags, and its sender ends the call whatever we answer.
+    const bool needs_addresses = request.method != Method::bye || request.to_tag.empty();
     for (const char* const name : {"From", "To"}) {
-      if (!sipmsg::NameAddress::parse(request.message.headers.get(name).value_or(""))) {
+      if (needs_addresses &&
+          !sipmsg::NameAddress::parse(request.message.headers.get(name).value_or(""))) {
         return take_malformed(request, Status::bad_request, fmt::format("bad {} header", name));
       }
     }
@@ -182,9 +185,7 @@ void Transactions::on_lost(const Flow& flow, Loss loss) {
   if (parts_->is_stopped) {
     return;
   }
-  if (loss != Loss::unreachable) {
-    parts_->servers.on_lost(flow.connection);
-  }
+  parts_->servers.on_lost(flow.connection, loss);
   parts_->clients.on_lost(flow, loss);
 }
 
