@@ -47,6 +47,7 @@ sipigw_module(call USES bicc dialog mapping media routing services trunk SOURCES
   outgoing_progress.cpp
   overlap_receiving.cpp
   overlap_sending.cpp
+  past_dialogs.cpp
   peer_probes.cpp
   peers.cpp
   prepared_interconnects.cpp
@@ -77,4 +78,5 @@ sipigw_module(call USES bicc dialog mapping media routing services trunk SOURCES
   termination_template.cpp
   treatments.cpp
   trunk.cpp
+  unwanted_answers.cpp
   trunk_edits.cpp)

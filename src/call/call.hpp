@@ -150,6 +150,8 @@ struct SipLeg {
   /// Our INVITE or BYE.
   sipmsg::ClientTransactionId sent_request;
   SentChange sent_change;
+  /// When our last re-INVITE had its final response, or was given up.
+  std::optional<TimePoint> reinvite_ended;
   /// Our response carries the offer, so its PRACK or ACK owes the answer.
   bool answer_is_due = false;
   /// A reliable provisional response has carried SDP, so the 200 needs none (RFC 3262 5).

@@ -183,7 +183,7 @@ void Core::settle(Call& call) {
     on_call_ended(summary);
   }
   keeper.note_ending(call);
-  hops.remember(call, timers.now(), sip_t1);
+  past_dialogs.remember(call, hops, timers.now(), sip_t1);
   admission.leave(call);
   calls.remove(call);
 }

@@ -5,6 +5,7 @@
 #include "dialog_hops.hpp"
 #include "interconnects.hpp"
 #include "keeping/keeper.hpp"
+#include "past_dialogs.hpp"
 #include "peer_probes.hpp"
 #include "routing/routes.hpp"
 #include "sipigw/base/fault_log.hpp"
@@ -75,6 +76,7 @@ struct Core {
   Peers peers;
   PeerProbes probes;
   DialogHops hops{peers, sip};
+  PastDialogs past_dialogs;
   bool shutting_down = false;
 
   Counters counters;

@@ -89,6 +89,10 @@ TransportAddress DialogHops::where_caller_listens(const SipLeg& leg,
 
   const auto configured = leg.interconnect ? peers_.at(*leg.interconnect, source.endpoint.address)
                                            : std::vector<TransportAddress>();
+  // A peer on the same host may be another instance, which does not know the dialog.
+  if (source.transport == Transport::udp && (invite == nullptr || via == source.endpoint.port)) {
+    return std::ranges::count(configured, at(stated)) != 0 ? at(stated) : source;
+  }
   for (const Port port : {stated, via}) {
     if (std::ranges::count(configured, at(port)) != 0) {
       return at(port);
@@ -126,8 +130,26 @@ CallPeer DialogHops::peer_of(const Call& call) const {
   if (!call.is_from_sip()) {
     return {leg.interconnect, leg.peer};
   }
-  return {leg.interconnect, leg.listening ? *leg.listening : where_caller_listens(leg, nullptr),
-          connection_of(leg)};
+  const TransportAddress listening =
+      leg.listening ? *leg.listening : where_caller_listens(leg, nullptr);
+  return {leg.interconnect, listening, connection_of(leg), alternative_to(listening, leg)};
+}
+
+// Of the source and a configured peer on its host, the one that was not chosen.
+std::optional<TransportAddress> DialogHops::alternative_to(const TransportAddress& listening,
+                                                           const SipLeg& leg) const {
+  const TransportAddress& source = leg.peer;
+  if (source.transport != Transport::udp || !leg.interconnect ||
+      peers_.has(*leg.interconnect, source)) {
+    return std::nullopt;
+  }
+  if (listening != source) {
+    return stated_port(leg.dialog, source) == listening.endpoint.port ? std::optional(source)
+                                                                      : std::nullopt;
+  }
+  const auto configured = peers_.at(*leg.interconnect, source.endpoint.address);
+  const auto alike = std::ranges::find(configured, Transport::udp, &TransportAddress::transport);
+  return alike != configured.end() ? std::optional(*alike) : std::nullopt;
 }
 
 bool DialogHops::is_within(const CallPeer& peer, const Endpoint& hop) const {
@@ -163,14 +185,17 @@ std::optional<TransportAddress> DialogHops::screened(const CallPeer& peer,
 }
 
 sipmsg::NextHops DialogHops::towards(const CallPeer& peer) {
-  return {.connection = peer.connection, .address = peer.listening};
+  return {
+      .connection = peer.connection, .address = peer.listening, .alternative = peer.alternative};
 }
 
 sipmsg::NextHops DialogHops::towards(const CallPeer& peer, const dialog::Dialog& dialog) const {
   sipmsg::NextHops hops = towards(peer);
   if (const auto numeric = dialog.next_hop()) {
-    const auto hop = screened(peer, *numeric);
-    return hop && hop != peer.connection ? sipmsg::NextHops{.address = *hop} : hops;
+    if (const auto hop = screened(peer, *numeric); hop != peer.connection) {
+      hops.numeric = hop;
+    }
+    return hops;
   }
   auto uri = first_uri_of(dialog);
   if (!uri || uri->host.empty() || IpAddress::parse(target_of(*uri))) {
@@ -203,35 +228,6 @@ std::vector<TransportAddress> DialogHops::peers_at(const CallPeer& peer, const U
     return !peers_.has(*peer.interconnect, each) || (is_secure(peer.listening) && !is_secure(each));
   });
   return found;
-}
-
-void DialogHops::remember(const Call& call, TimePoint now, Duration t1) {
-  const bool may_have_invited = !call.is_from_sip() || call.answered;
-  if (!may_have_invited || call.sip.dialog.call_id.empty()) {
-    return;
-  }
-  // A cancelled INVITE may be answered for 64*T1, and by other forks for as long again.
-  while (!past_.empty() &&
-         (past_.size() >= most_past_dialogs || past_.front().left + 128 * t1 < now)) {
-    past_.pop_front();
-  }
-  past_.push_back(
-      {call.id, std::hash<std::string_view>()(call.sip.dialog.call_id), now, peer_of(call)});
-}
-
-std::optional<CallPeer> DialogHops::recall(CallId call, std::string_view sip_call_id) const {
-  const std::size_t hash = std::hash<std::string_view>()(sip_call_id);
-  const auto found = std::ranges::find_if(past_, [&](const PastDialog& each) {
-    return each.call == call && each.call_id_hash == hash;
-  });
-  if (found == past_.end()) {
-    return std::nullopt;
-  }
-  CallPeer peer = found->peer;
-  if (peer.interconnect && !peers_.knows(*peer.interconnect)) {
-    peer.interconnect.reset();
-  }
-  return peer;
 }
 
 }  // namespace sipigw::call

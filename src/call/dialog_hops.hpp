@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <optional>
 
 #include "call.hpp"
@@ -18,6 +17,8 @@ struct CallPeer {
   sipmsg::TransportAddress listening;
   /// The source of a caller's connection.
   std::optional<sipmsg::TransportAddress> connection;
+  /// Where a caller over UDP may listen instead.
+  std::optional<sipmsg::TransportAddress> alternative;
 };
 
 class DialogHops {
@@ -40,19 +41,9 @@ class DialogHops {
   std::vector<sipmsg::TransportAddress> peers_at(const CallPeer& peer,
                                                  const sipmsg::Uri& contact) const;
 
-  /// A 2xx can still come when its call has ended or has turned to another peer.
-  void remember(const Call& call, TimePoint now, Duration t1);
-  std::optional<CallPeer> recall(CallId call, std::string_view sip_call_id) const;
-
  private:
-  struct PastDialog {
-    CallId call;
-    std::size_t call_id_hash;
-    TimePoint left;
-    CallPeer peer;
-  };
-  static constexpr std::size_t most_past_dialogs = 32'768;
-
+  std::optional<sipmsg::TransportAddress> alternative_to(const sipmsg::TransportAddress& listening,
+                                                         const SipLeg& leg) const;
   bool is_within(const CallPeer& peer, const Endpoint& hop) const;
   sipmsg::TransportAddress as_meant(const CallPeer& peer, sipmsg::TransportAddress hop) const;
   std::optional<sipmsg::TransportAddress> screened(const CallPeer& peer,
@@ -60,7 +51,6 @@ class DialogHops {
 
   const Peers& peers_;
   const sipmsg::TransactionLayer& sip_;
-  std::deque<PastDialog> past_;
 };
 
 }  // namespace sipigw::call

@@ -38,7 +38,7 @@ bool Invitation::turn_to_next_peer() {
 bool Invitation::send_to_next_peer() {
   Setup& setup = *call_.setup;
   SipLeg& leg = call_.sip;
-  core_.hops.remember(call_, core_.timers.now(), core_.sip_t1);
+  core_.past_dialogs.remember(call_, core_.hops, core_.timers.now(), core_.sip_t1);
   std::optional<sipmsg::TransportAddress> local;
   while (!local) {
     if (!turn_to_next_peer()) {

@@ -371,6 +371,9 @@ void SessionChanges::on_provisional(const Message& response) {
 
 void SessionChanges::on_response(const Message& response) {
   const SentChange sent = std::exchange(leg_.sent_change, {});
+  if (sent.is_invite) {
+    leg_.reinvite_ended = core_.timers.now();
+  }
   core_.timers.stop(sent.deadline);
   // Only these lead to a repeat.
   const bool is_challenge = response.status == Status::unauthorized ||

@@ -137,13 +137,8 @@ void SipEvents::on_cancel(ServerTransactionId id, const Message& cancel) {
   });
 }
 
-// A re-INVITE may have been under way when the last run died. Without its ACK the peer would end
-// the call (RFC 3261 13.3.1.4).
 void SipEvents::on_stray_answer(const Message& response) {
-  Call* const call = core_.calls.find_by_tag(response.from_tag());
-  if (call != nullptr && call->run && call->sip.dialog.matches(response)) {
-    SipSide(core_, *call).send_ack(response);
-  }
+  strays_.take(response);
 }
 
 void SipEvents::on_stray_ack(const Message& ack) {

@@ -1,13 +1,14 @@
 #pragma once
 
 #include "core.hpp"
+#include "unwanted_answers.hpp"
 
 namespace sipigw::call {
 
 /// Hands each SIP event to its call, and answers the requests that have none.
 class SipEvents final : public sipmsg::TransactionUser {
  public:
-  explicit SipEvents(Core& core) : core_(core) {}
+  explicit SipEvents(Core& core) : core_(core), strays_(core) {}
 
   void on_request(sipmsg::ServerTransactionId id, const sipmsg::Message& request,
                   const sipmsg::TransportAddress& source,
@@ -31,6 +32,7 @@ class SipEvents final : public sipmsg::TransactionUser {
                              const sipmsg::Message& response);
 
   Core& core_;
+  StrayAnswers strays_;
 };
 
 }  // namespace sipigw::call

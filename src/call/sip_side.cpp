@@ -311,27 +311,4 @@ void end_lost_dialog(Core& core, Call& call, isup::Cause cause) {
       .send_request(std::move(bye), core.hops.towards(core.hops.peer_of(call), call.sip.dialog), 0);
 }
 
-void end_unwanted_dialog(Core& core, CallId id, const Message& response) {
-  const Call* const call = core.calls.find(id);
-  auto peer = core.hops.recall(id, response.call_id());
-  if (!peer && call != nullptr) {
-    peer = core.hops.peer_of(*call);
-  }
-  // The response repeats all that the dialog needs of the INVITE, which may be long gone.
-  const auto to = sipmsg::NameAddress::parse(response.headers.get("To").value_or(""));
-  if (!peer || !to) {
-    return;
-  }
-  Message invite = Message::request(Method::invite, to->uri.to_string());
-  for (const std::string_view name : {"From", "To", "Call-ID", "CSeq"}) {
-    invite.headers.add(name, response.headers.get(name).value_or(""));
-  }
-  if (auto dialog = dialog::Dialog::as_uac(invite, response)) {
-    const SipSender sender(core, peer->interconnect);
-    const sipmsg::NextHops hops = core.hops.towards(*peer, *dialog);
-    sender.send_ack(dialog->make_ack(dialog->local_cseq), hops);
-    sender.send_request(dialog->make_request(Method::bye), hops, 0);
-  }
-}
-
 }  // namespace sipigw::call

@@ -82,8 +82,4 @@ class SipSide {
 /// With a BYE for whose response nobody waits. The call need have no interconnect.
 void end_lost_dialog(Core& core, Call& call, isup::Cause cause);
 
-/// Acknowledges and ends a dialog that no call wants, such as a fork's second answer
-/// (Q.1912.5 7.5).
-void end_unwanted_dialog(Core& core, CallId id, const sipmsg::Message& response);
-
 }  // namespace sipigw::call

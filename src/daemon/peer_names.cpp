@@ -63,7 +63,7 @@ void PeerNames::begin_due() {
 
 // Only the preferred transport counts, so that no failure of TLS makes a call go in the clear.
 void PeerNames::conclude(Lookup& lookup, const ServerSearch::Findings& findings) {
-  lookup.has_addresses = !findings.servers.empty();
+  lookup.has_addresses = !findings.servers.empty() && !findings.may_lack_preferred;
   auto found = lookup.has_addresses ? findings.servers.front() : std::vector<call::FoundPeer>();
   std::ranges::sort(found, {}, &call::FoundPeer::endpoint);
   const bool has_failed = findings.failure || found.empty();

@@ -26,7 +26,8 @@ bool leads_to(const Pointer& pointer, Transport transport) {
                                   ? "SIPS+D2T"
                                   : fmt::format("SIP+D2{}", via_name(transport).front());
   return equals_ignoring_case(pointer.service, service) &&
-         equals_ignoring_case(pointer.flags, "s") && !pointer.replacement.empty();
+         equals_ignoring_case(pointer.flags, "s") && !pointer.replacement.empty() &&
+         pointer.expression.empty();  // RFC 3403 4.1: a record with both is in error.
 }
 
 std::optional<Error> failure_in(const Result<net::Resolver::Addresses>& answer) {
@@ -55,8 +56,10 @@ void ServerSearch::begin(net::Resolver& resolver, call::NamedPeer name, Report r
   resolver.find_pointers(name_.host, [this](const Result<std::vector<Pointer>>& pointers) {
     if (pointers) {
       pointers_ = *pointers;
+      knows_pointers_ = true;
     } else {
       findings_.failure = pointers.error();
+      findings_.may_lack_preferred = !knows_pointers_;
     }
     follow_pointers();
   });
@@ -93,25 +96,33 @@ void ServerSearch::find_services(Transport fallback) {
   for (Offer& offer : offers_) {
     resolver_->find_services(
         offer.name, [this, &offer, fallback](const Result<std::vector<Service>>& services) {
-          std::vector<Service>& known = services_[offer.name];
-          if (services) {
-            known = *services;
-            std::ranges::sort(known, {}, [](const Service& each) {
-              return std::tie(each.priority, each.host, each.port);
-            });
-            known.resize(std::min(known.size(), most_hosts));
-          } else {
-            findings_.failure = services.error();
-          }
-          offer.services = known;
+          take_services(offer, services);
           if (--open_questions_ != 0) {
             return;
           }
           if (std::ranges::all_of(offers_, [](const Offer& it) { return it.services.empty(); })) {
+            findings_.may_lack_preferred |= std::ranges::any_of(offers_, &Offer::has_failed);
             offers_ = {{fallback, "", {{name_.host, default_port(fallback)}}}};
           }
           find_hosts();
         });
+  }
+}
+
+void ServerSearch::take_services(Offer& offer, const Result<std::vector<Service>>& answer) {
+  if (answer) {
+    std::vector<Service>& known = services_[offer.name] = *answer;
+    std::ranges::sort(known, {}, [](const Service& each) {
+      return std::tie(each.priority, each.host, each.port);
+    });
+    known.resize(std::min(known.size(), most_hosts));
+  } else {
+    findings_.failure = answer.error();
+  }
+  if (const auto known = services_.find(offer.name); known != services_.end()) {
+    offer.services = known->second;
+  } else {
+    offer.has_failed = true;
   }
 }
 
@@ -145,6 +156,9 @@ void ServerSearch::take_addresses(const std::string& host,
   std::vector<IpAddress>& addresses = addresses_[host];
   if (const auto failure = failure_in(answer)) {
     findings_.failure = Error{fmt::format("{}: {}", host, failure->message)};
+    for (Offer& offer : offers_) {
+      offer.has_failed |= std::ranges::count(offer.services, host, &Service::host) != 0;
+    }
   }
   if (!answer) {
     return;
@@ -180,7 +194,9 @@ void ServerSearch::conclude() {
     if (!servers.empty()) {
       findings_.servers.push_back(std::move(servers));
     }
+    findings_.may_lack_preferred |= offer.has_failed && findings_.servers.empty();
   }
+  findings_.may_lack_preferred &= name_.choices.size() > 1;
   // The report may end this search's life, or begin it again.
   std::exchange(report_, {})(std::exchange(findings_, {}));
 }

@@ -21,6 +21,8 @@ class ServerSearch {
     std::optional<Error> failure;
     /// Whether an answer has taken an address away, which a failure beside it must not undo.
     bool has_lost_an_address = false;
+    /// Whether the failure may hide a transport that is preferred to the first of `servers`.
+    bool may_lack_preferred = false;
     Duration time_to_live = longest_life;
   };
   using Report = std::function<void(const Findings&)>;
@@ -41,10 +43,13 @@ class ServerSearch {
     sipmsg::Transport transport;
     std::string name;
     std::vector<Service> services;
+    /// A question about it has failed, so that having no servers proves nothing.
+    bool has_failed = false;
   };
 
   void follow_pointers();
   void find_services(sipmsg::Transport fallback);
+  void take_services(Offer& offer, const Result<std::vector<Service>>& answer);
   void find_hosts();
   void take_addresses(const std::string& host, const Result<net::Resolver::Addresses>& answer);
   void conclude();
@@ -57,6 +62,7 @@ class ServerSearch {
   Findings findings_;
 
   // The last answers.
+  bool knows_pointers_ = false;
   std::vector<net::Resolver::Pointer> pointers_;
   std::map<std::string, std::vector<Service>> services_;
   std::map<std::string, std::vector<IpAddress>> addresses_;

@@ -69,8 +69,9 @@ bool asks_for_privacy(std::string_view entry) {
   std::erase_if(text, [](char c) { return c == ' ' || c == '\t'; });
   std::ranges::replace(text, ':', '=');
   for (std::size_t at = text.find("privacy="); at != std::string::npos;
-       at = text.find("privacy=", at + 1)) {
+       at = text.find("privacy=", at)) {
     const std::string value = text.substr(at, text.find_first_of("&>", at) - at);
+    at += value.size();
     for (const char* const word : {"history", "header", "session"}) {
       if (value.find(word) != std::string::npos) {
         return true;

@@ -34,6 +34,13 @@ std::size_t find_opening_bracket(std::string_view text) {
 
 /// A Reason among the URI's headers may have a text in quotes that holds a bracket.
 std::size_t find_closing_bracket(std::string_view text, std::size_t opening) {
+  // Only a few, or each address of a list could have all the rest searched.
+  constexpr unsigned most_quoted_brackets = 4;
+  std::size_t limit = opening;
+  for (unsigned passed = 0; passed <= most_quoted_brackets && limit != npos; ++passed) {
+    limit = text.find('<', limit + 1);
+  }
+  text = text.substr(0, limit);
   bool in_headers = false;
   for (std::size_t at = opening + 1; at < text.size() && text[at] != '<';
        at = in_headers ? step_over(text, at) : at + 1) {
@@ -86,7 +93,8 @@ bool has_second_uri(const AddressText& address) {
 
 std::string_view tag_in(std::string_view value) {
   const auto address = take_apart(value);
-  for (std::string_view rest = address ? address->parameters : ""; !rest.empty();) {
+  for (std::string_view rest = address ? address->parameters : take_apart_bare(value).parameters;
+       !rest.empty();) {
     std::string_view parameter = take_parameter(rest);
     if (equals_ignoring_case(trim(take_until(parameter, '=')), "tag")) {
       if (const std::string_view tag = tag_from(parameter); !tag.empty()) {

@@ -31,8 +31,9 @@ struct Delimiter {
 };
 
 /// The first delimiter line whose "--boundary" stands at or after `from` (RFC 2046 5.1.1).
+/// From `tail` on, the body has only padding.
 std::optional<Delimiter> find_delimiter(std::string_view body, std::string_view dash_boundary,
-                                        std::size_t from) {
+                                        std::size_t from, std::size_t tail) {
   for (std::size_t at = body.find(dash_boundary, from); at != npos;
        at = body.find(dash_boundary, at + 1)) {
     if (at != 0 && body[at - 1] != '\n') {
@@ -44,17 +45,42 @@ std::optional<Delimiter> find_delimiter(std::string_view body, std::string_view 
     if (trim(take_line(rest)).empty()) {
       const std::size_t line_break = body.substr(0, at).ends_with(crlf) ? 2 : 1;
       return Delimiter{at - std::min(at, line_break), body.size() - rest.size(),
-                       closes || rest.find_first_not_of(padding) == npos};
+                       closes || body.size() - rest.size() >= tail};
     }
   }
   return std::nullopt;
 }
 
-/// For a last part, starting at `from`, whose delimiter is cut short, lacks its line break or is
+std::string_view without_padding(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(padding), text.size()));
+  return text.substr(0, text.find_last_not_of(padding) + 1);
+}
+
+/// A last line that is the boundary in any case of letters, with any number of dashes but none.
+std::optional<Delimiter> misspelt_close(std::string_view body, std::string_view dash_boundary,
+                                        std::size_t from) {
+  const std::size_t last = body.find_last_not_of(padding);
+  const std::size_t feed = body.rfind('\n', last);
+  if (last == npos || feed == npos || feed < from) {
+    return std::nullopt;
+  }
+  const std::string_view line = body.substr(feed + 1);
+  if (line.find('-') == npos ||
+      !equals_ignoring_case(without_padding(line), without_padding(dash_boundary))) {
+    return std::nullopt;
+  }
+  return Delimiter{feed - (body[feed - 1] == '\r' ? 1 : 0), body.size(), true};
+}
+
+/// For a last part, starting at `from`, whose delimiter is misspelt, lacks its line break or is
 /// absent. Nothing if a boundary is followed by more, as another part may be hidden there.
 std::optional<Delimiter> presumed_close(std::string_view body, std::string_view dash_boundary,
                                         std::size_t from) {
   const std::size_t at = std::min(body.find(dash_boundary, from), body.size());
+  if (const auto misspelt = misspelt_close(body, dash_boundary, from);
+      misspelt && misspelt->start < at) {
+    return misspelt;
+  }
   if (body.find_first_not_of(padding, at + dash_boundary.size()) != npos) {
     return std::nullopt;
   }
@@ -164,12 +190,13 @@ class PartReader {
       return Error{"multipart body without a boundary parameter of 1 to 70 characters"};
     }
     const std::string dash_boundary = std::string("--").append(boundary);
-    auto opening = find_delimiter(body, dash_boundary, 0);
+    const std::size_t tail = body.find_last_not_of(padding) + 1;
+    auto opening = find_delimiter(body, dash_boundary, 0, tail);
     if (!opening || opening->closes) {
       return error_in("no part opens with the boundary", boundary);
     }
     while (!opening->closes) {
-      auto next = find_delimiter(body, dash_boundary, opening->end);
+      auto next = find_delimiter(body, dash_boundary, opening->end, tail);
       if (!next) {
         next = presumed_close(body, dash_boundary, opening->end);
       }

@@ -25,11 +25,13 @@ std::size_t find_history_headers(std::string_view uri) {
 std::string escaped_headers(std::string_view headers) {
   static constexpr Alphabet plain("!$'()*+-./:?[]_~");
   std::string out;
+  bool is_in_name = true;
   for (std::size_t at = 0; at < headers.size();) {
     const std::string_view piece = headers.substr(at, step_over(headers, at) - at);
     const bool opens_escape =
         piece == "%" && headers.size() - at > 2 && from_hex(headers.substr(at + 1, 2));
-    const bool ends_name = piece == "=" && out.find_last_of("=&") == out.rfind('&');
+    const bool ends_name = piece == "=" && is_in_name;
+    is_in_name = piece == "&" || (is_in_name && !ends_name);
     if (opens_escape || ends_name || piece == "&") {
       out += piece;
     } else {

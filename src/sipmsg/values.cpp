@@ -194,22 +194,70 @@ bool hides_its_number(std::string_view remote_party) {
   return false;
 }
 
+void add_values(Privacy& privacy, std::string_view values) {
+  while (!values.empty()) {
+    const std::string_view token = take_token(values);
+    for (const auto& [name, flag] : privacy_values) {
+      privacy.*flag = privacy.*flag || equals_ignoring_case(token, name);
+    }
+  }
+}
+
+/// Not `?Privacy:history`, which is about one URI.
+bool ends_with_privacy_name(std::string_view text) {
+  constexpr std::string_view name = "privacy";
+  text = text.substr(0, text.find_last_not_of(" \t") + 1);
+  const std::size_t start = text.size() - std::min(text.size(), name.size());
+  return equals_ignoring_case(text.substr(start), name) &&
+         (start == 0 || std::string_view("?&;").find(text[start - 1]) == npos);
+}
+
+/// The values of a Privacy line that a leading blank or a lost line break has made part of `value`.
+std::string_view swallowed_privacy(std::string_view value) {
+  std::size_t unquoted = 0;
+  for (std::size_t at = value.find(':'); at != npos; at = value.find(':', at + 1)) {
+    if (!ends_with_privacy_name(value.substr(0, at))) {
+      continue;
+    }
+    while (unquoted < at) {
+      unquoted = step_over(value, unquoted);
+    }
+    if (unquoted == at) {
+      return value.substr(at + 1);
+    }
+  }
+  return {};
+}
+
+/// What is dropped as a slip may have been the wish.
+bool may_have_lost_its_privacy(const Header& field) {
+  const auto is_named = [&](std::string_view name) { return same_header_name(field.name, name); };
+  if (!(is_named("From") || is_named("P-Asserted-Identity") || is_named("P-Preferred-Identity")) ||
+      to_lower(field.value).find("privacy") == npos) {
+    return false;
+  }
+  const Headers alone{field};
+  return std::ranges::any_of(alone.get_list(field.name), [](std::string_view address) {
+    return has_slip(address) && to_lower(address).find("privacy") != npos;
+  });
+}
+
 }  // namespace
 
 Privacy Privacy::of(const Headers& headers) {
   Privacy privacy;
-  for (std::string_view value : headers.get_all("Privacy")) {
-    while (!value.empty()) {
-      const std::string_view token = take_token(value);
-      for (const auto& [name, flag] : privacy_values) {
-        privacy.*flag = privacy.*flag || equals_ignoring_case(token, name);
-      }
-    }
+  bool is_withheld = std::ranges::any_of(headers.get_list("Remote-Party-ID"), hides_its_number);
+  for (const Header& field : headers) {
+    add_values(privacy, swallowed_privacy(field.value));
+    is_withheld = is_withheld || may_have_lost_its_privacy(field);
   }
-  if (std::ranges::any_of(headers.get_list("Remote-Party-ID"), hides_its_number)) {
-    privacy.id = true;
-    privacy.none = false;
+  privacy.none = false;  // Only a header of its own may lift a restriction.
+  const bool has_swallowed_wish = !privacy.to_string().empty();
+  for (const std::string_view value : headers.get_all("Privacy")) {
+    add_values(privacy, value);
   }
+  privacy.id = privacy.id || is_withheld;
+  privacy.none = privacy.none && !is_withheld && !has_swallowed_wish;
   return privacy;
 }
 

@@ -230,13 +230,13 @@ void ScriptedSip::send_ack(Message ack, const sipmsg::TransportAddress& next_hop
 sipmsg::ClientTransactionId ScriptedSip::route_request(Message request,
                                                        const sipmsg::NextHops& hops,
                                                        sipmsg::Owner owner) {
-  const auto id = send_request(std::move(request), hops.address, owner);
+  const auto id = send_request(std::move(request), hops.numeric.value_or(hops.address), owner);
   received_.back().hops = hops;
   return id;
 }
 
 void ScriptedSip::route_ack(Message ack, const sipmsg::NextHops& hops) {
-  send_ack(std::move(ack), hops.address);
+  send_ack(std::move(ack), hops.numeric.value_or(hops.address));
   received_.back().hops = hops;
 }
 

@@ -11,7 +11,7 @@
 namespace sipigw::sipmsg {
 
 /// A request from UDP and its stateless refusal: read() and replies.hpp in one piece. A returned
-/// view refers to the datagram.
+/// view refers to the datagram. It stays only for programs written against the last release.
 class Glance {
  public:
   struct Reply {

@@ -59,8 +59,10 @@ struct NextHops {
   std::function<std::optional<TransportAddress>(const TransportAddress&)> screen;
   /// Next, the source of a connection that the peer has made, but only while that is open.
   std::optional<TransportAddress> connection;
-  /// The last resort, where the peer listens.
+  /// Where the peer listens.
   TransportAddress address;
+  /// The last resort, where it may listen instead.
+  std::optional<TransportAddress> alternative;
 };
 
 class TransactionLayer {
@@ -83,10 +85,10 @@ class TransactionLayer {
 
   // As send_request() and send_ack(), with a choice of next hops.
   virtual ClientTransactionId route_request(Message request, const NextHops& hops, Owner owner) {
-    return send_request(std::move(request), hops.address, owner);
+    return send_request(std::move(request), hops.numeric.value_or(hops.address), owner);
   }
   virtual void route_ack(Message ack, const NextHops& hops) {
-    send_ack(std::move(ack), hops.address);
+    send_ack(std::move(ack), hops.numeric.value_or(hops.address));
   }
 
   /// Cancels an INVITE, with further headers such as Reason. The CANCEL is held back until a

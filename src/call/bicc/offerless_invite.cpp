@@ -4,6 +4,7 @@
 
 #include "../media_choice.hpp"
 #include "../outgoing_call.hpp"
+#include "../unwanted_answers.hpp"
 #include "direct_end.hpp"
 
 namespace sipigw::call {

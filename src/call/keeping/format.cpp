@@ -187,6 +187,12 @@ void describe_additions(auto& fields, auto& surroundings, auto& call) {
   if (surroundings.bearer && surroundings.bearer->reservation.remote) {
     fields(surroundings.bearer->reservation.remote->voice_band);
   }
+  // The earliest entries of this version end here.
+  if constexpr (Is<std::remove_reference_t<decltype(fields)>, ArchiveReader>) {
+    if (fields.has_read_all()) {
+      return;
+    }
+  }
   fields(sip.listening, sip.reconnected_from);
 }
 
