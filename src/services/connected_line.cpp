@@ -21,14 +21,14 @@ bool knows_from_change(const sipmsg::Message& message) {
          message.headers.lists("Require", from_change);
 }
 
-/// Those fields of that name, and those that ask for privacy.
+/// Those fields of that name, and the privacy that any field asks for.
 sipmsg::Headers with_its_privacy(const sipmsg::Message& message, std::string_view name) {
   sipmsg::Headers kept;
-  for (const std::string_view each :
-       {name, std::string_view("Privacy"), std::string_view("Remote-Party-ID")}) {
-    for (const std::string_view value : message.headers.get_all(each)) {
-      kept.add(each, value);
-    }
+  for (const std::string_view value : message.headers.get_all(name)) {
+    kept.add(name, value);
+  }
+  if (const auto privacy = sipmsg::Privacy::of(message.headers).to_string(); !privacy.empty()) {
+    kept.add("Privacy", privacy);
   }
   return kept;
 }

@@ -13,12 +13,14 @@ sipmsg::TransportAddress address(std::string_view text) {
   return *sipmsg::TransportAddress::parse(text);
 }
 
-/// "NAME, open CONNECTION, ADDRESS", as far as the request has them.
+/// "NUMERIC or NAME, open CONNECTION, ADDRESS, ALTERNATIVE", as far as the request has them.
 std::string hops_of(const ScriptedSip::Request& request) {
   const sipmsg::NextHops& hops = request.hops;
-  return fmt::format("{}{}{}", hops.named ? hops.named->to_string() + ", " : "",
+  return fmt::format("{}{}{}{}{}", hops.numeric ? hops.numeric->to_string() + ", " : "",
+                     hops.named ? hops.named->to_string() + ", " : "",
                      hops.connection ? "open " + hops.connection->to_string() + ", " : "",
-                     hops.address.to_string());
+                     hops.address.to_string(),
+                     hops.alternative ? ", " + hops.alternative->to_string() : "");
 }
 
 /// What becomes of an address that DNS gives.
@@ -82,6 +84,28 @@ struct NextHops : CallRig {
     sip.send(request, ScriptedSip::response(request, 200, tag).with("Contact", contact).with_sdp());
   }
 
+  /// A 2xx that has no transaction any more.
+  void stray(const ScriptedSip::Request& request, std::string_view tag) {
+    sip.user->on_stray_answer(
+        ScriptedSip::response(request, 200, tag).with("Contact", "<sip:a.test>").message);
+  }
+
+  std::string sent_methods() {
+    std::string methods;
+    for (const ScriptedSip::Request& each : sip.take()) {
+      methods.append(methods.empty() ? "" : " ").append(each.message.method_text);
+    }
+    return methods;
+  }
+
+  ScriptedSip::Request refused_call() {
+    auto request = call_from_exchange();
+    sip.answer(request, 408);
+    exchange.expect(cic, Type::rel);
+    exchange.send(cic, isup::Message(Type::rlc));
+    return request;
+  }
+
   call::StoredState crash() {
     store.flush(*switchboard, time.wall());
     return store.crash();
@@ -94,7 +118,7 @@ struct NextHops : CallRig {
 struct OverEachTransport : NextHops, testing::WithParamInterface<std::string> {
   void SetUp() override {
     start_with({peer});
-    take_call(source, "127.0.0.1:40000", "<sip:sbc.test>");
+    take_call(source, GetParam() == "udp" ? "127.0.0.1:5070" : "127.0.0.1:40000", "<sip:sbc.test>");
   }
 
   const std::string peer = GetParam() + ":127.0.0.1:5070";
@@ -130,11 +154,11 @@ TEST_F(NextHops, when_several_peers_are_at_the_address_then_uri_and_via_choose_a
   start_with({"udp:127.0.0.1:5070", "udp:127.0.0.1:5071", "udp:127.0.0.1:5072"});
   const auto source = "udp:127.0.0.1:40000";
   EXPECT_EQ(bye_after(source, "127.0.0.1:5071", "<sip:a.test:5072>"),
-            "sip:a.test:5072, udp:127.0.0.1:5072");
+            "sip:a.test:5072, udp:127.0.0.1:5072, udp:127.0.0.1:40000");
   EXPECT_EQ(bye_after(source, "127.0.0.1:5071;rport", "<sip:a.test>"),
             "sip:a.test, udp:127.0.0.1:5071");
   EXPECT_EQ(bye_after(source, "127.0.0.1:5080", "<sip:a.test:5080>"),
-            "sip:a.test:5080, udp:127.0.0.1:5080");
+            "sip:a.test:5080, udp:127.0.0.1:5080, udp:127.0.0.1:40000");
   EXPECT_EQ(bye_after("udp:127.0.0.1:5072", "127.0.0.1:5071", "<sip:a.test>"),
             "sip:a.test, udp:127.0.0.1:5072");
 }
@@ -177,9 +201,8 @@ TEST_F(NextHops, when_contact_is_an_address_then_it_is_followed_only_within_the_
                                      {"127.0.0.77", "127.0.0.1:5070"},
                                      {"127.0.1.7;maddr=127.0.0.77", "127.0.0.1:5070"},
                                      {"127.0.1.7;transport=ws", "127.0.0.1:5070"}}) {
-    EXPECT_EQ(bye_after("udp:127.0.0.1:5070", "127.0.0.1:5070", fmt::format("<sip:{}>", contact)),
-              fmt::format("udp:{}", hop))
-        << contact;
+    take_call("udp:127.0.0.1:5070", "127.0.0.1:5070", fmt::format("<sip:{}>", contact));
+    EXPECT_EQ(our_bye().next_hop.to_string(), fmt::format("udp:{}", hop)) << contact;
   }
 }
 
@@ -215,9 +238,9 @@ TEST_F(NextHops, when_the_call_has_sctp_in_udp_then_that_is_what_its_uris_mean_b
   start_with({"sctp-udp:127.0.0.1:5070", "sctp:127.0.0.2:5070"});
   EXPECT_EQ(
       bye_after("sctp-udp:127.0.0.1:5070", "127.0.0.1:5070", "<sip:127.0.1.7;transport=sctp>"),
-      "sctp-udp:127.0.1.7:5060");
+      "sctp-udp:127.0.1.7:5060, open sctp-udp:127.0.0.1:5070, sctp-udp:127.0.0.1:5070");
   EXPECT_EQ(bye_after("sctp:127.0.0.2:5070", "127.0.0.2:5070", "<sip:127.0.1.7;transport=sctp>"),
-            "sctp:127.0.1.7:5060");
+            "sctp:127.0.1.7:5060, open sctp:127.0.0.2:5070, sctp:127.0.0.2:5070");
   take_call("udp:127.0.1.7:5060", "127.0.1.7", "<sip:a.test;transport=sctp>");
   const auto bye = our_bye();
   EXPECT_EQ(screened(bye, "sctp:127.0.0.1:5070"), "sctp-udp:127.0.0.1:5070");
@@ -245,7 +268,7 @@ TEST_F(NextHops, when_the_call_is_resumed_then_another_interconnect_stays_closed
 }
 
 // The sample's call came from udp:127.0.0.1:5070, and has no Via.
-TEST_F(NextHops, when_version_1_has_stored_the_call_then_the_settings_say_where_its_peer_listens) {
+TEST_F(NextHops, when_version_1_has_stored_the_call_then_its_source_is_where_its_peer_listens) {
   carrier().peers = {address("udp:127.0.0.1:5080")};
   ASSERT_EQ(restart(stored_sample("version-1.txt"), store)->resumed_calls, 2U);
   sip.send(sip.in_dialog(Method::update)
@@ -256,7 +279,7 @@ TEST_F(NextHops, when_version_1_has_stored_the_call_then_the_settings_say_where_
   sip.expect(200);
   exchange.set_reachable(true);
   exchange.send(1, rel());
-  EXPECT_EQ(hops_of(sip.expect(Method::bye)), "sip:a.test, udp:127.0.0.1:5080");
+  EXPECT_EQ(hops_of(sip.expect(Method::bye)), "sip:a.test, udp:127.0.0.1:5070, udp:127.0.0.1:5080");
 }
 
 TEST_F(NextHops, when_the_caller_moves_to_a_new_connection_then_that_serves_only_while_open) {
@@ -313,8 +336,92 @@ TEST_F(NextHops, when_a_peer_answers_that_the_call_has_left_then_the_next_hears_
   const auto first = call_from_exchange();
   sip.answer(first, 503);
   ASSERT_EQ(sip.expect(Method::invite).next_hop, address("udp:127.0.1.9:5070"));
-  answer(first, "<sip:a.test>", "late");
+  stray(first, "late");
   EXPECT_EQ(hops_of(sip.expect(Method::ack)), "sip:a.test, udp:127.0.0.1:5070");
+}
+
+TEST_F(NextHops, when_contact_is_an_address_then_connection_and_listener_come_after_it) {
+  start_with({"tcp:127.0.0.1:5070"});
+  EXPECT_EQ(bye_after("tcp:127.0.0.1:40000", "127.0.0.1:40000", "<sip:127.0.0.1>"),
+            "udp:127.0.0.1:5060, open tcp:127.0.0.1:40000, tcp:127.0.0.1:5070");
+}
+
+TEST_F(NextHops, when_via_names_the_udp_source_then_only_a_peers_port_in_the_uri_comes_before_it) {
+  start_with({"udp:127.0.0.1:5070"});
+  const auto source = "udp:127.0.0.1:5080";
+  for (const auto* const sent_by : {"127.0.0.1:5080", "127.9.9.9:5060;rport"}) {
+    EXPECT_EQ(bye_after(source, sent_by, "<sip:a.test>"),
+              "sip:a.test, udp:127.0.0.1:5080, udp:127.0.0.1:5070");
+    EXPECT_EQ(bye_after(source, sent_by, "<sip:a.test:5070>"),
+              "sip:a.test:5070, udp:127.0.0.1:5070, udp:127.0.0.1:5080");
+  }
+}
+
+TEST_F(NextHops, when_a_stray_answer_is_repeated_then_each_copy_has_an_ack_and_the_first_a_bye) {
+  start_with({"udp:127.0.0.1:5070"});
+  const auto request = refused_call();
+  ASSERT_EQ(switchboard->active_calls(), 0U);
+  stray(request, "late");
+  stray(request, "late");
+  stray(request, "fork");
+  EXPECT_EQ(sent_methods(), "ACK BYE ACK ACK BYE");
+}
+
+TEST_F(NextHops, when_stray_answers_flood_in_then_few_are_heeded_and_in_the_end_none) {
+  start_with({"udp:127.0.0.1:5070"});
+  const auto request = refused_call();
+  sip.user->on_stray_answer(ScriptedSip::response(request, 200).with("Call-ID", "other").message);
+  EXPECT_EQ(sent_methods(), "");
+  for (unsigned count = 0; count < 1000; ++count) {
+    stray(request, count % 2 == 0 ? "late" : std::to_string(count));
+  }
+  EXPECT_LT(sip.take().size(), 100U);
+  advance(std::chrono::seconds(65));
+  stray(request, "later");
+  EXPECT_EQ(sent_methods(), "");
+}
+
+TEST_F(NextHops, when_a_stray_answer_names_a_wanted_dialog_then_that_is_not_ended) {
+  start_with({"udp:127.0.0.1:5070"});
+  const auto request = call_from_exchange();
+  stray(request, "callee");
+  EXPECT_EQ(sent_methods(), "");
+  answer(request, "<sip:a.test>");
+  sip.expect(Method::ack);
+  exchange.expect(cic, Type::con);
+  stray(request, "callee");
+  EXPECT_EQ(sent_methods(), "ACK");
+  stray(request, "fork");
+  EXPECT_EQ(sent_methods(), "ACK BYE");
+  EXPECT_EQ(our_bye().message.to_tag(), "callee");
+}
+
+TEST_F(NextHops, when_a_re_invite_outlives_its_call_then_its_stray_answer_has_an_ack) {
+  start_with({"udp:127.0.0.1:5070"});
+  take_call("udp:127.0.0.1:5070", "127.0.0.1:5070", "<sip:a.test>");
+  exchange.send(cic, decoded("2c 02 01 2c01f9 00"));
+  const auto reinvite = sip.expect(Method::invite);
+  sip.answer(reinvite, 500);
+  stray(reinvite, "caller");
+  EXPECT_EQ(sent_methods(), "ACK");
+  our_bye();
+  ASSERT_EQ(switchboard->active_calls(), 0U);
+  stray(reinvite, "caller");
+  EXPECT_EQ(sent_methods(), "ACK BYE");
+}
+
+TEST_F(NextHops, when_an_answer_has_an_unreadable_to_then_it_is_taken_or_ended_all_the_same) {
+  start_with({"udp:127.0.0.1:5070"});
+  const auto request = call_from_exchange();
+  const auto answer_with = [&](std::string_view to) {
+    sip.send(request, ScriptedSip::response(request, 200).with("To", to).with_sdp());
+  };
+  answer_with("<sip:a b;tag=callee");
+  EXPECT_EQ(sip.expect(Method::ack).message.to_tag(), "callee");
+  exchange.expect(cic, Type::con);
+  answer_with("<sip:a b>;tag=fork");
+  EXPECT_EQ(sip.expect(Method::ack).message.to_tag(), "fork");
+  EXPECT_EQ(sip.expect(Method::bye).message.to_tag(), "fork");
 }
 
 }  // namespace

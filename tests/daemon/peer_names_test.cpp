@@ -83,5 +83,103 @@ TEST_F(NameLookups, when_there_are_thousands_then_they_begin_a_few_at_a_time) {
   EXPECT_EQ(questions.size(), 3000U);
 }
 
+struct Zone {
+  Result<std::vector<net::Resolver::Pointer>> pointers =
+      std::vector<net::Resolver::Pointer>{{1, 1, "s", "SIPS+D2T", "", "_sips._tcp.a.test"},
+                                          {2, 1, "s", "SIP+D2U", "", "_sip._udp.a.test"}};
+  std::map<std::string, std::string> targets{{"_sips._tcp.a.test", "tls.test"},
+                                             {"_sip._udp.a.test", "udp.test"}};
+  std::string failing;
+};
+
+class TransportChoice : public testing::Test {
+ protected:
+  struct ZoneResolver final : net::Resolver {
+    explicit ZoneResolver(const Zone& served) : zone(served) {}
+
+    void find_pointers(
+        const std::string& /*name*/,
+        const std::function<void(const Result<std::vector<Pointer>>&)>& on_answer) override {
+      on_answer(zone.pointers);
+    }
+    void find_services(
+        const std::string& name,
+        std::function<void(const Result<std::vector<Service>>&)> on_answer) override {
+      std::vector<Service> found;
+      if (zone.targets.contains(name)) {
+        found.push_back({zone.targets.at(name), 5070});
+      }
+      due.emplace_back([=, fails = name == zone.failing] {
+        on_answer(fails ? Result<std::vector<Service>>(Error{"SERVFAIL"}) : found);
+      });
+    }
+    void find_addresses(const std::string& host,
+                        std::function<void(const Result<Addresses>&)> on_answer) override {
+      due.emplace_back([=, fails = host == zone.failing] {
+        on_answer(fails ? Result<Addresses>(Error{"SERVFAIL"})
+                        : Addresses{.addresses = {*IpAddress::parse("127.0.0.1")}});
+      });
+    }
+
+    const Zone& zone;
+    std::deque<std::function<void()>> due;
+  };
+
+  std::string first_lookup() {
+    std::vector<call::SipInterconnect> interconnects(1);
+    interconnects[0].named_peers.push_back(
+        {.host = "a.test", .choices = {sipmsg::Transport::udp, sipmsg::Transport::tls}});
+    auto owned = std::make_unique<ZoneResolver>(zone);
+    resolver = owned.get();
+    const auto report = [this](const std::string&, std::size_t, const PeerNames::Found& found) {
+      reported = found ? via_name(found->at(0).transport.value()) : "failure";
+    };
+    names = std::make_unique<PeerNames>(std::move(owned), interconnects, time.timers(), report,
+                                        nullptr);
+    return next_lookup();
+  }
+
+  std::string next_lookup() {
+    reported.clear();
+    time.advance(1min);
+    for (; !resolver->due.empty(); resolver->due.pop_front()) {
+      resolver->due.front()();
+    }
+    return reported;
+  }
+
+  test::VirtualTime time;
+  Zone zone;
+  ZoneResolver* resolver = nullptr;
+  std::string reported;
+  std::unique_ptr<PeerNames> names;
+};
+
+TEST_F(TransportChoice, when_a_question_about_the_preferred_one_fails_then_the_next_is_not_taken) {
+  for (const char* const name : {"_sips._tcp.a.test", "tls.test"}) {
+    zone.failing = name;
+    EXPECT_EQ(first_lookup(), "failure") << name;
+  }
+  zone.failing = "_sip._udp.a.test";
+  EXPECT_EQ(first_lookup(), "TLS");
+  zone.failing.clear();
+  zone.pointers = Error{"SERVFAIL"};
+  EXPECT_EQ(first_lookup(), "failure");
+}
+
+TEST_F(TransportChoice, when_the_preferred_one_has_no_records_then_that_answer_outlasts_a_failure) {
+  zone.targets.erase("_sips._tcp.a.test");
+  EXPECT_EQ(first_lookup(), "UDP");
+  zone.failing = "_sips._tcp.a.test";
+  zone.pointers = Error{"SERVFAIL"};
+  EXPECT_EQ(next_lookup(), "UDP");
+}
+
+// RFC 3403 4.1
+TEST_F(TransportChoice, when_a_naptr_record_has_expression_and_replacement_then_it_is_ignored) {
+  zone.pointers->front().expression = "!.*!sip:b.test!";
+  EXPECT_EQ(first_lookup(), "UDP");
+}
+
 }  // namespace
 }  // namespace sipigw::daemon

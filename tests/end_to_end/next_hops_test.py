@@ -147,8 +147,25 @@ class Carrier:
         peer.expect("ACK", skipping="INVITE")
         peer.respond(peer.expect("BYE"), "200 OK")
 
+    def test_when_a_200_follows_the_refusal_then_its_dialog_is_acknowledged_and_ended(self):
+        self.start_with()
+        self.gateway.exchange.type("call 405550199")
+        peer = self.accept(self.listener)
+        peer.respond(invite := peer.expect("INVITE"), "408 Request Timeout")
+        peer.expect("ACK", skipping="INVITE")
+        peer.respond(invite, "200 OK", "Contact: <sip:unknown.test>", body=OFFER)
+        peer.expect("ACK")
+        peer.respond(peer.expect("BYE"), "200 OK")
+
 
 class Connected(Carrier):
+    def test_when_the_contacts_address_refuses_then_the_callers_connection_serves(self):
+        self.start_with()
+        caller = self.place_call(
+            f"Contact: <sip:{HOST}:{self.other_port};transport={self.transport}>")
+        self.release()
+        caller.respond(caller.expect("BYE"), "200 OK")
+
     def test_when_the_callers_connection_is_open_then_it_serves_for_an_unknown_name(self):
         self.start_with()
         caller = self.place_call("Contact: <sip:unknown.test>")

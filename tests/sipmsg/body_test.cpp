@@ -111,7 +111,8 @@ TEST(Body, when_part_has_a_length_then_it_settles_only_the_line_breaks_at_the_en
 TEST(Body, when_the_last_delimiter_is_misspelt_or_absent_then_the_parts_are_read_as_meant) {
   for (const std::string& end :
        {"\r\n--b"s, "\r\n--b\r\n"s, "\r\n--b \r\n\r\n"s, "\r\n--b-\r\n"s, "\r\n--b---"s,
-        "\r\n--b--\0"s, "\r\n--b\r\n--"s, "\r\n--b\r\n--b--\r\n"s, "--b--\r\n"s, "\r\n"s, ""s}) {
+        "\r\n--b--\0"s, "\r\n--b\r\n--"s, "\r\n--b\r\n--b--\r\n"s, "--b--\r\n"s, "\r\n"s, ""s,
+        "\r\n-b--\r\n"s, "\r\n--B--"s, "\r\n---b--"s, "\nb--"s}) {
     EXPECT_EQ(contents_of("--b\r\n\r\nx\r\n--b\r\n\r\ny\0"s + end), (Texts{"x", "y\0"s})) << end;
   }
 }
@@ -164,6 +165,22 @@ TEST(Body, when_tshark_reads_our_multipart_then_it_finds_the_sdp_and_the_isup) {
   EXPECT_EQ(fields.at(0), (test::TsharkFields{{"sdp.media.port", "4000"},
                                               {"isup.message_type", "1"},
                                               {"isup.called", "301234"}}));
+}
+
+TEST(Body, when_the_last_line_only_resembles_the_boundary_then_it_is_content) {
+  for (const std::string last : {"x\r\nb", "x\r\n-c--", "x-B--"}) {
+    EXPECT_EQ(contents_of("--b\r\n\r\n" + last), Texts{last});
+  }
+}
+
+TEST(Body, when_thousands_of_delimiters_look_like_padding_then_the_part_after_them_is_read) {
+  std::string body;
+  while (body.size() < 64'000) {
+    body += "---\n";
+  }
+  const auto parts = parts_of(body + "\nx", "multipart/mixed;boundary=-");
+  ASSERT_TRUE(parts) << parts.error().message;
+  EXPECT_EQ(parts->back().content, "x");
 }
 
 }  // namespace

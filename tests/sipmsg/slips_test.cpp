@@ -115,5 +115,51 @@ TEST(Slips, when_remote_party_id_has_one_then_its_wish_for_privacy_holds) {
   EXPECT_FALSE(Privacy::of({{"Remote-Party-ID", "Fuller, Yuri <tel:1>;privacy=off"}}).id);
 }
 
+TEST(Slips, when_a_privacy_line_has_run_into_another_header_then_its_wish_holds) {
+  for (const std::string before : {"P-Asserted-Identity: <sip:+4930111@a>", "f: sip:1@a;tag=t",
+                                   "P-Preferred-Identity: <tel:1>, <tel:2>", "Supported: timer",
+                                   R"(Contact: "Jo" <sip:1@a>)"}) {
+    for (const char* const line : {"\r\n Privacy: id", "\r\n\tprivacy : id", "Privacy:id"}) {
+      const Reading reading = read("INVITE sip:a SIP/2.0\r\n" + before + line + "\r\n\r\n");
+      EXPECT_TRUE(Privacy::of(reading.message.headers).id) << before << line;
+    }
+  }
+  EXPECT_TRUE(Privacy::of({{"P-Asserted-Identity", "<tel:1> Privacy id"}}).id);
+  EXPECT_EQ(Privacy::of({{"Allow", "BYE Privacy: user"}, {"Privacy", "none"}}).to_string(), "user");
+}
+
+TEST(Slips, when_privacy_is_only_mentioned_then_nothing_is_withheld_or_lifted) {
+  EXPECT_EQ(Privacy::of({{"From", R"("Privacy: id" <sip:privacy@a>;tag=t)"},
+                         {"History-Info", "<tel:1?Privacy:history>;index=1"},
+                         {"Subject", "privacy id"},
+                         {"Allow", "BYE Privacy: none"}}),
+            Privacy{});
+}
+
+TEST(Slips, when_a_uri_has_no_closing_bracket_then_the_tag_is_still_found) {
+  EXPECT_EQ((Message{.headers = {{"To", "<sip:1@a;tag=t"}}}).to_tag(), "t");
+}
+
+TEST(Slips, when_a_reason_has_thousands_of_equals_signs_then_only_the_first_ends_its_name) {
+  const auto address = NameAddress::parse("<tel:1?Reason=" + std::string(60'000, '=') + ">");
+  ASSERT_TRUE(address);
+  EXPECT_TRUE(address->uri.headers.starts_with("Reason=%3D"));
+  EXPECT_EQ(address->uri.headers.size(), 7 + 3 * 60'000U);
+}
+
+TEST(Slips, when_quotes_hide_thousands_of_brackets_then_no_address_reaches_past_them) {
+  std::string pieces;
+  while (pieces.size() < 60'000) {
+    pieces += R"(<a:"?")";
+  }
+  const Headers headers{{"Contact", pieces + ",<tel:1>"}};
+  EXPECT_EQ(headers.get_list("Contact"), (Views{pieces, "<tel:1>"}));
+  const auto with_text = [](const std::string& text) {
+    return NameAddress::parse(R"(<tel:1?Reason=SIP;text=")" + text + R"(">)");
+  };
+  EXPECT_TRUE(with_text("from <tel:2> to <tel:3>"));
+  EXPECT_FALSE(with_text(std::string(60'000, '<')));
+}
+
 }  // namespace
 }  // namespace sipigw::sipmsg

@@ -100,5 +100,12 @@ TEST_F(LongestCall, when_the_sample_of_version_2_is_opened_then_its_call_keeps_l
   exchange.expect(1, Type::rel);
 }
 
+TEST_F(LongestCall, when_an_entry_of_version_2_lacks_its_last_fields_then_the_call_is_resumed) {
+  pstn_keys = "law: a-law";
+  read_file();
+  ASSERT_EQ(restart(stored_sample("version-2-early.txt"), store)->resumed_calls, 1U);
+  EXPECT_EQ(switchboard->calls(1).at(0).routing.calling_sent, "+49895550199");
+}
+
 }  // namespace
 }  // namespace sipigw::test
