@@ -54,7 +54,7 @@ class Capture {
   net::Descriptor file_;
 };
 
-/// With their summaries, and in the order of time, which the SIP thread's may have left.
+/// With their summaries, in the order of time, and with the end of a call last.
 std::vector<Json> arranged(const Json& events) {
   std::multimap<std::int64_t, Json> by_time;
   for (Json event : events.items()) {

@@ -32,6 +32,13 @@ Node::Node(config::Config config, net::EventLoop& loop, Log& log)
       locator_(loop.timers(), log, random_number()),
       sweeper_(loop.timers()) {}
 
+// Refusing the open INVITEs asks the switchboard about their peers, and that goes first.
+Node::~Node() {
+  if (sip_) {
+    sip_->stack().transactions().stop();
+  }
+}
+
 Result<std::unique_ptr<Node>> Node::start(config::Config config, net::EventLoop& loop, Log& log) {
   if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {  // for the peers' connections
     files.rlim_cur = std::max<rlim_t>(files.rlim_cur, std::min<rlim_t>(files.rlim_max, 65536));
@@ -65,7 +72,10 @@ Result<std::unique_ptr<Node>> Node::start(config::Config config, net::EventLoop&
   node->overload_.watch(switchboard, node->sip_->stack().sockets());
   node->judge_load_anew();
   // The stored calls are resumed before the loop runs.
-  loop.post([&it = *node] { it.sip_->reopen_former_listeners(it.config_.sip); });
+  loop.post([&it = *node] {
+    it.sip_->reopen_former_listeners(it.config_.sip);
+    it.configure_locator();
+  });
   node->put_to_use(std::move(*opened));
   return node;
 }

@@ -41,6 +41,7 @@ class Node {
   static Result<std::unique_ptr<Node>> start(config::Config config, net::EventLoop& loop, Log& log);
 
   Node(config::Config config, net::EventLoop& loop, Log& log);
+  ~Node();
 
   void shut_down(bool keeps_answered_calls);
   /// Undoes a shut_down() that has kept the answered calls.
@@ -71,6 +72,7 @@ class Node {
   Tracing& tracing() { return tracing_; }
   WallTime started_at() const { return started_at_; }
   TimePoint now() const { return loop_.clock().now(); }
+  bool has_unsent_sip() const { return sip_->stack().sockets().has_unsent_messages(); }
   Snapshot snapshot() const;
   View view() const;
 

@@ -91,8 +91,9 @@ void Supervisor::proceed() {
     } else if (is_late) {
       on_store_failed();
     }
-  } else if (stage_ != Stage::finished && (is_late || node_.switchboard().busy_calls() == 0)) {
-    if (is_late) {
+  } else if (stage_ != Stage::finished &&
+             (is_late || (!node_.has_unsent_sip() && node_.switchboard().busy_calls() == 0))) {
+    if (is_late && node_.switchboard().busy_calls() != 0) {
       warn_of_busy_calls();
     }
     enter(after_rest());

@@ -32,6 +32,11 @@ void set_buffer_sizes(const Descriptor& socket, int octets) {
   }
 }
 
+bool has_datagrams(int socket) {
+  pollfd readable{.fd = socket, .events = POLLIN};
+  return poll(&readable, 1, 0) > 0 && (readable.revents & POLLIN) != 0;
+}
+
 /// RFC 3261 18.4 counts "destination unreachable" and "parameter problem". "Fragmentation needed"
 /// only teaches the kernel the path's MTU.
 bool says_unreachable(const sock_extended_err& error) {
@@ -70,10 +75,8 @@ void read_error_queue(const Descriptor& socket, std::vector<Endpoint>& unreachab
 }  // namespace
 
 std::optional<Duration> age_of_backlog(int socket) {
-  int waiting = 0;
   timeval arrival{};
-  if (ioctl(socket, FIONREAD, &waiting) != 0 || waiting == 0 ||
-      ioctl(socket, SIOCGSTAMP, &arrival) != 0) {
+  if (!has_datagrams(socket) || ioctl(socket, SIOCGSTAMP, &arrival) != 0) {
     return std::nullopt;
   }
   const WallTime arrived(std::chrono::seconds(arrival.tv_sec) +
@@ -230,6 +233,19 @@ void UdpSocket::receive_within(Duration longest_wait) {
   }
 }
 
+void UdpSocket::measure_backlog(bool was_batch_full) {
+  TimePoint& since = batch_->backlog_since;
+  const auto waited =
+      was_batch_full || since != TimePoint::max() ? age_of_backlog(socket_.number()) : std::nullopt;
+  const TimePoint now = loop_.clock().now();
+  since = waited ? std::min(since, now) : TimePoint::max();
+  // The stamps follow the calendar, which may have jumped.
+  backlog_age_ =
+      waited ? std::clamp(*waited, Duration::zero(), std::chrono::floor<Duration>(now - since))
+             : Duration::zero();
+  loop_.note_backlog(this, waited.has_value(), waited.value_or(Duration::zero()));
+}
+
 void UdpSocket::receive() {
   const std::shared_ptr<Batch> batch = batch_;
   std::array<SocketAddress, datagrams_per_batch> sources;
@@ -243,19 +259,13 @@ void UdpSocket::receive() {
                               .msg_iovlen = 1};
   }
   const int received = recvmmsg(socket_.number(), headers.data(), datagrams_per_batch, 0, nullptr);
-  const auto waited = std::cmp_equal(received, datagrams_per_batch)
-                          ? age_of_backlog(socket_.number())
-                          : std::nullopt;
-  // The stamps follow the calendar, which may have jumped.
-  const TimePoint now = loop_.clock().now();
-  batch->backlog_since = waited ? std::min(batch->backlog_since, now) : TimePoint::max();
-  backlog_age_ =
-      std::clamp(waited.value_or(Duration::zero()), Duration::zero(),
-                 std::chrono::floor<Duration>(now - std::min(batch->backlog_since, now)));
-  loop_.note_backlog(this, waited.has_value(), waited.value_or(Duration::zero()));
   if (received < 0 && outbox_->on_unreachable) {
     outbox_->may_have_errors = true;
     outbox_->hook.request();
+  }
+  // An ICMP error fails a read or cuts it short, and says nothing of the backlog.
+  if (received >= 0 || !has_datagrams(socket_.number())) {
+    measure_backlog(std::cmp_equal(received, datagrams_per_batch));
   }
   for (std::size_t index = 0; std::cmp_less(index, received) && !batch->abandoned; ++index) {
     batch->receiver(sources[index].endpoint(),

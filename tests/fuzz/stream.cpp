@@ -20,10 +20,10 @@ struct Framed {
   bool operator==(const Framed&) const = default;
 };
 
-void take_messages(std::string& buffer, Framed& framed) {
+void take_messages(sip::StreamFramer& framer, std::string& buffer, Framed& framed) {
   for (;;) {
     buffer.erase(0, buffer.find_first_not_of("\r\n"));
-    const auto size = sip::size_of_next(buffer);
+    const auto size = framer.size_of_next(buffer);
     framed.is_refused = !size || *size > sipmsg::max_message_size;
     if (framed.is_refused || *size == 0 || *size > buffer.size()) {
       return;
@@ -36,10 +36,11 @@ void take_messages(std::string& buffer, Framed& framed) {
 Framed frame(std::string_view stream, const std::function<std::size_t()>& size_of_piece) {
   Framed framed;
   std::string buffer;
+  sip::StreamFramer framer;
   while (!stream.empty() && !framed.is_refused) {
     const std::string_view piece = stream.substr(0, size_of_piece());
     stream.remove_prefix(piece.size());
-    take_messages(buffer.append(piece), framed);
+    take_messages(framer, buffer.append(piece), framed);
   }
   return framed;
 }

@@ -57,6 +57,37 @@ TEST_F(Udp, when_binding_or_sending_fails_then_the_error_names_the_address) {
   EXPECT_PRED2(says, socket->send(socket->local(), Bytes(70000)).error().message, name);
 }
 
+TEST_F(Udp,
+       when_an_icmp_error_comes_between_reads_then_it_is_reported_and_the_backlog_stays_known) {
+  const auto elsewhere = *open(loopback());
+  const Endpoint nowhere{*IpAddress::parse("127.0.0.9"), elsewhere->local().port};
+  std::vector<Duration> ages;
+  std::unique_ptr<UdpSocket> socket;
+  socket = *UdpSocket::open(loop, loopback(), [&](const Endpoint&, ByteView) {
+    ages.push_back(socket->backlog_age());
+    if (ages.size() == 20) {
+      for (const TimePoint end = loop.clock().now() + Duration(3); loop.clock().now() < end;) {
+      }
+      EXPECT_TRUE(socket->send(nowhere, as_octets("lost")));
+    }
+  });
+  std::vector<Endpoint> unreachable;
+  socket->on_unreachable([&](const Endpoint& each) { unreachable.push_back(each); });
+  const auto flood = [&] {
+    ages.clear();
+    unreachable.clear();
+    for (int count = 0; count < 100; ++count) {
+      socket->send_in_batch(socket->local(), as_octets("work"));
+    }
+    return run_until(loop, [&] { return ages.size() == 100 && !unreachable.empty(); });
+  };
+  // The kernel begins to stamp datagrams a moment after it is first asked to.
+  EXPECT_TRUE(run_until(loop, [&] { return !flood() || ages.at(50) >= Duration(2); }));
+  ASSERT_EQ(ages.size(), 100U);
+  EXPECT_EQ(ages.back(), Duration::zero());
+  EXPECT_EQ(unreachable, std::vector{nowhere});
+}
+
 TEST_F(Udp, when_one_socket_is_flooded_then_another_is_served_before_it_is_drained) {
   const auto flooded = *open(loopback());
   const auto quiet = *open(loopback());

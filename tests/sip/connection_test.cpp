@@ -72,6 +72,29 @@ TEST_P(Connection, when_caller_has_gone_then_it_is_not_tried_without_end_and_the
   run_until([this] { return spy.unread.empty(); });
 }
 
+TEST_P(Connection, when_each_new_one_is_closed_then_a_response_is_sent_again_only_once) {
+  offer(peer, request_from(peer, Method::invite));
+  disconnect(peer);
+  expect(peer, Status::trying);
+  expect_service(peer);
+  disconnect(peer);
+  expect_nothing();
+  EXPECT_EQ(peer.accepted_connections, 1U);
+}
+
+TEST_P(Connection, when_it_is_lost_with_a_failure_response_then_that_is_repeated_until_its_ack) {
+  const Message invite = request_from(peer, Method::invite);
+  respond(offer(peer, invite), tagged_response(Status::busy_here));
+  expect(peer, Status::busy_here);
+  disconnect(peer);
+  expect(peer, Status::busy_here);
+  advance(t1);
+  expect(peer, Status::busy_here);
+  send(peer, with_tag(same_transaction(invite, Method::ack), "core"));
+  advance(64 * t1);
+  expect_nothing();
+}
+
 TEST_P(Connection, when_caller_repeats_its_invite_on_a_new_one_then_responses_follow_it) {
   const Message invite = request_from(peer, Method::invite);
   const CoreEvent call = offer(peer, invite);

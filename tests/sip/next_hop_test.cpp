@@ -79,6 +79,32 @@ TEST_P(NextHop, when_name_has_no_address_then_request_goes_where_the_peer_listen
   peer_responds(peer, expect(peer, Method::bye), Status::ok);
 }
 
+TEST_P(NextHop, when_name_also_leads_to_the_calls_own_host_then_that_is_tried_first) {
+  locator.cached = Addresses{first.address, peer.address};
+  route(in_dialog(Method::bye));
+  peer_responds(peer, expect(peer, Method::bye), Status::ok);
+}
+
+TEST_P(NextHop, when_a_numeric_target_is_unreachable_then_request_goes_where_the_peer_listens) {
+  hops = {.numeric = first.address, .address = peer.address};
+  route(in_dialog(Method::info));
+  peer_responds(first, expect(first, Method::info), Status::ok);
+  second.stop_listening();
+  hops.numeric = second.address;
+  route(in_dialog(Method::bye));
+  peer_responds(peer, expect(peer, Method::bye), Status::ok);
+}
+
+// RFC 3261 13.2.2.4
+TEST_P(NextHop, when_a_proxy_has_not_stayed_in_the_dialog_then_the_ack_goes_past_it) {
+  const Message invite = own_request(Method::invite);
+  send_request(invite, peer);
+  peer_responds(peer, receive(peer), Status::ok);
+  layer().route_ack(with_tag(same_transaction(invite, Method::ack), "peer"),
+                    {.numeric = first.address, .address = peer.address});
+  expect(first, Method::ack);
+}
+
 TEST_P(NextHop, when_screen_refuses_or_changes_an_address_then_that_is_obeyed) {
   Peer& substitute = add_peer();
   hops.screen = [&](const TransportAddress& each) {

@@ -320,6 +320,34 @@ TEST_P(Server, when_caller_requires_100rel_then_reliability_and_prack_are_left_t
 }
 
 // RFC 3581 4
+TEST_P(Server, when_a_reinvite_comes_by_two_paths_then_each_ack_finds_its_own_response) {
+  const Message first = with_tag(request_from(peer, Method::invite), "core");
+  const Message second = with_header(first, "Via", via_of(first).to_string() + "-again");
+  const CoreEvent accepted = offer(peer, first);
+  respond(offer(peer, second), Message::response(Status::server_internal_error));
+  expect(peer, Status::server_internal_error);
+  respond(accepted, Message::response(Status::ok));
+  expect(peer, Status::ok);
+  send(peer, same_transaction(second, Method::ack));
+  expect_nothing();
+  send(peer, ack_for_2xx(first));
+  EXPECT_EQ(expect(Heard::ack).server, accepted.server);
+}
+
+TEST_P(Server, when_a_bye_has_a_slip_then_it_still_ends_its_call) {
+  const auto bye = [this] { return with_tag(request_from(peer, Method::bye), "core"); };
+  std::string with_stray_line = to_string(bye());
+  with_stray_line.insert(with_stray_line.find("Content-Length"), "no colon here\r\n");
+  for (const std::string& text :
+       {with_stray_line, to_string(with_header(bye(), "From", "<sip:a b@c>;tag=caller"))}) {
+    send_text(peer, text);
+    const CoreEvent event = expect(Heard::request);
+    EXPECT_EQ(event.message.from_tag(), "caller");
+    respond(event, Message::response(Status::ok));
+    expect(peer, Status::ok);
+  }
+}
+
 TEST_P(Server, when_via_points_elsewhere_and_has_rport_then_responses_return_to_the_source) {
   const Peer& bystander = add_peer("127.0.0.3");
   const std::string lower = "SIP/2.0/UDP 127.0.0.4;branch=z9hG4bKlower";

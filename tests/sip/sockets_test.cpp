@@ -111,6 +111,25 @@ TEST_P(Connections, when_a_silent_one_was_only_slow_then_it_is_used_again) {
   EXPECT_EQ(peer.accepted_connections, 1U);
 }
 
+TEST_P(Connections, when_a_caller_that_does_not_listen_is_slow_then_its_calls_keep_its_connection) {
+  t1_of_sockets = 25ms;
+  start();
+  peer.stop_listening();
+  const Message invite = request_from(peer, Method::invite);
+  const CoreEvent call = offer(peer, invite);
+  layer().route_request(with_tag(own_request(Method::info), "peer"),
+                        {.connection = call.source, .address = peer.address}, owner);
+  const Message info = expect(peer, Method::info);
+  run_until([this] { return spy.losses.size() >= 2; });
+  EXPECT_EQ(spy.losses.at(0), Loss::silent);
+  expect(peer, Status::trying);
+
+  peer_responds(peer, info, Status::ok);
+  respond(call, tagged_response(Status::ok));
+  expect(peer, Status::ok);
+  EXPECT_EQ(last_received.connection, 1U);
+}
+
 TEST_P(Connections, when_we_open_too_many_to_an_address_then_exactly_the_oldest_give_way) {
   start();
   exceed(64, [this](Peer& each) { connect_to(each); });

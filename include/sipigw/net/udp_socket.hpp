@@ -57,6 +57,7 @@ class UdpSocket {
   struct Outbox;
 
   void receive();
+  void measure_backlog(bool was_batch_full);
   void flush();
   void report_unreachable();
 

@@ -15,9 +15,9 @@
 
 namespace sipigw::sip {
 
-/// A Stack on a thread of its own, for a user that has no net::EventLoop. Every function is for the
-/// user's thread, which calls deliver_events() when descriptor() is readable, and flush() after
-/// each batch of its own work.
+/// A Stack on a thread of its own, for a user that has no net::EventLoop; our own programs use
+/// Stack. Every function is for the user's thread, which calls deliver_events() when descriptor()
+/// is readable, and flush() after each batch of its own work.
 class Edge : public sipmsg::TransactionLayer {
  public:
   /// Binds every listener, or says which one failed and why. Malformed messages and unknown

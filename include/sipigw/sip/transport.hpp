@@ -37,7 +37,7 @@ class Transport {
     request_in_dialog,
     /// Like a request within a dialog, but nothing is expected back.
     ack_or_response,
-    /// A response that is not worth a new connection.
+    /// A refusal or keep-alive, which is not worth a new connection.
     refusal,
   };
 

@@ -46,7 +46,11 @@ Branch ClientTransactions::new_branch() {
 ClientTransactions::Transaction& ClientTransactions::add(Branch branch, Id id, sipmsg::Owner owner,
                                                          std::unique_ptr<Request> request) {
   Transaction& transaction = transactions_[branch];
-  transaction = {.branch = branch, .id = id, .owner = owner, .method = request->message.method()};
+  transaction = {.branch = branch,
+                 .id = id,
+                 .owner = owner,
+                 .method = request->message.method(),
+                 .is_in_dialog = !request->message.to_tag().empty()};
   transaction.request = std::move(request);
   if (id != Id{}) {
     open_.insert_or_assign(id, &transaction);
@@ -127,8 +131,8 @@ bool ClientTransactions::send_to(Transaction& transaction, const TransportAddres
 
 bool ClientTransactions::transmit(Transaction& transaction) {
   const Message& message = transaction.request->message;
-  const auto purpose = message.to_tag().empty() ? Transport::Purpose::new_request
-                                                : Transport::Purpose::request_in_dialog;
+  const auto purpose = transaction.is_in_dialog ? Transport::Purpose::request_in_dialog
+                                                : Transport::Purpose::new_request;
   const auto taken =
       wire_.send(transaction.flow, transaction.request->text, purpose, message.call_id());
   if (taken && transaction.state == State::calling) {
@@ -193,21 +197,34 @@ void ClientTransactions::on_lost(const Flow& flow, Loss loss) {
     lost.push_back(next->second);
   }
   for (const Branch branch : lost) {
-    on_lost(transactions_.at(branch), loss);
+    Transaction& transaction = transactions_.at(branch);
+    loss == Loss::silent ? on_silent(transaction) : on_lost(transaction, loss);
+  }
+}
+
+// The peer may only be slow, so the transaction goes on waiting. What may end a call is worth a
+// copy on another connection, which has the same branch and so does no harm; a new call is not.
+void ClientTransactions::on_silent(const Transaction& transaction) {
+  Request& request = *transaction.request;
+  const auto hop = request.hop.kind == Itinerary::Hop::Kind::connection
+                       ? request.itinerary.peek(wire_.transport())
+                       : Itinerary::Hop{transaction.flow.remote};
+  const auto local = hop ? wire_.transport().local_address(hop->address) : std::nullopt;
+  if (local && (transaction.is_in_dialog || transaction.method == Method::cancel) &&
+      !std::exchange(request.has_changed_connection, true)) {
+    wire_.send({.remote = hop->address, .local = local->endpoint},
+               text_with_via(request.message, *local, text_of(transaction.branch)),
+               transaction.is_in_dialog ? Transport::Purpose::request_in_dialog
+                                        : Transport::Purpose::new_request,
+               request.message.call_id());
   }
 }
 
 void ClientTransactions::on_lost(Transaction& transaction, Loss loss) {
   Request& request = *transaction.request;
-  // A silent peer may only be slow. What ends a call is worth a second copy; a new call is not.
-  const bool begins_something =
-      request.message.to_tag().empty() && transaction.method != Method::cancel;
-  if (loss == Loss::silent && (begins_something || request.has_changed_connection)) {
-    return;
-  }
   unanswered_.erase({request.taken, transaction.branch});
   transaction.flow.connection = {};
-  if (loss != Loss::unreachable && !request.hop.is_connection &&
+  if (loss != Loss::unreachable && request.hop.kind != Itinerary::Hop::Kind::connection &&
       !std::exchange(request.has_changed_connection, true) && transmit(transaction)) {
     return;
   }
@@ -228,7 +245,7 @@ void ClientTransactions::on_lost(Transaction& transaction, Loss loss) {
 }
 
 bool ClientTransactions::tries_next_hop(Transaction& transaction) {
-  if (!transaction.request->itinerary.has_next(wire_.transport()) || transaction.request->cancel) {
+  if (!transaction.request->itinerary.peek(wire_.transport()) || transaction.request->cancel) {
     return false;
   }
   unanswered_.erase({transaction.request->taken, transaction.branch});

@@ -104,6 +104,7 @@ class ClientTransactions {
     Id id;
     sipmsg::Owner owner = 0;
     Method method = Method::other;
+    bool is_in_dialog = false;
     State state = State::locating;
     Flow flow;
     TimerId timer;
@@ -123,6 +124,7 @@ class ClientTransactions {
   void repeat_later(Transaction& transaction);
   void send_cancel(Transaction& transaction);
   void on_lost(Transaction& transaction, TransportUser::Loss loss);
+  void on_silent(const Transaction& transaction);
   /// With a new transaction. False if there is no other hop, or the user has cancelled.
   bool tries_next_hop(Transaction& transaction);
   void fail(Transaction& transaction, sipmsg::ResponseOrigin origin);

@@ -168,7 +168,8 @@ void ClientTransactions::acknowledge(Message ack, Itinerary itinerary) {
         own != finals.end()) {
       final = &*own;
     }
-    itinerary.put_first(found->second->flow.remote);
+    // A first INVITE went to a peer, which may be a proxy that has not stayed in the dialog.
+    itinerary.put_first(found->second->flow.remote, found->second->is_in_dialog);
   }
   aim_ack(*final, ack, itinerary);
   transmit_ack(*final, ack.call_id());

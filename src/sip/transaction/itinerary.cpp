@@ -7,7 +7,7 @@ namespace {
 
 bool is_usable(const Itinerary::Hop& hop, const Transport& transport) {
   return transport.local_address(hop.address) &&
-         (!hop.is_connection || transport.is_connected(hop.address));
+         (hop.kind != Itinerary::Hop::Kind::connection || transport.is_connected(hop.address));
 }
 
 }  // namespace
@@ -33,13 +33,15 @@ Itinerary::Itinerary(const sipmsg::NextHops& hops, const std::vector<TransportAd
     }
   }
   if (hops.connection && *hops.connection != hops.address) {
-    add({*hops.connection, true});
+    add({*hops.connection, Hop::Kind::connection});
   }
-  add({hops.address});
+  add({hops.address, Hop::Kind::last_resort});
 }
 
-bool Itinerary::has_next(const Transport& transport) const {
-  return std::ranges::any_of(hops_, [&](const Hop& hop) { return is_usable(hop, transport); });
+std::optional<Itinerary::Hop> Itinerary::peek(const Transport& transport) const {
+  const auto found =
+      std::ranges::find_if(hops_, [&](const Hop& hop) { return is_usable(hop, transport); });
+  return found == hops_.end() ? std::nullopt : std::optional(*found);
 }
 
 std::optional<Itinerary::Hop> Itinerary::take(const Transport& transport) {
@@ -53,8 +55,9 @@ std::optional<Itinerary::Hop> Itinerary::take(const Transport& transport) {
   return std::nullopt;
 }
 
-void Itinerary::put_first(const TransportAddress& address) {
-  if (const auto found = std::ranges::find(hops_, address, &Hop::address); found != hops_.end()) {
+void Itinerary::put_first(const TransportAddress& address, bool of_any_kind) {
+  if (const auto found = std::ranges::find(hops_, address, &Hop::address);
+      found != hops_.end() && (of_any_kind || found->kind == Hop::Kind::target)) {
     std::rotate(hops_.begin(), found, found + 1);
   }
 }

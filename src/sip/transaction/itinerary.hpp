@@ -15,21 +15,27 @@ class Itinerary {
   static constexpr std::size_t max_located = 4;
 
   struct Hop {
+    enum class Kind : std::uint8_t {
+      /// Where the first Route or the Request-URI leads.
+      target,
+      /// The source of the peer's connection, where nobody listens.
+      connection,
+      last_resort,
+    };
+
     TransportAddress address;
-    /// The source of the peer's connection, where nobody listens.
-    bool is_connection = false;
+    Kind kind = Kind::target;
   };
 
   Itinerary() = default;
   Itinerary(const sipmsg::NextHops& hops, const std::vector<TransportAddress>& located);
 
   bool empty() const { return hops_.empty(); }
-  /// Whether take() would give one.
-  bool has_next(const Transport& transport) const;
   /// The next that we have a listener or the open connection for.
+  std::optional<Hop> peek(const Transport& transport) const;
   std::optional<Hop> take(const Transport& transport);
-  /// If it is among them.
-  void put_first(const TransportAddress& address);
+  /// If it is among them, and is a target or `of_any_kind` is set.
+  void put_first(const TransportAddress& address, bool of_any_kind);
 
  private:
   std::vector<Hop> hops_;

@@ -43,7 +43,7 @@ ServerTransactions::~ServerTransactions() {
 ServerTransactions::Transaction* ServerTransactions::find(const Incoming& request) {
   const auto [first, end] = by_key_.equal_range(key_of(request));
   const std::string path = first == end ? "" : path_of(request);
-  Transaction* on_same_path = nullptr;
+  Transaction* with_same_tag = nullptr;
   for (const auto& [key, each] : std::ranges::subrange(first, end)) {
     const TransportAddress& source = each->way_back.remote;
     // Nothing in the clear acts on a transaction within TLS, and a stranger acts only on its own.
@@ -54,14 +54,16 @@ ServerTransactions::Transaction* ServerTransactions::find(const Incoming& reques
       continue;
     }
     const bool has_2xx = each->state == State::accepted || each->state == State::acknowledged;
-    if (request.method == Method::ack && !each->unanswered && each->to_tag == request.to_tag) {
-      return each;  // The ACK of a 2xx has a branch of its own.
-    }
     if (each->path == path && !(request.method == Method::ack && has_2xx)) {
-      on_same_path = each;
+      return each;
+    }
+    // The ACK of a 2xx has a branch of its own, and some peers give one to every ACK.
+    if (request.method == Method::ack && !each->unanswered && each->to_tag == request.to_tag &&
+        (has_2xx || with_same_tag == nullptr)) {
+      with_same_tag = each;
     }
   }
-  return on_same_path;
+  return with_same_tag;
 }
 
 bool ServerTransactions::absorb(const Incoming& request) {
@@ -121,7 +123,6 @@ void ServerTransactions::begin(const Incoming& request) {
 void ServerTransactions::take_copy(Transaction& transaction, const Incoming& request) {
   // Its sender may have lost the first connection, or have fallen back to UDP (RFC 3261 18.1.1).
   if (request.source().endpoint.address == transaction.way_back.remote.endpoint.address) {
-    use_connection(transaction, {});
     transaction.way_back = request.way_back();
   }
   transmit(transaction);
@@ -219,6 +220,7 @@ bool ServerTransactions::write(Transaction& transaction, Message response) {
   const bool fits = text.size() <= largest_message(transaction.way_back.remote.transport);
   if (fits) {
     transaction.last_response = std::move(text);
+    transaction.has_met_loss = false;
   } else if (is_final(response.status)) {
     transaction.last_response.clear();
   }
@@ -235,22 +237,33 @@ void ServerTransactions::transmit(Transaction& transaction) {
 }
 
 void ServerTransactions::use_connection(Transaction& transaction, ConnectionId connection) {
-  const ConnectionId before = std::exchange(transaction.way_back.connection, connection);
-  if (transaction.is_invite && before != connection) {
-    by_connection_.erase({before, transaction.id});
-  }
-  if (transaction.is_invite && connection != ConnectionId{}) {
-    by_connection_.emplace(connection, transaction.id);
+  if (transaction.is_invite && transaction.connection != connection) {
+    by_connection_.erase({std::exchange(transaction.connection, connection), transaction.id});
+    if (connection != ConnectionId{}) {
+      by_connection_.emplace(connection, transaction.id);
+    }
   }
 }
 
-void ServerTransactions::on_lost(ConnectionId connection) {
+// Only once for each response, or a peer that closes each new connection would keep us connecting.
+void ServerTransactions::on_lost(ConnectionId connection, TransportUser::Loss loss) {
+  std::vector<Id> lost;
   for (auto next = by_connection_.lower_bound({connection, {}});
-       next != by_connection_.end() && next->first == connection;
-       next = by_connection_.lower_bound({connection, {}})) {
-    Transaction& transaction = transactions_.at(next->second);
-    use_connection(transaction, {});
-    transmit(transaction);
+       next != by_connection_.end() && next->first == connection; ++next) {
+    lost.push_back(next->second);
+  }
+  for (const Id id : lost) {
+    Transaction& transaction = transactions_.at(id);
+    if (std::exchange(transaction.has_met_loss, true)) {
+      continue;
+    }
+    if (loss != TransportUser::Loss::unreachable) {
+      transmit(transaction);
+    }
+    if (transaction.state == State::completed) {  // The peer may be back before Timer H.
+      transaction.backoff = Backoff(values_, values_.t2);
+      repeat_final_later(transaction);
+    }
   }
 }
 

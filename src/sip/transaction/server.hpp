@@ -39,7 +39,7 @@ class ServerTransactions {
 
   void respond(Id id, Message response);
   /// The last response of each INVITE on it may not have arrived.
-  void on_lost(ConnectionId connection);
+  void on_lost(ConnectionId connection, TransportUser::Loss loss);
   void refuse_open_invites();
 
   /// Those that await a final response or the ACK of a 2xx.
@@ -76,8 +76,13 @@ class ServerTransactions {
     /// The hash of the Request-URI's user.
     std::size_t called = 0;
     std::string to_tag;
+    /// With the request's own connection, which each response tries first.
     Flow way_back;
     std::string last_response;
+    /// The one that an INVITE's last response took.
+    ConnectionId connection;
+    /// Whether the last response has been on a connection that was lost.
+    bool has_met_loss = false;
     std::unique_ptr<Unanswered> unanswered;
     Backoff backoff;
     /// When an INVITE got its final response; Timer L runs from then.

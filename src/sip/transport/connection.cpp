@@ -50,8 +50,18 @@ void Connection::on_established() {
   }
 }
 
-bool Connection::send(std::string_view text, bool expects_response) {
-  if (!is_usable() || !link_->send(text)) {
+bool Connection::send(std::string_view text, Transport::Purpose purpose) {
+  using enum Transport::Purpose;
+  const bool expects_response = purpose == new_request || purpose == request_in_dialog;
+  if (state_ == State::ended || (state_ == State::silent && expects_response)) {
+    return false;
+  }
+  const std::size_t unsent = link_->unsent_octets() + text.size();
+  if (unsent > max_unsent_octets) {
+    abort("the peer reads nothing");
+    return false;
+  }
+  if ((purpose == refusal && unsent > max_unsent_octets / 4) || !link_->send(text)) {
     return false;
   }
   if (expects_response && state_ == State::opening) {
@@ -73,7 +83,10 @@ void Connection::await_input() {
 // Not every peer answers a ping, but its host must acknowledge it, and a firewall sees it.
 void Connection::ping_later() {
   keep_alive_.start(limits_.between_pings, [this] {
-    send(ping, false);
+    if (!owner_.is_worth_keeping(*this)) {
+      return close("it is idle, and its address is no longer a peer's");
+    }
+    send(ping, Transport::Purpose::refusal);
     ping_later();
   });
 }
@@ -92,7 +105,7 @@ void Connection::on_heard() {
 
 void Connection::on_message(std::string_view text) {
   if (text == ping) {
-    send(pong, false);
+    send(pong, Transport::Purpose::refusal);
   } else if (state_ != State::ended) {
     owner_.on_message(*this, text);
   }

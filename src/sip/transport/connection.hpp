@@ -17,7 +17,7 @@ class Connection final : private Link::User {
     opening,
     open,
     /// Nothing has come since a request of ours. The peer may be slow, so it stays for a while, and
-    /// is open again if something comes. Meanwhile it carries nothing.
+    /// is open again if something comes. Meanwhile it carries only the responses to its requests.
     silent,
     /// Its owner is about to hear so.
     ended,
@@ -31,6 +31,8 @@ class Connection final : private Link::User {
     virtual void on_unframed(Connection& connection, std::string_view head, sipmsg::Status refusal,
                              std::string_view cause) = 0;
     virtual void on_silent(Connection& connection) = 0;
+    /// For one that we have made, when it is idle.
+    virtual bool is_worth_keeping(const Connection& connection) const = 0;
     /// It destroys the connection.
     virtual void on_ended(Connection& connection, std::string_view cause) = 0;
   };
@@ -60,13 +62,14 @@ class Connection final : private Link::User {
   /// been established proves nothing: in TLS 1.3, only then is our certificate refused.
   bool has_worked() const { return has_worked_; }
   bool was_established() const { return was_established_; }
-  bool has_unsent_messages() const { return is_usable() && link_->has_unsent_messages(); }
+  bool has_unsent_messages() const { return is_usable() && link_->unsent_octets() > 0; }
 
-  bool send(std::string_view text, bool expects_response);
+  /// A peer that leaves too much unread gets no more refusals, and at last loses the connection.
+  bool send(std::string_view text, Transport::Purpose purpose);
   // Its owner hears of either from the event loop.
   /// What has been sent still leaves, if the kernel takes it at once.
   void close(std::string cause);
-  /// What the peer has not taken is dropped, so that it cannot arrive late.
+  /// Over TCP and TLS, what the peer has not taken is dropped, so that it cannot arrive late.
   void abort(std::string cause);
 
  private:

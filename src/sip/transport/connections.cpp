@@ -160,7 +160,11 @@ void Connections::make_room_in(const Group& group) {
   }
   Entry& weakest = entries_.at(std::ranges::min(found->second, {}, [this](ConnectionId id) {
     const Connection& each = *entries_.at(id).connection;
-    return std::tuple(each.state() == Connection::State::open, !each.verified_name().empty());
+    // One of ours that is being opened holds a message.
+    const bool is_live = each.direction() == Direction::made
+                             ? each.is_usable()
+                             : each.state() == Connection::State::open;
+    return std::tuple(is_live, !each.verified_name().empty());
   }));
   const TransportAddress& remote = weakest.connection->flow().remote;
   if (!address && !surroundings_.is_stranger(remote)) {  // A reload has made it a peer's.
@@ -183,24 +187,30 @@ bool Connections::may_carry(const Connection& connection, const TransportAddress
 }
 
 std::optional<Flow> Connections::send(const Flow& flow, std::string_view text, Purpose purpose) {
-  const bool is_request = purpose == Purpose::new_request || purpose == Purpose::request_in_dialog;
-  if (const auto own = entries_.find(flow.connection);
-      own != entries_.end() && own->second.connection->send(text, is_request)) {
-    return own->second.connection->flow();
+  const auto found = entries_.find(flow.connection);
+  Connection* const own = found == entries_.end() ? nullptr : found->second.connection.get();
+  if (own == nullptr || !own->send(text, purpose)) {
+    return purpose == Purpose::refusal ? std::nullopt : send_anew(flow, text, purpose);
   }
-  if (purpose == Purpose::refusal) {
-    return std::nullopt;
+  // The peer behind a silent connection may be slow or may be gone, so a response takes both ways.
+  if (own->state() == Connection::State::silent && purpose != Purpose::refusal) {
+    send_anew(flow, text, purpose);
   }
+  return own->flow();
+}
+
+std::optional<Flow> Connections::send_anew(const Flow& flow, std::string_view text,
+                                           Purpose purpose) {
   for (const ConnectionId id : with_remote(by_remote_, flow.remote) | std::views::reverse) {
     Connection& each = *entries_.at(id).connection;
     const bool fits = each.flow().local == flow.local || purpose != Purpose::new_request;
-    if (fits && may_carry(each, flow.remote, purpose) && each.send(text, is_request)) {
+    if (fits && each.is_usable() && may_carry(each, flow.remote, purpose) &&
+        each.send(text, purpose)) {
       return each.flow();
     }
   }
   Connection* const made = connect(flow);
-  return made != nullptr && made->send(text, is_request) ? std::optional(made->flow())
-                                                         : std::nullopt;
+  return made != nullptr && made->send(text, purpose) ? std::optional(made->flow()) : std::nullopt;
 }
 
 bool Connections::is_connected(const TransportAddress& remote) const {
@@ -249,6 +259,10 @@ void Connections::on_silent(Connection& connection) {
   silent_.report(connection.flow().remote.to_string(),
                  "our requests get no response, so the next ones take a new connection");
   surroundings_.user->on_lost(connection.flow(), TransportUser::Loss::silent);
+}
+
+bool Connections::is_worth_keeping(const Connection& connection) const {
+  return !surroundings_.is_stranger(connection.flow().remote);
 }
 
 void Connections::on_ended(Connection& connection, std::string_view cause) {

@@ -73,12 +73,16 @@ class Connections final : private Connection::Owner {
   void on_unframed(Connection& connection, std::string_view head, sipmsg::Status refusal,
                    std::string_view cause) override;
   void on_silent(Connection& connection) override;
+  bool is_worth_keeping(const Connection& connection) const override;
   void on_ended(Connection& connection, std::string_view cause) override;
 
   TlsPeer tls_peer_at(const TransportAddress& remote) const;
   Origin origin_of(const Connection& connection) const;
   bool may_carry(const Connection& connection, const TransportAddress& remote,
                  Transport::Purpose purpose) const;
+  /// On any but the flow's own connection.
+  std::optional<Flow> send_anew(const Flow& flow, std::string_view text,
+                                Transport::Purpose purpose);
   Connection* connect(const Flow& flow);
   Connection* add(Flow flow, Direction direction, std::unique_ptr<Link> link,
                   std::string verified_name);

@@ -11,8 +11,6 @@
 namespace sipigw::sip {
 namespace {
 
-constexpr std::size_t most_unsent_octets = 16 * sipmsg::max_message_size;
-
 class StreamLink final : public Link {
  public:
   StreamLink(std::unique_ptr<net::StreamConnection> stream, Duration longest_unacknowledged)
@@ -23,12 +21,12 @@ class StreamLink final : public Link {
                     .on_data = [this, &user](ByteView input) { return read(user, as_text(input)); },
                     .on_closed = [&user](std::string_view cause) { user.on_closed(cause); }},
                    {.input = sipmsg::max_message_size,
-                    .output = most_unsent_octets,
+                    .output = max_unsent_octets,
                     .longest_unacknowledged = longest_unacknowledged_});
   }
   bool send(std::string_view text) override { return stream_->send(as_octets(text)); }
   void abort() override { stream_->abort(); }
-  bool has_unsent_messages() const override { return !stream_->unsent().empty(); }
+  std::size_t unsent_octets() const override { return stream_->unsent().size(); }
 
  private:
   std::size_t read(User& user, std::string_view input) {
@@ -40,7 +38,7 @@ class StreamLink final : public Link {
     if (input.starts_with('\r') || input.starts_with('\n')) {  // RFC 3261 7.5
       return ping.starts_with(input) ? 0 : 1;
     }
-    const auto size = size_of_next(input);
+    const auto size = framer_.size_of_next(input);
     if (size && *size <= sipmsg::max_message_size) {
       if (*size == 0 || *size > input.size()) {
         return 0;
@@ -59,6 +57,7 @@ class StreamLink final : public Link {
 
   std::unique_ptr<net::StreamConnection> stream_;
   Duration longest_unacknowledged_;
+  StreamFramer framer_;
 };
 
 /// RFC 4168 5: each SIP message is one SCTP message, sent unordered on stream 0 with payload
@@ -79,20 +78,21 @@ class SctpLink final : public Link, private m3ua::AssociationUser {
     if (association_->stream_count() > 0) {
       return association_->send(0, as_octets(text));
     }
-    const bool fits = waiting_octets_ + text.size() <= most_unsent_octets;
+    const bool fits = waiting_octets_ + text.size() <= max_unsent_octets;
     if (fits) {
       waiting_octets_ += waiting_.emplace_back(text).size();
     }
     return fits;
   }
   void abort() override { association_.reset(); }
-  bool has_unsent_messages() const override { return !waiting_.empty(); }
+  std::size_t unsent_octets() const override { return waiting_octets_; }
 
  private:
   void on_connected() override {
     for (const std::string& text : std::exchange(waiting_, {})) {
       association_->send(0, as_octets(text));
     }
+    waiting_octets_ = 0;
     user_->on_established();
   }
   void on_message(std::uint16_t /*stream*/, ByteView message) override {

@@ -13,6 +13,8 @@ namespace sipigw::sip {
 inline constexpr std::string_view ping = "\r\n\r\n";
 inline constexpr std::string_view pong = "\r\n";
 
+inline constexpr std::size_t max_unsent_octets = std::size_t{4} << 20U;
+
 /// Carries whole SIP messages over one TCP, TLS or SCTP connection. No call to it calls its user.
 class Link {
  public:
@@ -46,7 +48,8 @@ class Link {
   virtual bool send(std::string_view text) = 0;
   /// It calls its user no more, and is fit only to be destroyed.
   virtual void abort() = 0;
-  virtual bool has_unsent_messages() const = 0;
+  /// Of TCP and TLS, those that the kernel has not taken.
+  virtual std::size_t unsent_octets() const = 0;
 };
 
 }  // namespace sipigw::sip

@@ -1,5 +1,6 @@
 #include "stream_framing.hpp"
 
+#include <algorithm>
 #include <optional>
 
 #include "sipigw/base/text.hpp"
@@ -28,6 +29,18 @@ Result<std::size_t> size_of_next(std::string_view stream) {
     }
   }
   return stream.size() > sipmsg::max_message_size ? stream.size() : 0;
+}
+
+Result<std::size_t> StreamFramer::size_of_next(std::string_view stream) {
+  const std::string_view fresh = stream.substr(searched_ - std::min<std::size_t>(searched_, 2));
+  const bool may_have_headers = searched_ == 0 || stream.size() > sipmsg::max_message_size ||
+                                fresh.find("\n\r\n") != std::string_view::npos ||
+                                fresh.find("\n\n") != std::string_view::npos;
+  const auto size = size_ == 0 && may_have_headers ? sip::size_of_next(stream) : size_;
+  const bool is_whole = !size || (*size != 0 && *size <= stream.size());
+  searched_ = is_whole ? 0 : stream.size();
+  size_ = is_whole ? 0 : *size;
+  return size;
 }
 
 }  // namespace sipigw::sip
