@@ -382,9 +382,14 @@ TEST_F(Resumption, when_an_entry_is_cut_short_anywhere_then_nothing_is_resumed) 
   answered_call_from_sip();
   flush();
   call::StoredState state = store.crash();
-  for (Bytes& entry = state.entries.begin()->second; entry.size() > 1;) {
+  Bytes& entry = state.entries.begin()->second;
+  // Without the ten octets of its last two fields, it is a whole entry of the early version 2.
+  const std::size_t early_size = entry.size() - 10;
+  while (entry.size() > 1) {
     entry.pop_back();
-    ASSERT_FALSE(switchboard->resume(state)) << entry.size();
+    if (entry.size() != early_size) {
+      ASSERT_FALSE(switchboard->resume(state)) << entry.size();
+    }
   }
 }
 
