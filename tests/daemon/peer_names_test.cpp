@@ -83,7 +83,7 @@ TEST_F(NameLookups, when_there_are_thousands_then_they_begin_a_few_at_a_time) {
   EXPECT_EQ(questions.size(), 3000U);
 }
 
-struct Zone {
+struct Records {
   Result<std::vector<net::Resolver::Pointer>> pointers =
       std::vector<net::Resolver::Pointer>{{1, 1, "s", "SIPS+D2T", "", "_sips._tcp.a.test"},
                                           {2, 1, "s", "SIP+D2U", "", "_sip._udp.a.test"}};
@@ -94,8 +94,8 @@ struct Zone {
 
 class TransportChoice : public testing::Test {
  protected:
-  struct ZoneResolver final : net::Resolver {
-    explicit ZoneResolver(const Zone& served) : zone(served) {}
+  struct RecordResolver final : net::Resolver {
+    explicit RecordResolver(const Records& served) : zone(served) {}
 
     void find_pointers(
         const std::string& /*name*/,
@@ -121,7 +121,7 @@ class TransportChoice : public testing::Test {
       });
     }
 
-    const Zone& zone;
+    const Records& zone;
     std::deque<std::function<void()>> due;
   };
 
@@ -129,7 +129,7 @@ class TransportChoice : public testing::Test {
     std::vector<call::SipInterconnect> interconnects(1);
     interconnects[0].named_peers.push_back(
         {.host = "a.test", .choices = {sipmsg::Transport::udp, sipmsg::Transport::tls}});
-    auto owned = std::make_unique<ZoneResolver>(zone);
+    auto owned = std::make_unique<RecordResolver>(zone);
     resolver = owned.get();
     const auto report = [this](const std::string&, std::size_t, const PeerNames::Found& found) {
       reported = found ? via_name(found->at(0).transport.value()) : "failure";
@@ -149,8 +149,8 @@ class TransportChoice : public testing::Test {
   }
 
   test::VirtualTime time;
-  Zone zone;
-  ZoneResolver* resolver = nullptr;
+  Records zone;
+  RecordResolver* resolver = nullptr;
   std::string reported;
   std::unique_ptr<PeerNames> names;
 };
