@@ -141,6 +141,11 @@ void SipEvents::on_stray_answer(const Message& response) {
   strays_.take(response);
 }
 
+std::optional<sipmsg::TransportAddress> SipEvents::where_caller_listens(ServerTransactionId id) {
+  const Call* const call = core_.calls.find(id);
+  return call != nullptr ? std::optional(core_.hops.peer_of(*call).listening) : std::nullopt;
+}
+
 void SipEvents::on_stray_ack(const Message& ack) {
   core_.keeper.answers.on_stray_ack(ack);
 }

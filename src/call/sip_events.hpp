@@ -18,6 +18,8 @@ class SipEvents final : public sipmsg::TransactionUser {
   void on_cancel(sipmsg::ServerTransactionId id, const sipmsg::Message& cancel) override;
   void on_response(sipmsg::ClientTransactionId id, sipmsg::Owner owner,
                    const sipmsg::Message& response, sipmsg::ResponseOrigin origin) override;
+  std::optional<sipmsg::TransportAddress> where_caller_listens(
+      sipmsg::ServerTransactionId id) override;
   void on_stray_ack(const sipmsg::Message& ack) override;
   void on_stray_answer(const sipmsg::Message& response) override;
 

@@ -159,6 +159,8 @@ void write_queues(MetricsText& page, const Observation& seen, const Json& networ
        {"sipigw_sip_transactions_in_memory", "transactions_in_memory",
         "The same, with those that linger for retransmissions."},
        {"sipigw_sip_connections", "connections", "Open SIP connections over TCP, TLS and SCTP."},
+       {"sipigw_sip_unanswered_byes_total", "unanswered_byes",
+        "Our BYEs and CANCELs that had no response; the peer may still have the call."},
        {"sipigw_sip_overload_refusals_total", "overload_refusals",
         "SIP requests that a full queue turned away."}});
   write_lists(page, networks, "network",

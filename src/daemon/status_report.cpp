@@ -31,6 +31,7 @@ Json sip_report(const Snapshot& state) {
        state.sip.open_server_transactions + state.sip.open_client_transactions},
       {"transactions_in_memory", state.sip.transactions_in_memory},
       {"overload_refusals", state.sip.overload},
+      {"unanswered_byes", state.sip.unanswered_endings},
       {"failed_tls_connections", state.sip.failed_tls_connections},
   });
 }

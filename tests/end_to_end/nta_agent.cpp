@@ -56,8 +56,11 @@ class Agent {
   Agent(su_root_t* root, const std::string& own, std::string next_hop)
       : contact_("<" + own + ">"),
         next_hop_(std::move(next_hop)),
-        agent_(nta_agent_create(root, url_of(own), nullptr, nullptr, NTATAG_UA(1),
-                                NTATAG_SIP_T1(t1_ms), NTATAG_SIP_T1X64(timeout_ms), TAG_END())) {
+        agent_(nta_agent_create(
+            root, url_of(own), nullptr, nullptr, NTATAG_UA(1), NTATAG_SIP_T1(t1_ms),
+            NTATAG_SIP_T1X64(timeout_ms),
+            // Or over TCP it would reconnect to the source port, against RFC 3261 18.2.2.
+            NTATAG_SERVER_RPORT(0), TAG_END())) {
     if (agent_ == nullptr) {
       std::cerr << "cannot listen on " << own << '\n';
       std::exit(1);

@@ -76,14 +76,14 @@ TEST_F(Udp,
   const auto flood = [&] {
     ages.clear();
     unreachable.clear();
-    for (int count = 0; count < 100; ++count) {
+    for (int count = 0; count < 128; ++count) {  // Whole batches leave at once.
       socket->send_in_batch(socket->local(), as_octets("work"));
     }
-    return run_until(loop, [&] { return ages.size() == 100 && !unreachable.empty(); });
+    return run_until(loop, [&] { return ages.size() == 128 && !unreachable.empty(); });
   };
   // The kernel begins to stamp datagrams a moment after it is first asked to.
   EXPECT_TRUE(run_until(loop, [&] { return !flood() || ages.at(50) >= Duration(2); }));
-  ASSERT_EQ(ages.size(), 100U);
+  ASSERT_EQ(ages.size(), 128U);
   EXPECT_EQ(ages.back(), Duration::zero());
   EXPECT_EQ(unreachable, std::vector{nowhere});
 }

@@ -252,5 +252,31 @@ TEST_P(Client, when_tap_is_set_then_it_gets_our_requests_with_their_via) {
   EXPECT_EQ(tapped, (std::vector{invite, response_to(invite, Status::busy_here), ack}));
 }
 
+TEST_P(Client, when_peer_is_away_then_our_bye_fails_at_once_but_is_tried_until_timer_f) {
+  peer.stop_listening();
+  const Message bye = with_tag(own_request(Method::bye), "peer");
+  send_request(bye, peer);
+  expect_local(bye, ResponseOrigin::transport_failure);
+  EXPECT_EQ(counters().open_client_transactions, 0U);
+  for (const Duration pause : {t1, 2 * t1, 4 * t1}) {
+    const std::size_t losses = spy.losses.size();
+    advance(pause);
+    run_until([&] { return spy.losses.size() > losses; });
+  }
+  EXPECT_EQ(counters().unanswered_endings, 0U);
+  time_until_forgotten();
+  run_until([this] { return spy.unread.empty(); });
+  EXPECT_EQ(counters().unanswered_endings, 1U);
+  EXPECT_TRUE(log.mentions(bye.call_id()));
+}
+
+TEST_P(Client, when_a_response_has_a_header_twice_then_it_is_still_taken) {
+  send_request(own_request(Method::bye), peer);
+  Message ok = response_to(receive(peer), Status::ok);
+  ok.headers.add("To", *ok.headers.get("To"));
+  send(peer, ok);
+  EXPECT_EQ(expect(Heard::response).message.status, Status::ok);
+}
+
 }  // namespace
 }  // namespace sipigw::test

@@ -63,13 +63,11 @@ TEST_P(Connections, when_one_of_ours_is_idle_then_we_ping_again_and_again) {
   EXPECT_EQ(spy.losses.size(), 0U);
 }
 
-TEST_P(Connections, when_one_falls_silent_then_only_requests_in_dialogs_move_to_a_new_one) {
+TEST_P(Connections, when_one_falls_silent_then_its_requests_are_sent_once_more_on_a_new_one) {
   t1_of_sockets = 25ms;
   start();
   connect_to(peer);
-  send_request(own_request(Method::invite), peer);
   send_request(with_tag(own_request(Method::bye), "peer"), peer);
-  expect(peer, Method::invite);
   const Message bye = expect(peer, Method::bye);
   EXPECT_EQ(last_received.connection, 1U);
 
@@ -99,10 +97,10 @@ TEST_P(Connections, when_one_stays_silent_then_it_is_closed) {
 TEST_P(Connections, when_a_silent_one_was_only_slow_then_it_is_used_again) {
   t1_of_sockets = 25ms;
   start();
-  connect_to(peer);
   send_request(own_request(Method::invite), peer);
   const Message invite = receive(peer);
   run_until([this] { return !spy.losses.empty(); });
+  EXPECT_EQ(spy.losses.front(), Loss::never_heard);
   EXPECT_FALSE(sockets->is_connected(peer.address));
   peer_responds(peer, invite, Status::ringing);
   EXPECT_TRUE(sockets->is_connected(peer.address));

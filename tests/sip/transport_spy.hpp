@@ -56,7 +56,7 @@ class TransportSpy final : public sip::Transport, public sip::TransportUser {
   }
   void on_lost(const sip::Flow& flow, Loss loss) override {
     losses.push_back(loss);
-    if (loss != Loss::silent) {
+    if (loss == Loss::unreachable || loss == Loss::closed) {
       std::erase_if(unread, [&](const Sent& sent) { return sent.flow == flow; });
     }
     user->on_lost(flow, loss);

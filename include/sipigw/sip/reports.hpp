@@ -28,6 +28,8 @@ struct Counters {
   std::uint64_t failed_tls_connections = 0;
   /// Open now, over TCP, TLS and SCTP.
   std::size_t connections = 0;
+  /// Our BYEs and CANCELs that have had no response, so that the peer may still have the call.
+  std::uint64_t unanswered_endings = 0;
 };
 
 /// A message as it was on the wire, or within TLS.

@@ -80,6 +80,8 @@ class TransportUser {
     closed,
     /// A connection that once worked answers no request. New requests take another.
     silent,
+    /// Likewise, but nothing has ever come over it, so another would fare no better.
+    never_heard,
   };
 
   virtual ~TransportUser() = default;

@@ -27,6 +27,7 @@
 //   Besides, for 64*T1 after an INVITE's first 2xx, each 2xx with a new To tag is delivered once.
 // - A final response other than 2xx is acknowledged. The ACK given to send_ack() is repeated
 //   whenever its 2xx is retransmitted.
+// - A CANCEL, and a BYE even after its local 503, is tried for 64*T1 while its next hop is away.
 // - A cancelled INVITE with no final response 64*T1 after the CANCEL ends with a local 408.
 //
 // Ids are never 0 and never reused, and using one whose transaction has ended is harmless.
@@ -133,6 +134,12 @@ class TransactionUser {
   virtual void on_stray_answer(const Message& /*response*/) {}
   /// An ACK from a known source that matches no transaction.
   virtual void on_stray_ack(const Message& /*ack*/) {}
+
+  /// Where the sender of that INVITE listens. The layer asks when the INVITE's connection is lost
+  /// and the port in its Via cannot be reached.
+  virtual std::optional<TransportAddress> where_caller_listens(ServerTransactionId /*id*/) {
+    return std::nullopt;
+  }
 };
 
 }  // namespace sipigw::sipmsg

@@ -135,7 +135,7 @@ bool ClientTransactions::transmit(Transaction& transaction) {
                                                 : Transport::Purpose::new_request;
   const auto taken =
       wire_.send(transaction.flow, transaction.request->text, purpose, message.call_id());
-  if (taken && transaction.state == State::calling) {
+  if (taken && transaction.state <= State::persisting) {
     transaction.flow.connection = taken->connection;
     transaction.request->taken = *taken;
     unanswered_.emplace(*taken, transaction.branch);
@@ -146,7 +146,11 @@ bool ClientTransactions::transmit(Transaction& transaction) {
 void ClientTransactions::repeat_later(Transaction& transaction) {
   start_timer(transaction, transaction.request->backoff.next_pause(), [this, &transaction] {
     if (!transaction.request->backoff.is_over()) {
-      transmit(transaction);
+      // Over a connection, only once the last copy is known to be lost.
+      if (!is_reliable(transaction.flow.remote.transport) ||
+          !unanswered_.contains({transaction.request->taken, transaction.branch})) {
+        transmit(transaction);
+      }
       repeat_later(transaction);
     } else if (transaction.state == State::calling && tries_next_hop(transaction)) {
       forget(transaction);
@@ -198,20 +202,25 @@ void ClientTransactions::on_lost(const Flow& flow, Loss loss) {
   }
   for (const Branch branch : lost) {
     Transaction& transaction = transactions_.at(branch);
-    loss == Loss::silent ? on_silent(transaction) : on_lost(transaction, loss);
+    if (loss == Loss::unreachable || loss == Loss::closed) {
+      on_lost(transaction, loss);
+    } else if (transaction.request->avoids_udp) {
+      on_lost(transaction, Loss::unreachable);
+    } else if (loss == Loss::silent) {
+      on_silent(transaction);
+    }
   }
 }
 
-// The peer may only be slow, so the transaction goes on waiting. What may end a call is worth a
-// copy on another connection, which has the same branch and so does no harm; a new call is not.
+// The peer may only be slow, so the transaction goes on waiting. The copy on another connection has
+// the same branch, and so does no harm.
 void ClientTransactions::on_silent(const Transaction& transaction) {
   Request& request = *transaction.request;
   const auto hop = request.hop.kind == Itinerary::Hop::Kind::connection
                        ? request.itinerary.peek(wire_.transport())
                        : Itinerary::Hop{transaction.flow.remote};
   const auto local = hop ? wire_.transport().local_address(hop->address) : std::nullopt;
-  if (local && (transaction.is_in_dialog || transaction.method == Method::cancel) &&
-      !std::exchange(request.has_changed_connection, true)) {
+  if (local && !std::exchange(request.has_changed_connection, true)) {
     wire_.send({.remote = hop->address, .local = local->endpoint},
                text_with_via(request.message, *local, text_of(transaction.branch)),
                transaction.is_in_dialog ? Transport::Purpose::request_in_dialog
@@ -224,6 +233,9 @@ void ClientTransactions::on_lost(Transaction& transaction, Loss loss) {
   Request& request = *transaction.request;
   unanswered_.erase({request.taken, transaction.branch});
   transaction.flow.connection = {};
+  if (transaction.state == State::persisting) {
+    return;
+  }
   if (loss != Loss::unreachable && request.hop.kind != Itinerary::Hop::Kind::connection &&
       !std::exchange(request.has_changed_connection, true) && transmit(transaction)) {
     return;
@@ -258,10 +270,30 @@ void ClientTransactions::fail(Transaction& transaction, ResponseOrigin origin) {
   const Message response = local_response(transaction.request->message, origin);
   const Id id = transaction.id;
   const sipmsg::Owner owner = transaction.owner;
-  forget(transaction);
+  const bool ends_a_call = transaction.method == Method::cancel ||
+                           (transaction.method == Method::bye && transaction.is_in_dialog);
+  if (ends_a_call && origin == ResponseOrigin::transport_failure &&
+      transaction.state <= State::calling && !transaction.request->text.empty()) {
+    persist(transaction);
+  } else {
+    if (ends_a_call && origin == ResponseOrigin::timeout) {
+      unanswered_endings_.report(
+          transaction.flow.remote.to_string(),
+          fmt::format("the peer may still have the call with Call-ID {:.100}", response.call_id()));
+    }
+    forget(transaction);
+  }
   if (id != Id{}) {
     user_->on_response(id, owner, response, origin);
   }
+}
+
+// A peer that restarts, or a network that is away for a moment, must not leave the call up there.
+void ClientTransactions::persist(Transaction& transaction) {
+  open_.erase(std::exchange(transaction.id, {}));
+  transaction.state = State::persisting;
+  transaction.request->backoff = Backoff(values_, values_.t2);
+  repeat_later(transaction);
 }
 
 void ClientTransactions::start_timer(Transaction& transaction, Duration delay,

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "itinerary.hpp"
+#include "sipigw/base/fault_log.hpp"
 #include "sipigw/base/timer_wheel.hpp"
 #include "sipigw/sip/locator.hpp"
 #include "timer_values.hpp"
@@ -29,8 +30,12 @@ class ClientTransactions {
   static constexpr std::size_t max_forks = 16;
 
   ClientTransactions(Wire& wire, TimerWheel& timers, const TimerValues& values,
-                     std::function<std::uint64_t()> random)
-      : wire_(wire), timers_(timers), values_(values), random_(std::move(random)) {}
+                     std::function<std::uint64_t()> random, Log& log)
+      : wire_(wire),
+        timers_(timers),
+        values_(values),
+        random_(std::move(random)),
+        unanswered_endings_(log, timers.clock(), "no response to our BYE or CANCEL") {}
   ClientTransactions(const ClientTransactions&) = delete;
   ClientTransactions& operator=(const ClientTransactions&) = delete;
   ~ClientTransactions();
@@ -52,13 +57,16 @@ class ClientTransactions {
   /// The user's requests that have no final response.
   std::size_t open_count() const { return open_.size(); }
   std::size_t size() const { return transactions_.size(); }
+  std::uint64_t unanswered_endings() const { return unanswered_endings_.count(); }
 
  private:
   enum class State : std::uint8_t {
     locating,    ///< Not sent yet: the next hop's name is being looked up.
     failing,     ///< It cannot be sent, and the user is about to hear so.
     calling,     ///< No response has come. Timers A and B, or E and F.
-    proceeding,  ///< A provisional one has. Other requests than INVITE keep Timers E and F.
+    persisting,  ///< Likewise, for a BYE or CANCEL whose last hop has failed.
+    proceeding,  ///< A provisional response has come. Other requests than INVITE keep Timers E and
+                 ///< F.
     cancelling,  ///< The INVITE's CANCEL is sent.
     completed,   ///< The INVITE has failed. Timer D.
     accepted,    ///< The INVITE has had a 2xx, and may get those of other forks. Timer M.
@@ -100,7 +108,7 @@ class ClientTransactions {
 
   struct Transaction {
     Branch branch;
-    /// 0 for a CANCEL, of which the user hears nothing.
+    /// 0 if the user hears no more of it: for a CANCEL, and when it persists.
     Id id;
     sipmsg::Owner owner = 0;
     Method method = Method::other;
@@ -128,6 +136,7 @@ class ClientTransactions {
   /// With a new transaction. False if there is no other hop, or the user has cancelled.
   bool tries_next_hop(Transaction& transaction);
   void fail(Transaction& transaction, sipmsg::ResponseOrigin origin);
+  void persist(Transaction& transaction);
   void start_timer(Transaction& transaction, Duration delay, TimerWheel::Action action);
   void forget(Transaction& transaction);
 
@@ -144,12 +153,13 @@ class ClientTransactions {
   TimerWheel& timers_;
   TimerValues values_;
   std::function<std::uint64_t()> random_;
+  FaultLog unanswered_endings_;
   sipmsg::TransactionUser* user_ = nullptr;
   Locator* locator_ = nullptr;
   std::optional<std::size_t> udp_mtu_;
   std::unordered_map<Branch, Transaction> transactions_;
   std::unordered_map<Id, Transaction*> open_;
-  /// Those in `calling`, by the flow that they took.
+  /// Those that await a first response, by the flow that they took.
   std::set<std::pair<Flow, Branch>> unanswered_;
   /// The answered INVITEs, by what their ACK repeats.
   std::unordered_map<std::string_view, Transaction*> accepted_;

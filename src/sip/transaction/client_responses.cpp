@@ -45,6 +45,13 @@ bool ClientTransactions::receive(const Incoming& response) {
   if (transaction == nullptr) {
     return false;
   }
+  // Only the branch vouches for a response in the clear, but within TLS the peer must too.
+  if (transaction->flow.remote.transport == sipmsg::Transport::tls &&
+      (response.source().transport != sipmsg::Transport::tls ||
+       (response.origin.standing == Origin::Standing::stranger &&
+        response.source().endpoint.address != transaction->flow.remote.endpoint.address))) {
+    return true;
+  }
   if (!transaction->request) {
     take_further_final(*transaction, response);
     return true;
@@ -60,14 +67,16 @@ bool ClientTransactions::receive(const Incoming& response) {
 
 void ClientTransactions::give_up(const Incoming& response) {
   if (Transaction* const transaction = find(response);
-      transaction != nullptr && transaction->request) {
+      transaction != nullptr && transaction->request &&
+      transaction->flow.remote.transport == response.source().transport) {
+    transaction->state = std::max(transaction->state, State::proceeding);  // It has arrived.
     fail(*transaction, sipmsg::ResponseOrigin::transport_failure);
   }
 }
 
 void ClientTransactions::take_provisional(Transaction& transaction, const Incoming& response) {
   Request& request = *transaction.request;
-  if (transaction.state == State::calling) {
+  if (transaction.state < State::proceeding) {
     transaction.state = State::proceeding;
     request.backoff.slow_down();
     if (transaction.method == Method::invite) {

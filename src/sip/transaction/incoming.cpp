@@ -54,7 +54,8 @@ std::string Incoming::find_fault(const Result<sipmsg::Via>& top_via) {
     const auto count = std::ranges::count_if(message.headers, [name](const sipmsg::Header& each) {
       return sipmsg::same_header_name(each.name, name);
     });
-    if (count != 1) {
+    // Refusing a response for a doubled header would leave its call up at the peer.
+    if (count == 0 || (count > 1 && message.is_request())) {
       return fmt::format("{} {} header", count == 0 ? "no" : "more than one", name);
     }
   }

@@ -254,6 +254,9 @@ void ServerTransactions::on_lost(ConnectionId connection, TransportUser::Loss lo
   }
   for (const Id id : lost) {
     Transaction& transaction = transactions_.at(id);
+    if (loss == TransportUser::Loss::unreachable && turns_to_listener(transaction)) {
+      transmit(transaction);
+    }
     if (std::exchange(transaction.has_met_loss, true)) {
       continue;
     }
@@ -265,6 +268,16 @@ void ServerTransactions::on_lost(ConnectionId connection, TransportUser::Loss lo
       repeat_final_later(transaction);
     }
   }
+}
+
+// Many write into Via the port that they have connected from, on which nothing listens.
+bool ServerTransactions::turns_to_listener(Transaction& transaction) {
+  TransportAddress& remote = transaction.way_back.remote;
+  const auto listener = user_->where_caller_listens(transaction.id);
+  const bool helps = listener && *listener != remote && listener->transport == remote.transport &&
+                     listener->endpoint.address == remote.endpoint.address;
+  remote = helps ? *listener : remote;
+  return helps;
 }
 
 void ServerTransactions::finish(Transaction& transaction, Status status) {
@@ -301,6 +314,7 @@ void ServerTransactions::repeat_final_later(Transaction& transaction) {
   transaction.timer = timers_.start(transaction.backoff.next_pause(), [this, &transaction] {
     if (!transaction.backoff.is_over()) {
       transmit(transaction);
+      bypass_connection_if_late(transaction);
       return repeat_final_later(transaction);
     }
     const Id id = transaction.id;
@@ -310,6 +324,17 @@ void ServerTransactions::repeat_final_later(Transaction& transaction) {
       user_->on_ack_timeout(id);
     }
   });
+}
+
+// The caller is being charged, and its connection may have fallen silent.
+void ServerTransactions::bypass_connection_if_late(const Transaction& transaction) {
+  const Flow& back = transaction.way_back;
+  if (transaction.state == State::accepted && back.connection != ConnectionId{} &&
+      transaction.connection == back.connection &&
+      timers_.now() - transaction.finished >= 8 * values_.t1) {
+    wire_.send({.remote = back.remote, .local = back.local}, transaction.last_response,
+               Transport::Purpose::ack_or_response, transaction.call_id());
+  }
 }
 
 void ServerTransactions::report_no_ack_later(Id id) {

@@ -103,6 +103,8 @@ class ServerTransactions {
   void give_tag(Transaction& transaction, std::string_view wanted);
   void transmit(Transaction& transaction);
   void use_connection(Transaction& transaction, ConnectionId connection);
+  bool turns_to_listener(Transaction& transaction);
+  void bypass_connection_if_late(const Transaction& transaction);
   void finish(Transaction& transaction, Status status);
   void repeat_provisional_later(Transaction& transaction);
   void repeat_final_later(Transaction& transaction);

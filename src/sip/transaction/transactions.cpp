@@ -17,6 +17,14 @@ namespace {
 constexpr std::size_t max_open_transactions = 200'000;
 constexpr std::size_t max_transactions_in_memory = 1'000'000;
 
+/// Line ends, NULs, or STUN (RFC 5626 3.5), which has its magic cookie after four octets.
+bool is_keep_alive(std::string_view text) {
+  using namespace std::string_view_literals;
+  constexpr std::size_t stun_header_size = 20;
+  return text.find_first_not_of("\r\n\0"sv) == std::string_view::npos ||
+         (text.size() >= stun_header_size && text.substr(4).starts_with("\x21\x12\xa4\x42"));
+}
+
 /// With the cause as its phrase (RFC 3261 21.4.1), less any quotation of the message.
 Message refusal_for(Status status, std::string_view cause) {
   Message response = Message::response(status);
@@ -36,7 +44,8 @@ struct Transactions::Parts {
         wire(ports.transport, ports.timers.clock()),
         admission(settings, ports.timers.clock()),
         servers(wire, ports.timers, {settings.t1, settings.t2, settings.t4}, ports.random),
-        clients(wire, ports.timers, {settings.t1, settings.t2, settings.t4}, ports.random) {
+        clients(wire, ports.timers, {settings.t1, settings.t2, settings.t4}, ports.random,
+                ports.log) {
     clients.set_udp_mtu(settings.udp_mtu);
   }
 
@@ -157,10 +166,9 @@ Transactions::Transactions(const Settings& settings, Ports ports)
 Transactions::~Transactions() = default;
 
 void Transactions::on_message(const Origin& origin, std::string_view text) {
-  const bool is_keep_alive = text.find_first_not_of("\r\n") == std::string_view::npos;
   const bool ends_a_refusal = text.starts_with("ACK ") && !parts_->wire.shows_refusals() &&
                               text.find(Wire::refusal_mark) != std::string_view::npos;
-  if (is_keep_alive || ends_a_refusal || parts_->is_stopped) {
+  if (is_keep_alive(text) || ends_a_refusal || parts_->is_stopped) {
     return;
   }
   const Incoming incoming(origin, text);
@@ -213,7 +221,8 @@ Counters Transactions::counters() const {
           .overload = parts_->overload,
           .open_server_transactions = parts_->servers.open_count(),
           .open_client_transactions = parts_->clients.open_count(),
-          .transactions_in_memory = parts_->servers.size() + parts_->clients.size()};
+          .transactions_in_memory = parts_->servers.size() + parts_->clients.size(),
+          .unanswered_endings = parts_->clients.unanswered_endings()};
 }
 
 void Transactions::stop() {

@@ -37,14 +37,14 @@ void Connection::on_established() {
     return;
   }
   state_ = State::open;
-  was_established_ = true;
+  proof_ = Proof::established;
   deadline_.stop();
   if (has_early_request_) {
     await_input();
   }
   if (direction_ == Direction::made) {
     keep_alive_.start(limits_.handshake, [this] {
-      has_worked_ = true;
+      proof_ = Proof::lasted;
       ping_later();
     });
   }
@@ -96,7 +96,7 @@ void Connection::on_heard() {
     return;
   }
   state_ = State::open;
-  has_worked_ = true;
+  proof_ = Proof::heard;
   deadline_.stop();
   if (direction_ == Direction::made) {
     ping_later();

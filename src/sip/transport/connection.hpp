@@ -60,8 +60,9 @@ class Connection final : private Link::User {
   const std::string& verified_name() const { return verified_name_; }
   /// Whether another connection to the same peer can be expected to work. One that has only just
   /// been established proves nothing: in TLS 1.3, only then is our certificate refused.
-  bool has_worked() const { return has_worked_; }
-  bool was_established() const { return was_established_; }
+  bool has_worked() const { return proof_ >= Proof::lasted; }
+  bool has_heard() const { return proof_ == Proof::heard; }
+  bool was_established() const { return proof_ >= Proof::established; }
   bool has_unsent_messages() const { return is_usable() && link_->unsent_octets() > 0; }
 
   /// A peer that leaves too much unread gets no more refusals, and at last loses the connection.
@@ -73,6 +74,9 @@ class Connection final : private Link::User {
   void abort(std::string cause);
 
  private:
+  /// The most that it has shown of being sound.
+  enum class Proof : std::uint8_t { none, established, lasted, heard };
+
   void on_established() override;
   void on_heard() override;
   void on_message(std::string_view text) override;
@@ -89,8 +93,7 @@ class Connection final : private Link::User {
   std::string verified_name_;
   Owner& owner_;
   const Limits& limits_;
-  bool was_established_ = false;
-  bool has_worked_ = false;
+  Proof proof_ = Proof::none;
   /// A request of ours waits for the handshake.
   bool has_early_request_ = false;
   /// Ends `opening`, `silent` and `ended`; while open, it runs from a request until any input.

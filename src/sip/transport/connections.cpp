@@ -38,7 +38,7 @@ Connections::Connections(net::EventLoop& loop, const Settings& settings,
       surroundings_(surroundings),
       limits_(settings.t1),
       tls_peers_(settings.tls_peers),
-      refused_(log, loop.clock(), "refused SIP connection"),
+      dropped_(log, loop.clock(), "dropped SIP connection"),
       failed_tls_(log, loop.clock(), "failed TLS connection"),
       silent_(log, loop.clock(), "silent SIP connection") {}
 
@@ -68,7 +68,7 @@ void Connections::accept(const TransportAddress& listener,
   std::optional<std::string> name;
   if (is_tls(source)) {
     if (surroundings_.is_stranger(source)) {  // It is not worth a handshake.
-      return refused_.report(source.to_string(), "connection from an address of no peer");
+      return dropped_.report(source.to_string(), "connection from an address of no peer");
     }
     const TlsPeer peer = tls_peer_at(source);
     name = peer.must_show_certificate ? std::optional(peer.name) : std::nullopt;
@@ -122,7 +122,7 @@ Connection* Connections::add(Flow flow, Direction direction, std::unique_ptr<Lin
                     is_of_a_stranger ? std::nullopt : std::optional(flow.remote.endpoint.address)};
   make_room_in(group);
   if (counts_[direction] >= max_in_each_direction) {
-    refused_.report(flow.remote.to_string(), "too many connections");
+    dropped_.report(flow.remote.to_string(), "too many connections");
     return nullptr;
   }
   flow.connection = ConnectionId(++last_id_.value);
@@ -170,7 +170,7 @@ void Connections::make_room_in(const Group& group) {
   if (!address && !surroundings_.is_stranger(remote)) {  // A reload has made it a peer's.
     return join(weakest, Group{direction, remote.endpoint.address});
   }
-  refused_.report(remote.to_string(), "too many connections");
+  dropped_.report(remote.to_string(), "too many connections");
   weakest.connection->abort("its address has too many connections");
   join(weakest, std::nullopt);
 }
@@ -258,7 +258,9 @@ void Connections::on_unframed(Connection& connection, std::string_view head, sip
 void Connections::on_silent(Connection& connection) {
   silent_.report(connection.flow().remote.to_string(),
                  "our requests get no response, so the next ones take a new connection");
-  surroundings_.user->on_lost(connection.flow(), TransportUser::Loss::silent);
+  surroundings_.user->on_lost(connection.flow(), connection.has_heard()
+                                                     ? TransportUser::Loss::silent
+                                                     : TransportUser::Loss::never_heard);
 }
 
 bool Connections::is_worth_keeping(const Connection& connection) const {
@@ -282,7 +284,7 @@ void Connections::on_ended(Connection& connection, std::string_view cause) {
 }
 
 void Connections::add_to(Counters& counters) const {
-  counters.unknown_source += refused_.count();
+  counters.unknown_source += dropped_.count();
   counters.failed_tls_connections += failed_tls_.count();
   counters.connections += entries_.size();
 }

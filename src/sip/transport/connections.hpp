@@ -94,7 +94,7 @@ class Connections final : private Connection::Owner {
   Connection::Limits limits_;
   TlsPeers tls_peers_;
   net::TlsContext tls_;
-  FaultLog refused_;
+  FaultLog dropped_;
   FaultLog failed_tls_;
   FaultLog silent_;
   std::unordered_map<ConnectionId, Entry> entries_;
