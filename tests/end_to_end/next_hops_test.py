@@ -149,6 +149,7 @@ class Carrier:
 
     def test_when_a_200_follows_the_refusal_then_its_dialog_is_acknowledged_and_ended(self):
         self.start_with()
+        self.expect_status(self.gateway.exchange, 1)
         self.gateway.exchange.type("call 405550199")
         peer = self.accept(self.listener)
         peer.respond(invite := peer.expect("INVITE"), "408 Request Timeout")

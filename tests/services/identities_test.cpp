@@ -82,6 +82,13 @@ TEST_F(Identities, when_only_the_180_had_the_identity_then_the_answer_has_it_and
   EXPECT_EQ(parameter(answer_for({{"Privacy", "id"}}), Code::connected_number), "8317031101");
 }
 
+TEST_F(Identities, when_privacy_has_run_into_another_header_then_the_number_is_restricted) {
+  invite_for(asking_iam());
+  const auto answer =
+      answer_for({{"P-Asserted-Identity", "<tel:+4930111>"}, {"Allow", "BYE Privacy: id"}});
+  EXPECT_EQ(parameter(answer, Code::connected_number), "8317031101");
+}
+
 TEST_F(Identities, when_nobody_asked_or_the_peer_is_untrusted_then_no_number_is_passed_on) {
   const sipmsg::Headers asserted{{"P-Asserted-Identity", "<tel:+4930111>"}};
   EXPECT_FALSE(invite_for(iam()).headers.lists("Supported", "from-change"));
