@@ -132,6 +132,27 @@ void declare_peer_certificate(Section& keys, const Draft& draft, call::SipInterc
   }
 }
 
+void warn_of_doubtful_peers(Section& keys, const Draft& draft, const call::SipInterconnect& sip) {
+  for (const sipmsg::TransportAddress& peer : sip.peers) {
+    if (std::ranges::count(draft.config.sip.listen, peer) != 0) {
+      keys.warning("peers", fmt::format("{} is also in sip.listen, so calls to it come back to us",
+                                        peer.to_string()));
+    }
+    const IpAddress& address = peer.endpoint.address;
+    const auto end = draft.peers.upper_bound({address, UINT16_MAX});
+    const auto other = is_reliable(peer.transport)
+                           ? std::find_if(draft.peers.lower_bound({address, 0}), end,
+                                          [&](const auto& each) { return each.second != sip.name; })
+                           : end;
+    if (other != end) {
+      return keys.warning(
+          "peers", fmt::format("{} shares its address with '{}', so its requests get 403 unless it "
+                               "connects from that very port or uses a connection of ours",
+                               peer.to_string(), other->second));
+    }
+  }
+}
+
 Outcome claim_source(const Subnet& subnet, const call::SipInterconnect& sip, Draft& draft) {
   if (const auto [entry, is_new] = draft.sources.emplace(subnet, sip.name); !is_new) {
     return Error{fmt::format("{} is already a source of '{}'; list each subnet once",
@@ -164,6 +185,7 @@ void declare_peers(Section& keys, Draft& draft, call::SipInterconnect& sip) {
   std::vector<AnyPeer> peers;
   keys.list("peers", peer, peers,
             "Where its requests come from, and where ours go, tried in this order.");
+  warn_of_doubtful_peers(keys, draft, sip);
   const auto source =
       checked(Type<Subnet>{"`ADDRESS/LENGTH`", Subnet::parse, &Subnet::to_string},
               [&](const Subnet& subnet) { return claim_source(subnet, sip, draft); });

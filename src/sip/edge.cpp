@@ -35,13 +35,15 @@ class ThreadedEdge final : public Edge, private TransactionUser, private Log {
   ThreadedEdge(std::size_t queue_limit, Log& log) : queue_limit_(queue_limit), log_(log) {}
   ~ThreadedEdge() override { ThreadedEdge::stop(); }
 
-  Outcome launch(const Settings& settings) {
+  Outcome launch(Settings settings) {
     if (commands_.descriptor() < 0 || events_.descriptor() < 0) {
       return Error{"cannot start the SIP stack: out of file descriptors"};
     }
     std::promise<Outcome> promise;
     auto started = promise.get_future();
-    thread_ = std::thread([&, report = std::move(promise)]() mutable { run(settings, report); });
+    thread_ = std::thread([this, own = std::move(settings), report = std::move(promise)]() mutable {
+      run(own, report);
+    });
     return started.get();
   }
 
@@ -268,7 +270,7 @@ class ThreadedEdge final : public Edge, private TransactionUser, private Log {
 
 Result<std::unique_ptr<Edge>> Edge::start(Settings settings, Log& log, const Clock& /*clock*/) {
   auto edge = std::make_unique<ThreadedEdge>(settings.queue_limit, log);
-  if (const Outcome launched = edge->launch(settings); !launched) {
+  if (const Outcome launched = edge->launch(std::move(settings)); !launched) {
     return launched.error();
   }
   return std::unique_ptr<Edge>(std::move(edge));

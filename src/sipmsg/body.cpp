@@ -125,6 +125,15 @@ Result<Headers> take_part_headers(std::string_view& text) {
   return Error{"no empty line after the header fields"};
 }
 
+/// Of one with a slip, such as "signal handling=optional", only the two things that count.
+Result<TokenValue> disposition_as_meant(std::string_view value) {
+  auto disposition = TokenValue::parse(value.substr(0, value.find_first_of(" \t;,")));
+  if (disposition && to_lower(value).find("optional") != npos) {
+    disposition->parameters.set("handling", "optional");
+  }
+  return disposition;
+}
+
 Result<BodyPart> describe(const Headers& headers) {
   auto type = TokenValue::parse(headers.get("Content-Type").value_or("text/plain"));
   if (!type) {
@@ -134,6 +143,9 @@ Result<BodyPart> describe(const Headers& headers) {
   for (const auto& [name, value] : headers) {
     if (same_header_name(name, "Content-Disposition")) {
       auto disposition = TokenValue::parse(value);
+      if (!disposition) {
+        disposition = disposition_as_meant(value);
+      }
       if (!disposition) {
         return Error{"Content-Disposition: " + disposition.error().message};
       }
@@ -154,6 +166,22 @@ std::string type_named_in(std::string_view part) {
     }
   }
   return "application/octet-stream";
+}
+
+bool opens_a_part(std::string_view text) {
+  return starts_ignoring_case(text, "Content-");
+}
+
+/// Whether a delimiter and the next part are stuck to the end of a line of this one.
+bool hides_a_part(std::string_view part, const std::string& dash_boundary) {
+  const std::string line_end = dash_boundary + "\r\n";
+  for (std::size_t at = part.find(line_end); at != npos; at = part.find(line_end, at + 1)) {
+    const bool is_of_a_longer_boundary = at > 0 && part[at - 1] == '-';
+    if (!is_of_a_longer_boundary && opens_a_part(part.substr(at + line_end.size()))) {
+      return true;
+    }
+  }
+  return false;
 }
 
 /// Gathers the leaves of a body.
@@ -195,7 +223,8 @@ class PartReader {
     if (!opening || opening->closes) {
       return error_in("no part opens with the boundary", boundary);
     }
-    while (!opening->closes) {
+    // A part behind a premature "--boundary--" may be the ISUP that withholds a number.
+    while (!opening->closes || opens_a_part(body.substr(opening->end))) {
       auto next = find_delimiter(body, dash_boundary, opening->end, tail);
       if (!next) {
         next = presumed_close(body, dash_boundary, opening->end);
@@ -209,6 +238,9 @@ class PartReader {
       if (next->start < opening->end) {  // the same delimiter twice
         opening = next;
         continue;
+      }
+      if (hides_a_part(body.substr(opening->end, next->start - opening->end), dash_boundary)) {
+        return error_in("a delimiter does not begin its line", boundary);
       }
       if (auto outcome = read_part(body.substr(opening->end), next->start - opening->end, depth);
           !outcome) {

@@ -97,7 +97,7 @@ bool has_sound_uri(const AddressText& parts) {
 
 bool lacks_brackets(std::string_view text, const AddressText& parts) {
   return !parts.display_name.empty() &&
-         !trim(std::string_view(text.data(), parts.uri.data())).ends_with('<');
+         !trim(std::string_view(text.begin(), parts.uri.begin())).ends_with('<');
 }
 
 }  // namespace

@@ -129,7 +129,7 @@ class MessageReader {
       return note_not_sip(line);
     }
     reading_.message.method_text = method;
-    reading_.message.request_uri = trim(std::string_view(uri.data(), version.data()));
+    reading_.message.request_uri = trim(std::string_view(uri.begin(), version.begin()));
     if (!uri_alphabet.spells(reading_.message.request_uri)) {
       note(Fault::malformed, error_in("bad Request-URI in the request line", line).message);
     }

@@ -134,6 +134,16 @@ TEST(PeerKeys, when_a_peer_has_no_transport_then_dns_chooses_among_those_of_the_
   }
 }
 
+TEST(PeerKeys, when_a_peer_is_our_listener_or_its_connections_cannot_be_told_apart_then_it_warns) {
+  expect_warning(edited({{R"("udp:127.0.0.1:5070")", R"("udp:127.0.0.1:5060")"}}),
+                 "gw.yaml:27: warning: peers: udp:127.0.0.1:5060 is also in sip.listen");
+  expect_warning(
+      edited({{R"("udp:127.0.0.1:5060")", R"("udp:127.0.0.1:5060", "tcp:127.0.0.1:5060")"},
+              {"  pstn:\n", "  b: {protocol: sip, peers: tcp:127.0.0.1:5080}\n  pstn:\n"},
+              {"routes:\n", "routes:\n  - {from: b, to: [pstn]}\n"}}),
+      "gw.yaml:29: warning: peers: tcp:127.0.0.1:5080 shares its address with");
+}
+
 TEST(PeerKeys, when_tls_lacks_something_then_the_error_says_what) {
   const Edit listener{R"("udp:127.0.0.1:5060")", R"("udp:127.0.0.1:5060", "tls:127.0.0.1:5061")"};
   EXPECT_EQ(

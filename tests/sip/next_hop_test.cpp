@@ -95,6 +95,13 @@ TEST_P(NextHop, when_a_numeric_target_is_unreachable_then_request_goes_where_the
   peer_responds(peer, expect(peer, Method::bye), Status::ok);
 }
 
+TEST_P(NextHop, when_peer_is_not_where_it_should_listen_then_its_alternative_is_tried) {
+  first.stop_listening();
+  hops = {.address = first.address, .alternative = second.address};
+  route(in_dialog(Method::bye));
+  peer_responds(second, expect(second, Method::bye), Status::ok);
+}
+
 // RFC 3261 13.2.2.4
 TEST_P(NextHop, when_a_proxy_has_not_stayed_in_the_dialog_then_the_ack_goes_past_it) {
   const Message invite = own_request(Method::invite);

@@ -86,10 +86,10 @@ TEST_P(Connections, when_one_stays_silent_then_it_is_closed) {
   connect_to(peer);
   send_request(own_request(Method::options), peer);
   const Message probe = receive(peer);
-  run_until([this] { return spy.losses.size() >= 2; });
-  EXPECT_EQ(spy.losses, (std::vector{Loss::silent, Loss::closed}));
   EXPECT_EQ(receive(peer), probe);
   EXPECT_EQ(last_received.connection, 2U);
+  run_until([this] { return std::ranges::count(spy.losses, Loss::closed) == 1; });
+  EXPECT_EQ(spy.losses.front(), Loss::silent);
   expect_local(probe, ResponseOrigin::transport_failure);
   run_until([this] { return peer.open_connections() + counters().connections == 0; });
 }

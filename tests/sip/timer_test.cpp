@@ -155,7 +155,12 @@ TEST_P(Timers, when_our_2xx_has_no_ack_then_it_is_repeated_until_the_timeout) {
   const Message invite = request_from(peer, Method::invite);
   const CoreEvent call = offer(peer, invite);
   respond(call, tagged_response(Status::ok));
-  EXPECT_EQ(copies_within(almost_timeout, expect(peer, Status::ok)), doubling_up_to_t2);
+  auto copies = doubling_up_to_t2;
+  if (is_reliable()) {  // The fourth also takes a new connection, in case the first is silent.
+    copies.insert(copies.begin() + 3, 7500);
+  }
+  EXPECT_EQ(copies_within(almost_timeout, expect(peer, Status::ok)), copies);
+  EXPECT_EQ(peer.accepted_connections, is_reliable() ? 1U : 0U);
   expect_nothing();
   EXPECT_EQ(time_until_forgotten(), 1);
   EXPECT_EQ(expect(Heard::ack_timeout).server, call.server);

@@ -173,6 +173,20 @@ TEST(Body, when_the_last_line_only_resembles_the_boundary_then_it_is_content) {
   }
 }
 
+TEST(Body, when_a_part_follows_a_misplaced_delimiter_then_it_is_not_lost) {
+  const std::string rest = "Content-Type: a/b\r\n\r\ny\r\n--b--\r\n";
+  EXPECT_EQ(contents_of("--b\r\n\r\nx\r\n--b--\r\n" + rest), (Texts{"x", "y"}));
+  EXPECT_EQ(contents_of("--b\r\n\r\nx--b\r\n" + rest),
+            Texts{"a delimiter does not begin its line: 'b'"});
+}
+
+TEST(Body, when_a_disposition_has_a_slip_then_its_type_and_handling_are_read) {
+  const auto parts =
+      parts_of("--b\r\nContent-Disposition: signal handling=optional\r\n\r\nx\r\n--b--");
+  ASSERT_TRUE(parts) << parts.error().message;
+  EXPECT_EQ(parts->front().disposition, (TokenValue{"signal", {{"handling", "optional"}}}));
+}
+
 TEST(Body, when_thousands_of_delimiters_look_like_padding_then_the_part_after_them_is_read) {
   std::string body;
   while (body.size() < 64'000) {

@@ -35,7 +35,10 @@ Itinerary::Itinerary(const sipmsg::NextHops& hops, const std::vector<TransportAd
   if (hops.connection && *hops.connection != hops.address) {
     add({*hops.connection, Hop::Kind::connection});
   }
-  add({hops.address, Hop::Kind::last_resort});
+  add({hops.address, Hop::Kind::listener});
+  if (hops.alternative) {
+    add({*hops.alternative, Hop::Kind::listener});
+  }
 }
 
 std::optional<Itinerary::Hop> Itinerary::peek(const Transport& transport) const {

@@ -20,7 +20,8 @@ class Itinerary {
       target,
       /// The source of the peer's connection, where nobody listens.
       connection,
-      last_resort,
+      /// Where the peer listens.
+      listener,
     };
 
     TransportAddress address;

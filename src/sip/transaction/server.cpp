@@ -54,7 +54,7 @@ ServerTransactions::Transaction* ServerTransactions::find(const Incoming& reques
       continue;
     }
     const bool has_2xx = each->state == State::accepted || each->state == State::acknowledged;
-    if (each->path == path && !(request.method == Method::ack && has_2xx)) {
+    if (each->path == path && (request.method != Method::ack || !has_2xx)) {
       return each;
     }
     // The ACK of a 2xx has a branch of its own, and some peers give one to every ACK.
@@ -326,12 +326,12 @@ void ServerTransactions::repeat_final_later(Transaction& transaction) {
   });
 }
 
-// The caller is being charged, and its connection may have fallen silent.
+// The caller is being charged, and its connection may have fallen silent. So the fourth copy
+// also takes a new one.
 void ServerTransactions::bypass_connection_if_late(const Transaction& transaction) {
   const Flow& back = transaction.way_back;
-  if (transaction.state == State::accepted && back.connection != ConnectionId{} &&
-      transaction.connection == back.connection &&
-      timers_.now() - transaction.finished >= 8 * values_.t1) {
+  if (transaction.state == State::accepted && transaction.backoff.pauses() == 4 &&
+      back.connection != ConnectionId{} && transaction.connection == back.connection) {
     wire_.send({.remote = back.remote, .local = back.local}, transaction.last_response,
                Transport::Purpose::ack_or_response, transaction.call_id());
   }

@@ -38,8 +38,10 @@ class Backoff {
     const Duration pause =
         std::min(left_, std::exchange(pause_, std::min(2 * pause_, longest_pause_)));
     left_ -= pause;
+    ++pauses_;
     return pause;
   }
+  unsigned pauses() const { return pauses_; }
   /// From now on each pause is the longest.
   void slow_down() { pause_ = longest_pause_; }
   /// Whether the last pause that was taken ends the 64*T1.
@@ -49,6 +51,7 @@ class Backoff {
   Duration pause_{0};
   Duration longest_pause_{0};
   Duration left_{0};
+  unsigned pauses_ = 0;
 };
 
 }  // namespace sipigw::sip
