@@ -122,7 +122,7 @@ void declare_node(Section& keys, Draft& draft) {
       "overload_delay", duration(Duration(5), std::chrono::minutes(1)), node.overload_delay,
       "New calls are refused while messages keep waiting longer than this in our queues.");
   keys.optional("wakeups_per_second", number<std::uint32_t>(250, 100'000), node.wakeups_per_second,
-                "How often a thread may take up work. More means less delay and more CPU time.");
+                "How often the daemon may take up work. More means less delay and more CPU time.");
   keys.optional("log_level", log_level(), node.log_level,
                 "The least severe lines that are logged.");
   declare_log(keys, node);

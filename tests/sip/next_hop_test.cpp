@@ -112,6 +112,17 @@ TEST_P(NextHop, when_a_proxy_has_not_stayed_in_the_dialog_then_the_ack_goes_past
   expect(first, Method::ack);
 }
 
+TEST_P(NextHop, when_the_contact_refuses_our_ack_then_it_goes_at_once_to_the_peer) {
+  const Message invite = own_request(Method::invite);
+  send_request(invite, peer);
+  peer_responds(peer, receive(peer), Status::ok);
+  first.stop_listening();
+  layer().route_ack(with_tag(same_transaction(invite, Method::ack), "peer"),
+                    {.numeric = first.address, .address = peer.address});
+  expect(peer, Method::ack);
+  time_until_forgotten();
+}
+
 TEST_P(NextHop, when_screen_refuses_or_changes_an_address_then_that_is_obeyed) {
   Peer& substitute = add_peer();
   hops.screen = [&](const TransportAddress& each) {

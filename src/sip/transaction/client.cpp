@@ -202,7 +202,11 @@ void ClientTransactions::on_lost(const Flow& flow, Loss loss) {
   }
   for (const Branch branch : lost) {
     Transaction& transaction = transactions_.at(branch);
-    if (loss == Loss::unreachable || loss == Loss::closed) {
+    if (!transaction.request) {
+      if (loss == Loss::unreachable) {
+        divert_acks(transaction, flow);
+      }
+    } else if (loss == Loss::unreachable || loss == Loss::closed) {
       on_lost(transaction, loss);
     } else if (transaction.request->avoids_udp) {
       on_lost(transaction, Loss::unreachable);
@@ -306,6 +310,11 @@ void ClientTransactions::forget(Transaction& transaction) {
   if (transaction.request) {
     unanswered_.erase({transaction.request->taken, transaction.branch});
     open_.erase(transaction.id);
+  }
+  for (const Final& final : transaction.finals) {
+    if (final.detour) {
+      unanswered_.erase({final.detour->first_flow, transaction.branch});
+    }
   }
   if (const auto found = accepted_.find(transaction.ack_key);
       found != accepted_.end() && found->second == &transaction) {

@@ -97,6 +97,8 @@ class ClientTransactions {
     struct Detour {
       Message ack;
       Itinerary itinerary;
+      /// As the transport returned it; a key in `unanswered_`.
+      Flow first_flow;
       unsigned copies = 0;
     };
 
@@ -147,7 +149,8 @@ class ClientTransactions {
   void take_further_final(Transaction& transaction, const Incoming& response);
   void acknowledge(Message ack, Itinerary itinerary);
   void aim_ack(Final& final, const Message& ack, Itinerary& itinerary);
-  void transmit_ack(Final& final, std::string_view call_id);
+  void divert_acks(Transaction& transaction, const Flow& unreachable);
+  std::optional<Flow> transmit_ack(Final& final, std::string_view call_id);
 
   Wire& wire_;
   TimerWheel& timers_;
@@ -159,7 +162,7 @@ class ClientTransactions {
   std::optional<std::size_t> udp_mtu_;
   std::unordered_map<Branch, Transaction> transactions_;
   std::unordered_map<Id, Transaction*> open_;
-  /// Those that await a first response, by the flow that they took.
+  /// Those that await a first response, or whose ACK has a detour, by the flow that this took.
   std::set<std::pair<Flow, Branch>> unanswered_;
   /// The answered INVITEs, by what their ACK repeats.
   std::unordered_map<std::string_view, Transaction*> accepted_;

@@ -150,7 +150,7 @@ void ClientTransactions::take_further_final(Transaction& transaction, const Inco
     }
     return;
   }
-  // Nothing else tells that an ACK goes astray.
+  // Unless its next hop refuses it, nothing else tells that an ACK goes astray.
   constexpr unsigned copies_for_a_hop = 3;
   if (known->detour && ++known->detour->copies % copies_for_a_hop == 0) {
     aim_ack(*known, known->detour->ack, known->detour->itinerary);
@@ -171,7 +171,8 @@ void ClientTransactions::send_ack(Message ack, const sipmsg::NextHops& hops) {
 void ClientTransactions::acknowledge(Message ack, Itinerary itinerary) {
   Final of_no_transaction;
   Final* final = &of_no_transaction;
-  if (const auto found = accepted_.find(ack_key_of(ack)); found != accepted_.end()) {
+  const auto found = accepted_.find(ack_key_of(ack));
+  if (found != accepted_.end()) {
     auto& finals = found->second->finals;
     if (const auto own = std::ranges::find(finals, ack.to_tag(), &Final::to_tag);
         own != finals.end()) {
@@ -181,10 +182,24 @@ void ClientTransactions::acknowledge(Message ack, Itinerary itinerary) {
     itinerary.put_first(found->second->flow.remote, found->second->is_in_dialog);
   }
   aim_ack(*final, ack, itinerary);
-  transmit_ack(*final, ack.call_id());
-  if (!itinerary.empty()) {
+  const auto taken = transmit_ack(*final, ack.call_id());
+  if (final != &of_no_transaction && !final->detour && !itinerary.empty()) {
     final->detour =
         std::make_unique<Final::Detour>(Final::Detour{std::move(ack), std::move(itinerary)});
+    if (taken) {
+      final->detour->first_flow = *taken;
+      unanswered_.emplace(*taken, found->second->branch);
+    }
+  }
+}
+
+void ClientTransactions::divert_acks(Transaction& transaction, const Flow& unreachable) {
+  unanswered_.erase({unreachable, transaction.branch});
+  for (Final& final : transaction.finals) {
+    if (final.detour && final.detour->first_flow == unreachable) {
+      aim_ack(final, final.detour->ack, final.detour->itinerary);
+      transmit_ack(final, final.detour->ack.call_id());
+    }
   }
 }
 
@@ -196,11 +211,11 @@ void ClientTransactions::aim_ack(Final& final, const Message& ack, Itinerary& it
   }
 }
 
-void ClientTransactions::transmit_ack(Final& final, std::string_view call_id) {
-  if (!final.ack.empty()) {
-    wire_.send(final.flow, final.ack, Transport::Purpose::ack_or_response, call_id);
-    final.ack.shrink_to_fit();
-  }
+std::optional<Flow> ClientTransactions::transmit_ack(Final& final, std::string_view call_id) {
+  final.ack.shrink_to_fit();
+  return final.ack.empty()
+             ? std::nullopt
+             : wire_.send(final.flow, final.ack, Transport::Purpose::ack_or_response, call_id);
 }
 
 }  // namespace sipigw::sip
