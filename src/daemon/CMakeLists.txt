@@ -38,6 +38,7 @@ sipigw_module(daemon
     server_search.cpp
     service_manager.cpp
     sip_port.cpp
+    snapshot.cpp
     standby.cpp
     state_keeping.cpp
     status_report.cpp
@@ -46,7 +47,7 @@ sipigw_module(daemon
     trace_commands.cpp
     tracing.cpp
   USES config ops osmocom store trace)
-set_source_files_properties(main.cpp status_report.cpp PROPERTIES
+set_source_files_properties(main.cpp metrics.cpp status_report.cpp PROPERTIES
   COMPILE_DEFINITIONS SIPIGW_VERSION="${PROJECT_VERSION}")
 
 sipigw_program(sipigw SOURCES main.cpp USES daemon LIBRARIES CLI11::CLI11)

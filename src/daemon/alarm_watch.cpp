@@ -12,8 +12,9 @@ void AlarmWatch::Outcome::tell(Log& log) const {
   }
 }
 
-AlarmWatch::Outcome AlarmWatch::update(const Observation& seen, TimePoint now) {
-  alarms_.update(faults_.find(seen, now));
+AlarmWatch::Outcome AlarmWatch::update(const config::Config& config, const Snapshot& state,
+                                       const Observation& seen) {
+  alarms_.update(faults_.find(config, state, seen));
   if (const std::size_t count = log_.lines.size(); count > max_log_lines) {
     log_.lines.resize(max_log_lines);
     log_.warning("{} more alarms were raised or cleared; see sipigwctl alarms",

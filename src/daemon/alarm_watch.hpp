@@ -26,7 +26,7 @@ class AlarmWatch {
 
   explicit AlarmWatch(const Clock& clock) : alarms_(log_, clock) {}
 
-  Outcome update(const Observation& seen, TimePoint now);
+  Outcome update(const config::Config& config, const Snapshot& state, const Observation& seen);
 
  private:
   struct HeldLog final : Log {

@@ -5,6 +5,7 @@
 
 #include "observation.hpp"
 #include "sipigw/ops/alarms.hpp"
+#include "snapshot.hpp"
 
 namespace sipigw::daemon {
 
@@ -16,7 +17,8 @@ class FaultFinder {
   /// How long a loss, which is an event and no state, counts as a fault.
   static constexpr Duration memory = std::chrono::seconds(60);
 
-  std::vector<ops::Fault> find(const Observation& seen, TimePoint now);
+  std::vector<ops::Fault> find(const config::Config& config, const Snapshot& state,
+                               const Observation& seen);
 
  private:
   struct Losses {

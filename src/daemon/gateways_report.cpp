@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "reports.hpp"
 
 namespace sipigw::daemon {
@@ -11,13 +9,11 @@ ops::Json gateways_report(const config::Config& config, const Snapshot& state) {
     const config::MediaGateway& gateway = config.gateways.at(index);
     const auto& [local, status, is_leaving] = state.gateways[index];
     const h248::TransactionCounters& transactions = status.transactions;
-    std::string state_name(media::to_string(status.state));
-    std::ranges::replace(state_name, ' ', '-');
     reports.add(Json::object({
         {"name", gateway.settings.name},
         {"local", gateway.with_transport(local)},
         {"remote", gateway.with_transport(gateway.remote)},
-        {"state", state_name},
+        {"state", gateway_state_name(status.state)},
         {"state_seconds", whole_seconds(state.now - status.since)},
         {"reason", status.reason},
         {"leaving", is_leaving},

@@ -1,173 +1,207 @@
 #include "metrics.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <map>
 
 #include "faults.hpp"
 
 namespace sipigw::daemon {
 namespace {
 
-using ops::Json;
 using ops::MetricsText;
 using Labels = MetricsText::Labels;
 
-/// A metric that is one field of a report.
-struct FieldMetric {
-  std::string_view name;
-  std::string_view field;
-  std::string_view help;
-  /// How many of the field's units make one of the metric's.
-  double scale = 1;
+/// Things of one kind, such as links, of which each has a sample in every family.
+template <typename Item>
+class Labelled {
+ public:
+  explicit Labelled(MetricsText& page) : page_(page) {}
+
+  void add(const Item& item, Labels labels) { items_.emplace_back(&item, std::move(labels)); }
+
+  /// An item for which `value_of` returns an empty optional has no sample.
+  template <typename ValueOf>
+  void family(std::string_view name, std::string_view help, ValueOf value_of) const {
+    page_.family(name, help);
+    for (const auto& [item, labels] : items_) {
+      if (const std::optional value{std::invoke(value_of, *item)}; value.has_value()) {
+        page_.sample(*value, labels);
+      }
+    }
+  }
+
+ private:
+  MetricsText& page_;
+  std::vector<std::pair<const Item*, Labels>> items_;
 };
 
-void write_fields(MetricsText& page, const Json& report,
-                  std::initializer_list<FieldMetric> metrics) {
-  for (const FieldMetric& metric : metrics) {
-    page.family(metric.name, metric.help)
-        .sample(static_cast<double>(report[metric.field].number()) / metric.scale);
-  }
-}
-
-/// One sample for each of `reports`, under its name.
-void write_lists(MetricsText& page, const Json& reports, std::string_view label,
-                 std::initializer_list<FieldMetric> metrics) {
-  for (const FieldMetric& metric : metrics) {
-    page.family(metric.name, metric.help);
-    for (const Json& report : reports.items()) {
-      Labels labels{{label, report["name"].text()}};
-      if (label == "link") {  // Links of different networks may have one name.
-        labels.emplace_back("network", report["network"].text());
-      }
-      if (const Json& value = report[metric.field]; !value.is_null()) {
-        page.sample(static_cast<double>(value.number()) / metric.scale, labels);
-      }
-    }
-  }
-}
-
-/// The reports, each with "up" for whether it is in that state.
-Json with_up(const Json& reports, std::string_view state) {
-  Json marked = Json::array();
-  for (Json report : reports.items()) {
-    report.add("up", report["state"].text() == state);
-    marked.add(std::move(report));
-  }
-  return marked;
-}
-
-void write_node(MetricsText& page, const Json& status) {
+void write_node(MetricsText& page, const std::string& name, const Snapshot& state) {
+  const call::Counters& calls = state.calls;
   page.family("sipigw_build_info", "The node's name and release.")
-      .sample(1, {{"node", status["node"].text()}, {"version", status["version"].text()}});
-  write_fields(page, status,
-               {{"sipigw_ready", "ready", "Whether a call could be carried now."},
-                {"sipigw_draining", "draining", "Whether an operator has it refuse new calls."},
-                {"sipigw_standby", "standby", "Whether it is the standby of its pair."},
-                {"sipigw_uptime_seconds", "uptime_seconds", "The time since the start."}});
-  write_fields(page, status["calls"],
-               {{"sipigw_calls_active", "active", "Calls now."},
-                {"sipigw_calls_attempted_total", "attempted", "Calls that have begun."},
-                {"sipigw_calls_answered_total", "answered", "Calls that were answered."},
-                {"sipigw_calls_unanswered_total", "unanswered", "Calls that ended unanswered."},
-                {"sipigw_calls_resumed_total", "resumed",
-                 "Answered calls taken over from an earlier run."}});
-  write_fields(
-      page, status["overload"],
-      {{"sipigw_overload_level", "level", "0, or 1 or 2 while new calls are refused for overload."},
-       {"sipigw_overload_refused_calls_total", "refused_calls", "Those calls."},
-       {"sipigw_queue_delay_seconds", "queue_delay_ms",
-        "How long the oldest message has waited in any queue.", 1000}});
-  write_fields(
-      page, status["isup"],
-      {{"sipigw_isup_messages_sent_total", "messages_sent", "ISUP messages sent."},
-       {"sipigw_isup_messages_received_total", "messages_received", "ISUP messages received."},
-       {"sipigw_isup_messages_unexpected_total", "unexpected_messages",
-        "ISUP messages of an unknown type or circuit, or wrong in their state."}});
+      .sample(1, {{"node", name}, {"version", SIPIGW_VERSION}});
+  page.family("sipigw_ready", "Whether a call could be carried now.").sample(state.ready);
+  page.family("sipigw_draining", "Whether an operator has it refuse new calls.")
+      .sample(calls.is_draining);
+  page.family("sipigw_standby", "Whether it is the standby of its pair.").sample(state.stands_by);
+  page.family("sipigw_uptime_seconds", "The time since the start.").sample(uptime(state).count());
+  page.family("sipigw_calls_active", "Calls now.").sample(state.active_calls);
+  page.family("sipigw_calls_attempted_total", "Calls that have begun.").sample(calls.attempted);
+  page.family("sipigw_calls_answered_total", "Calls that were answered.").sample(calls.answered);
+  page.family("sipigw_calls_unanswered_total", "Calls that ended unanswered.")
+      .sample(calls.unanswered);
+  page.family("sipigw_calls_resumed_total", "Answered calls taken over from an earlier run.")
+      .sample(calls.resumed);
+  page.family("sipigw_overload_level", "0, or 1 or 2 while new calls are refused for overload.")
+      .sample(state.overload.level);
+  page.family("sipigw_overload_refused_calls_total", "Those calls.")
+      .sample(state.overload.refused_calls);
+  page.family("sipigw_queue_delay_seconds", "How long the oldest message has waited in any queue.")
+      .sample(std::chrono::duration<double>(state.overload.queue_delay).count());
+}
+
+void write_messages(MetricsText& page, const Snapshot& state) {
+  const trunk::Counters& isup = state.calls.isup;
+  page.family("sipigw_isup_messages_sent_total", "ISUP messages sent.").sample(isup.messages_sent);
+  page.family("sipigw_isup_messages_received_total", "ISUP messages received.")
+      .sample(isup.messages_received);
+  page.family("sipigw_isup_messages_unexpected_total",
+              "ISUP messages of an unknown type or circuit, or wrong in their state.")
+      .sample(isup.unexpected_messages);
   page.family("sipigw_dropped_numbers_total",
               "Numbers of parties that were not passed on, as they have no E.164 form.")
-      .sample(status["routing"]["dropped_numbers"].number());
+      .sample(state.calls.dropped_numbers);
   page.family("sipigw_failed_edits_total",
               "Edits that were left out, as their result would have been malformed.")
-      .sample(status["routing"]["failed_edits"].number());
-  for (const FieldMetric& metric :
-       {FieldMetric{"sipigw_malformed_messages_total", "malformed_messages",
-                    "Messages that could not be read."},
-        FieldMetric{"sipigw_unknown_source_messages_total", "unknown_sources",
-                    "Messages from addresses that are not configured."}}) {
-    page.family(metric.name, metric.help);
-    for (const auto& [protocol, count] : status[metric.field].members()) {
-      page.sample(count.number(), {{"protocol", protocol}});
+      .sample(state.calls.failed_edits);
+  const auto sample_each = [&](const std::vector<ProtocolCount>& counts) {
+    for (const auto& [protocol, count] : counts) {
+      page.sample(count, {{"protocol", std::string(protocol)}});
     }
-  }
+  };
+  page.family("sipigw_malformed_messages_total", "Messages that could not be read.");
+  sample_each(malformed_messages(state));
+  page.family("sipigw_unknown_source_messages_total",
+              "Messages from addresses that are not configured.");
+  sample_each(messages_from_unknown_sources(state));
 }
 
-void write_trunks(MetricsText& page, const Json& trunks) {
-  write_lists(page, with_up(trunks, "reachable"), "trunk",
-              {{"sipigw_trunk_up", "up", "Whether the trunk's exchange can be reached."},
-               {"sipigw_trunk_shed_ratio", "shed_percent",
-                "The share of new calls turned away for congestion.", 100}});
+void write_trunks(MetricsText& page, const Snapshot& state) {
+  using Trunk = call::TrunkSummary;
+  Labelled<Trunk> trunks(page);
+  for (const Trunk& trunk : state.trunks) {
+    trunks.add(trunk, {{"trunk", trunk.name}});
+  }
+  trunks.family("sipigw_trunk_up", "Whether the trunk's exchange can be reached.",
+                &Trunk::reachable);
+  trunks.family("sipigw_trunk_shed_ratio", "The share of new calls turned away for congestion.",
+                [](const Trunk& trunk) { return trunk.shed_percent / 100.0; });
   page.family("sipigw_circuits", "Circuits by state; each is counted once.");
-  for (const Json& trunk : trunks.items()) {
-    for (const char* state : {"idle", "busy", "blocked", "resetting"}) {
-      page.sample(trunk["circuits"][state].number(),
-                  {{"trunk", trunk["name"].text()}, {"state", state}});
-    }
+  for (const Trunk& trunk : state.trunks) {
+    page.sample(trunk.circuits.idle, {{"trunk", trunk.name}, {"state", "idle"}});
+    page.sample(trunk.circuits.busy, {{"trunk", trunk.name}, {"state", "busy"}});
+    page.sample(trunk.circuits.blocked, {{"trunk", trunk.name}, {"state", "blocked"}});
+    page.sample(trunk.circuits.resetting, {{"trunk", trunk.name}, {"state", "resetting"}});
   }
-  page.family("sipigw_circuits_alarmed", "Circuits with an alarm.");
-  for (const Json& trunk : trunks.items()) {
-    page.sample(trunk["circuits"]["alarmed"].number(), {{"trunk", trunk["name"].text()}});
-  }
+  trunks.family("sipigw_circuits_alarmed", "Circuits with an alarm.",
+                [](const Trunk& trunk) { return trunk.circuits.alarmed; });
 }
 
-void write_neighbours(MetricsText& page, const Json& status) {
-  write_lists(
-      page, with_up(status["links"], "active"), "link",
-      {{"sipigw_link_up", "up", "Whether the M3UA link is active."},
-       {"sipigw_link_messages_sent_total", "messages_sent", "M3UA DATA sent."},
-       {"sipigw_link_messages_received_total", "messages_received", "M3UA DATA received."},
-       {"sipigw_link_messages_discarded_total", "messages_discarded", "M3UA DATA discarded."},
-       {"sipigw_link_failures_total", "failures", "Associations that were lost or not made."}});
-  write_lists(page, with_up(status["media_gateways"], "in-service"), "gateway",
-              {{"sipigw_gateway_up", "up", "Whether the media gateway is in service."},
-               {"sipigw_gateway_contexts", "contexts", "The contexts that calls hold."},
-               {"sipigw_gateway_round_trip_seconds", "round_trip_microseconds",
-                "The smoothed round trip of H.248 requests.", 1e6},
-               {"sipigw_gateway_shed_ratio", "shed_percent",
-                "The share of new calls that it has asked to be spared.", 100},
-               {"sipigw_gateway_transactions_total", "transactions", "Our H.248 requests."},
-               {"sipigw_gateway_retransmissions_total", "retransmissions", "Repeats of them."},
-               {"sipigw_gateway_timeouts_total", "timeouts", "Those that got no reply."},
-               {"sipigw_gateway_failed_bearers_total", "failed_bearers", "Bearers that failed."}});
+void write_links(MetricsText& page, const config::Config& config, const Snapshot& state) {
+  using Link = m3ua::LinkStatus;
+  Labelled<Link> links(page);
+  for (std::size_t index = 0; index < state.networks.size(); ++index) {
+    for (const Link& link : state.networks[index].links) {
+      // Links of different networks may have one name.
+      links.add(link, {{"link", link.name}, {"network", config.networks.at(index).settings.name}});
+    }
+  }
+  links.family("sipigw_link_up", "Whether the M3UA link is active.",
+               [](const Link& link) { return link.state == m3ua::LinkState::active; });
+  links.family("sipigw_link_messages_sent_total", "M3UA DATA sent.",
+               [](const Link& link) { return link.counters.data_sent; });
+  links.family("sipigw_link_messages_received_total", "M3UA DATA received.",
+               [](const Link& link) { return link.counters.data_received; });
+  links.family("sipigw_link_messages_discarded_total", "M3UA DATA discarded.",
+               [](const Link& link) { return link.counters.data_discarded; });
+  links.family("sipigw_link_failures_total", "Associations that were lost or not made.",
+               [](const Link& link) { return link.counters.failures; });
+}
+
+std::optional<double> round_trip_seconds(const media::GatewayStatus& gateway) {
+  if (const auto& round_trip = gateway.transactions.round_trip) {
+    return std::chrono::duration<double>(*round_trip).count();
+  }
+  return std::nullopt;
+}
+
+void write_gateways(MetricsText& page, const config::Config& config, const Snapshot& state) {
+  using Gateway = media::GatewayStatus;
+  Labelled<Gateway> gateways(page);
+  for (std::size_t index = 0; index < state.gateways.size(); ++index) {
+    gateways.add(state.gateways[index].status,
+                 {{"gateway", config.gateways.at(index).settings.name}});
+  }
+  gateways.family(
+      "sipigw_gateway_up", "Whether the media gateway is in service.",
+      [](const Gateway& gateway) { return gateway.state == media::GatewayState::in_service; });
+  gateways.family("sipigw_gateway_contexts", "The contexts that calls hold.", &Gateway::contexts);
+  gateways.family("sipigw_gateway_round_trip_seconds", "The smoothed round trip of H.248 requests.",
+                  round_trip_seconds);
+  gateways.family("sipigw_gateway_shed_ratio",
+                  "The share of new calls that it has asked to be spared.",
+                  [](const Gateway& gateway) { return gateway.shed_percent / 100.0; });
+  gateways.family("sipigw_gateway_transactions_total", "Our H.248 requests.",
+                  [](const Gateway& gateway) { return gateway.transactions.requests_sent; });
+  gateways.family("sipigw_gateway_retransmissions_total", "Repeats of them.",
+                  [](const Gateway& gateway) { return gateway.transactions.retransmissions; });
+  gateways.family("sipigw_gateway_timeouts_total", "Those that got no reply.",
+                  [](const Gateway& gateway) { return gateway.transactions.timeouts; });
+  gateways.family("sipigw_gateway_failed_bearers_total", "Bearers that failed.",
+                  &Gateway::failed_bearers);
+}
+
+void write_sip(MetricsText& page, const Snapshot& state) {
   // Two names may lead to one address, and a series may appear only once.
   std::map<Labels, bool> peers;
-  for (const Json& peer : status["peers"].items()) {
-    if (const std::string& state = peer["state"].text(); state != "unknown") {
-      peers[{{"interconnect", peer["interconnect"].text()}, {"peer", address_or_name(peer)}}] =
-          state == "up";
+  for (const call::PeerSummary& peer : state.peers) {
+    if (peer.state != call::PeerState::unknown) {
+      peers[{{"interconnect", peer.interconnect}, {"peer", address_or_name(peer)}}] =
+          peer.state == call::PeerState::up;
     }
   }
   page.family("sipigw_peer_up", "Whether a SIP peer answers its probes.");
   for (const auto& [labels, is_up] : peers) {
     page.sample(is_up, labels);
   }
+  page.family("sipigw_sip_open_transactions",
+              "SIP transactions that await a final response or an ACK.")
+      .sample(open_sip_transactions(state));
+  page.family("sipigw_sip_transactions_in_memory",
+              "The same, with those that linger for retransmissions.")
+      .sample(state.sip.transactions_in_memory);
+  page.family("sipigw_sip_connections", "Open SIP connections over TCP, TLS and SCTP.")
+      .sample(state.sip.connections);
+  page.family("sipigw_sip_unanswered_byes_total",
+              "Our BYEs and CANCELs that had no response; the peer may still have the call.")
+      .sample(state.sip.unanswered_endings);
+  page.family("sipigw_sip_overload_refusals_total", "SIP requests that a full queue turned away.")
+      .sample(state.sip.overload);
 }
 
-void write_queues(MetricsText& page, const Observation& seen, const Json& networks) {
-  write_fields(
-      page, seen.status["sip"],
-      {{"sipigw_sip_open_transactions", "open_transactions",
-        "SIP transactions that await a final response or an ACK."},
-       {"sipigw_sip_transactions_in_memory", "transactions_in_memory",
-        "The same, with those that linger for retransmissions."},
-       {"sipigw_sip_connections", "connections", "Open SIP connections over TCP, TLS and SCTP."},
-       {"sipigw_sip_unanswered_byes_total", "unanswered_byes",
-        "Our BYEs and CANCELs that had no response; the peer may still have the call."},
-       {"sipigw_sip_overload_refusals_total", "overload_refusals",
-        "SIP requests that a full queue turned away."}});
-  write_lists(page, networks, "network",
-              {{"sipigw_network_held_messages", "messages_held",
-                "Messages that wait for a change of link."},
-               {"sipigw_network_unroutable_messages_total", "messages_unroutable",
-                "Messages discarded for want of a route."}});
+void write_networks(MetricsText& page, const config::Config& config, const Snapshot& state) {
+  using Network = m3ua::NetworkStatus;
+  Labelled<Network> networks(page);
+  for (std::size_t index = 0; index < state.networks.size(); ++index) {
+    networks.add(state.networks[index], {{"network", config.networks.at(index).settings.name}});
+  }
+  networks.family("sipigw_network_held_messages", "Messages that wait for a change of link.",
+                  &Network::held);
+  networks.family("sipigw_network_unroutable_messages_total",
+                  "Messages discarded for want of a route.", &Network::unroutable);
+}
+
+void write_queues(MetricsText& page, const Observation& seen) {
   page.family("sipigw_records_queued", "Call records that wait for the disk.")
       .sample(seen.records.queued);
   page.family("sipigw_records_written_total", "Call records written.").sample(seen.records.written);
@@ -176,7 +210,7 @@ void write_queues(MetricsText& page, const Observation& seen, const Json& networ
   page.family("sipigw_log_lines_queued", "Log lines that wait to be written.")
       .sample(seen.queued_log_lines);
   page.family("sipigw_log_lines_lost_total", "Log lines that were dropped.")
-      .sample(seen.status["dropped_log_lines"].number());
+      .sample(seen.dropped_log_lines);
 }
 
 void write_alarms(MetricsText& page, std::span<const ops::Alarm> alarms) {
@@ -190,14 +224,19 @@ void write_alarms(MetricsText& page, std::span<const ops::Alarm> alarms) {
 
 }  // namespace
 
-std::string metrics_page(const Observation& seen, const Json& networks, const CallStatistics& calls,
+std::string metrics_page(const config::Config& config, const Snapshot& state,
+                         const Observation& seen, const CallStatistics& calls,
                          std::span<const ops::Alarm> alarms) {
   MetricsText page;
-  write_node(page, seen.status);
+  write_node(page, config.node.name, state);
+  write_messages(page, state);
   write_call_metrics(page, calls);
-  write_trunks(page, seen.status["trunks"]);
-  write_neighbours(page, seen.status);
-  write_queues(page, seen, networks);
+  write_trunks(page, state);
+  write_links(page, config, state);
+  write_gateways(page, config, state);
+  write_sip(page, state);
+  write_networks(page, config, state);
+  write_queues(page, seen);
   write_alarms(page, alarms);
   return std::move(page).take_text();
 }

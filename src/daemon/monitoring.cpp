@@ -73,11 +73,9 @@ void Monitoring::tick() {
 
 ops::Worker::Job Monitoring::watch_alarms() {
   hand_over_counts();
-  return [this, seen = observe(), view = node_.view(),
-          dropped = log_.dropped_lines()]() mutable -> ops::Worker::Finish {
+  return [this, seen = observe(), view = node_.view()]() -> ops::Worker::Finish {
     totals_.catch_up();
-    seen.status = status_report(view.config, view.state, dropped);
-    return [this, outcome = alarm_watch_.update(seen, view.state.now)] {
+    return [this, outcome = alarm_watch_.update(view.config, view.state, seen)] {
       outcome.tell(log_);
       alarms_ = outcome.raised;
       alarm_update_.reset();
@@ -91,6 +89,7 @@ Observation Monitoring::observe() const {
   Observation seen{.congestion_calls = level_1 ? level_1 : config.calls.calls_at_congestion_level_2,
                    .records = records_.progress(),
                    .queued_log_lines = log_.queued_lines(),
+                   .dropped_log_lines = log_.dropped_lines(),
                    .log_problem = log_.problem(),
                    .metrics_problem = http_problem_};
   seen.store_problem = circuits_.store_problem();
@@ -133,12 +132,10 @@ void Monitoring::listen() {
 
 std::function<ops::HttpResponse()> Monitoring::metrics() {
   hand_over_counts();
-  return [this, seen = observe(), view = node_.view(), dropped = log_.dropped_lines(),
-          alarms = alarms_]() mutable {
-    seen.status = status_report(view.config, view.state, dropped);
-    const ops::Json links = links_report(view.config, view.state);
-    return ops::HttpResponse{.body = metrics_page(seen, links["networks"], totals_.read(), *alarms),
-                             .content_type = ops::MetricsText::content_type};
+  return [this, seen = observe(), view = node_.view(), alarms = alarms_] {
+    return ops::HttpResponse{
+        .body = metrics_page(view.config, view.state, seen, totals_.read(), *alarms),
+        .content_type = ops::MetricsText::content_type};
   };
 }
 

@@ -44,7 +44,6 @@ class Monitoring {
  private:
   void tick();
   ops::Worker::Job watch_alarms();
-  /// All but the status, which is made of a snapshot on another thread.
   Observation observe() const;
 
   void follow_interconnects();

@@ -3,20 +3,18 @@
 #include <optional>
 #include <string>
 
-#include "sipigw/ops/json.hpp"
 #include "sipigw/ops/record_writer.hpp"
 
 namespace sipigw::daemon {
 
-/// What alarms and metrics are made from. They read the node through its reports, so they cannot
-/// disagree with sipigwctl, and hold nothing that a reload could take away.
+/// What alarms and metrics are made from besides the node's Snapshot. It holds nothing that a
+/// reload could take away.
 struct Observation {
-  /// As status_report() makes it.
-  ops::Json status;
   /// The active calls from which the node is congested.
   std::optional<std::uint32_t> congestion_calls;
   ops::RecordWriter::Progress records;
   std::size_t queued_log_lines = 0;
+  std::uint64_t dropped_log_lines = 0;
   /// Each is empty if all is well.
   std::string store_problem;
   std::string log_problem;
@@ -28,10 +26,5 @@ struct Observation {
   std::string heartbeat_problem;
   bool lacks_standby = false;
 };
-
-/// Of one of the status's peers; a name that DNS does not know has no address.
-inline const std::string& address_or_name(const ops::Json& peer) {
-  return peer[peer["address"].is_null() ? "name" : "address"].text();
-}
 
 }  // namespace sipigw::daemon

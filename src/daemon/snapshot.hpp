@@ -1,6 +1,8 @@
 #pragma once
 
+#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "sipigw/call/status.hpp"
@@ -43,5 +45,23 @@ struct Snapshot {
   OverloadSnapshot overload;
   bool stands_by = false;
 };
+
+// What the reports, the metrics and the alarms all derive from a snapshot, so that they agree.
+
+struct ProtocolCount {
+  std::string_view protocol;
+  std::uint64_t count = 0;
+};
+
+std::vector<ProtocolCount> malformed_messages(const Snapshot& state);
+std::vector<ProtocolCount> messages_from_unknown_sources(const Snapshot& state);
+std::size_t open_sip_transactions(const Snapshot& state);
+std::chrono::seconds uptime(const Snapshot& state);
+
+/// Nothing for a name that DNS does not know.
+std::optional<std::string> peer_address(const call::PeerSummary& peer);
+std::string address_or_name(const call::PeerSummary& peer);
+/// As one word, such as "out-of-service".
+std::string gateway_state_name(media::GatewayState state);
 
 }  // namespace sipigw::daemon

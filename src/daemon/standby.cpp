@@ -73,7 +73,7 @@ class Standby {
   std::vector<ops::HttpPage> pages() {
     const auto metrics = [this] {
       return ops::HttpResponse{
-          .body = metrics_page({.status = status()}, Json::array(), {}, alarms_.raised()),
+          .body = metrics_page(config_, snapshot(), observe(), {}, alarms_.raised()),
           .content_type = ops::MetricsText::content_type};
     };
     return {{"/metrics", metrics},
@@ -82,11 +82,18 @@ class Standby {
              [] { return ops::HttpResponse{"503 Service Unavailable", "the node stands by\n"}; }}};
   }
 
-  Json status() const {
-    return status_report(config_,
-                         {.now = loop_.clock().now(), .started = started_, .stands_by = true},
-                         log_.dropped_lines());
+  Snapshot snapshot() const {
+    return {.now = loop_.clock().now(), .started = started_, .stands_by = true};
   }
+
+  Observation observe() const {
+    return {.dropped_log_lines = log_.dropped_lines(),
+            .log_problem = log_.problem(),
+            .redis_problem = lease_.problem(),
+            .heartbeat_problem = lease_.heartbeat_problem()};
+  }
+
+  Json status() const { return status_report(config_, snapshot(), log_.dropped_lines()); }
 
   // A takeover must not wait for a long list, so the reader is then left to itself.
   config::Loaded load() const {
@@ -130,11 +137,7 @@ class Standby {
 
   void watch_redis() {
     timer_.start(std::chrono::seconds(1), [this] { watch_redis(); });
-    alarms_.update(faults_.find({.status = status(),
-                                 .log_problem = log_.problem(),
-                                 .redis_problem = lease_.problem(),
-                                 .heartbeat_problem = lease_.heartbeat_problem()},
-                                loop_.clock().now()));
+    alarms_.update(faults_.find(config_, snapshot(), observe()));
   }
 
   config::Config& config_;

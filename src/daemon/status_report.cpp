@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "reports.hpp"
 
 namespace sipigw::daemon {
@@ -27,8 +25,7 @@ Json sip_report(const Snapshot& state) {
       {"listeners", list_of(state.listeners)},
       {"leaving_listeners", list_of(state.leaving_listeners)},
       {"connections", state.sip.connections},
-      {"open_transactions",
-       state.sip.open_server_transactions + state.sip.open_client_transactions},
+      {"open_transactions", open_sip_transactions(state)},
       {"transactions_in_memory", state.sip.transactions_in_memory},
       {"overload_refusals", state.sip.overload},
       {"unanswered_byes", state.sip.unanswered_endings},
@@ -39,13 +36,11 @@ Json sip_report(const Snapshot& state) {
 Json peer_reports(const Snapshot& state) {
   Json reports = Json::array();
   for (const call::PeerSummary& peer : state.peers) {
-    reports.add(Json::object(
-        {{"interconnect", peer.interconnect},
-         {"name", Json::text_or_null(peer.name)},
-         {"address",
-          Json::text_or_null(peer.address.endpoint.port == 0 ? "" : peer.address.to_string())},
-         {"state", call::to_string(peer.state)},
-         {"problem", Json::text_or_null(peer.problem)}}));
+    reports.add(Json::object({{"interconnect", peer.interconnect},
+                              {"name", Json::text_or_null(peer.name)},
+                              {"address", Json::text_or_null(peer_address(peer).value_or(""))},
+                              {"state", call::to_string(peer.state)},
+                              {"problem", Json::text_or_null(peer.problem)}}));
   }
   return reports;
 }
@@ -89,21 +84,12 @@ Json trunk_reports(const Snapshot& state) {
   return reports;
 }
 
-Json malformed_report(const Snapshot& state) {
-  std::uint64_t in_m3ua = 0;
-  for (const m3ua::NetworkStatus& network : state.networks) {
-    for (const m3ua::LinkStatus& link : network.links) {
-      in_m3ua += link.counters.bad_messages;
-    }
+Json report_by_protocol(const std::vector<ProtocolCount>& counts) {
+  Json report = Json::object();
+  for (const auto& [protocol, count] : counts) {
+    report.add(std::string(protocol), count);
   }
-  std::uint64_t in_h248 = 0;
-  for (const GatewaySnapshot& gateway : state.gateways) {
-    in_h248 += gateway.status.transactions.malformed_messages;
-  }
-  return Json::object({{"sip", state.sip.malformed + state.calls.malformed_sip_messages},
-                       {"isup", state.calls.isup.malformed_messages},
-                       {"m3ua", in_m3ua},
-                       {"h248", in_h248}});
+  return report;
 }
 
 }  // namespace
@@ -126,7 +112,7 @@ Json status_report(const config::Config& config, const Snapshot& state,
       {"standby", state.stands_by},
       {"node", config.node.name},
       {"version", SIPIGW_VERSION},
-      {"uptime_seconds", whole_seconds(state.now - state.started)},
+      {"uptime_seconds", uptime(state).count()},
       {"calls", Json::object({{"active", state.active_calls},
                               {"attempted", counters.attempted},
                               {"answered", counters.answered},
@@ -144,10 +130,8 @@ Json status_report(const config::Config& config, const Snapshot& state,
       {"links", link_reports(config, state)},
       {"trunks", trunk_reports(state)},
       {"media_gateways", gateways_report(config, state)["media_gateways"]},
-      {"malformed_messages", malformed_report(state)},
-      {"unknown_sources",
-       Json::object({{"sip", state.sip.unknown_source + counters.unknown_sip_sources},
-                     {"h248", state.unknown_h248_sources}})},
+      {"malformed_messages", report_by_protocol(malformed_messages(state))},
+      {"unknown_sources", report_by_protocol(messages_from_unknown_sources(state))},
       {"dropped_log_lines", dropped_log_lines},
       {"routing", Json::object({{"dropped_numbers", counters.dropped_numbers},
                                 {"failed_edits", counters.failed_edits}})},
