@@ -1,4 +1,4 @@
-#include "daemon/dns_locator.hpp"
+#include "daemon/dns/dns_locator.hpp"
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>

@@ -1,10 +1,10 @@
-#include "daemon/monitoring.hpp"
+#include "daemon/monitoring/monitoring.hpp"
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 
-#include "daemon/metrics.hpp"
+#include "daemon/monitoring/metrics.hpp"
 #include "support/corpus.hpp"
 #include "support/scratch_folder.hpp"
 

@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 #include <unistd.h>
 
-#include "daemon/commands.hpp"
-#include "daemon/folders.hpp"
-#include "daemon/monitoring.hpp"
-#include "daemon/supervisor.hpp"
+#include "daemon/control/commands.hpp"
+#include "daemon/monitoring/monitoring.hpp"
+#include "daemon/run/folders.hpp"
+#include "daemon/run/supervisor.hpp"
 #include "sipigw/config/load.hpp"
 #include "sipigw/net/stream.hpp"
 #include "support/recording_log.hpp"

@@ -1,4 +1,4 @@
-#include "daemon/peer_names.hpp"
+#include "daemon/dns/peer_names.hpp"
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>

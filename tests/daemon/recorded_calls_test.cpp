@@ -1,4 +1,4 @@
-#include "daemon/recorded_calls.hpp"
+#include "daemon/state/recorded_calls.hpp"
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>

@@ -1,4 +1,4 @@
-#include "daemon/reports.hpp"
+#include "daemon/control/reports.hpp"
 
 #include "sipigw/config/load.hpp"
 #include "support/corpus.hpp"

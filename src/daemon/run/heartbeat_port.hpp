@@ -1,6 +1,6 @@
 #pragma once
 
-#include "node.hpp"
+#include "../node/node.hpp"
 #include "sipigw/net/udp_socket.hpp"
 #include "sipigw/store/redis.hpp"
 

@@ -10,8 +10,8 @@
 #include <mutex>
 #include <thread>
 
+#include "../node/random.hpp"
 #include "heartbeat_port.hpp"
-#include "random.hpp"
 #include "sipigw/ops/control.hpp"
 #include "standby.hpp"
 

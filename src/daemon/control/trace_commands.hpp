@@ -1,6 +1,6 @@
 #pragma once
 
-#include "node.hpp"
+#include "../node/node.hpp"
 #include "sipigw/ops/control.hpp"
 
 namespace sipigw::daemon {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "reports.hpp"
+#include "../control/reports.hpp"
 
 namespace sipigw::daemon {
 namespace {

@@ -3,10 +3,10 @@
 #include <span>
 #include <string>
 
+#include "../node/snapshot.hpp"
 #include "call_statistics.hpp"
 #include "observation.hpp"
 #include "sipigw/ops/alarms.hpp"
-#include "snapshot.hpp"
 
 namespace sipigw::daemon {
 

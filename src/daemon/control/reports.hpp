@@ -2,9 +2,9 @@
 
 #include <span>
 
+#include "../node/snapshot.hpp"
 #include "sipigw/ops/alarms.hpp"
 #include "sipigw/ops/json.hpp"
-#include "snapshot.hpp"
 
 // The results of the control commands. docs/sipigwctl.md promises their fields to every later
 // release: add fields, but neither rename nor remove one.

@@ -3,9 +3,9 @@
 #include <deque>
 #include <map>
 
+#include "../monitoring/monitoring.hpp"
+#include "../node/node.hpp"
 #include "changes.hpp"
-#include "monitoring.hpp"
-#include "node.hpp"
 #include "sipigw/config/load.hpp"
 
 namespace sipigw::daemon {

@@ -1,14 +1,14 @@
 #include "active.hpp"
 
-#include "commands.hpp"
+#include "../control/commands.hpp"
+#include "../control/trace_commands.hpp"
+#include "../monitoring/monitoring.hpp"
+#include "../reload/reloader.hpp"
+#include "../state/state_keeping.hpp"
 #include "heartbeat_port.hpp"
-#include "monitoring.hpp"
-#include "reloader.hpp"
 #include "signals.hpp"
 #include "sipigw/store/standing.hpp"
-#include "state_keeping.hpp"
 #include "supervisor.hpp"
-#include "trace_commands.hpp"
 
 namespace sipigw::daemon {
 

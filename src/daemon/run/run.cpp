@@ -6,8 +6,8 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "../monitoring/monitoring.hpp"
 #include "folders.hpp"
-#include "monitoring.hpp"
 #include "pair.hpp"
 #include "signals.hpp"
 #include "sipigw/config/load.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "call_record.hpp"
+#include "../records/call_record.hpp"
 #include "reports.hpp"
 
 namespace sipigw::daemon {

@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "call_records.hpp"
-#include "observation.hpp"
+#include "../monitoring/observation.hpp"
+#include "../records/call_records.hpp"
 #include "sipigw/call/switchboard.hpp"
 #include "sipigw/store/redis.hpp"
 #include "sipigw/store/state_store.hpp"

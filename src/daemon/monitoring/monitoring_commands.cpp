@@ -1,7 +1,7 @@
 #include <cmath>
 
+#include "../control/reports.hpp"
 #include "monitoring.hpp"
-#include "reports.hpp"
 #include "sipigw/ops/log_level.hpp"
 #include "sipigw/ops/utc.hpp"
 

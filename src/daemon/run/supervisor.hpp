@@ -1,8 +1,8 @@
 #pragma once
 
-#include "node.hpp"
+#include "../node/node.hpp"
+#include "../state/state_keeping.hpp"
 #include "service_manager.hpp"
-#include "state_keeping.hpp"
 
 namespace sipigw::daemon {
 

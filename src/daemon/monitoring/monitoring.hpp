@@ -3,11 +3,11 @@
 #include <memory>
 #include <vector>
 
+#include "../control/circuit_commands.hpp"
+#include "../node/node.hpp"
+#include "../records/call_records.hpp"
 #include "alarm_watch.hpp"
-#include "call_records.hpp"
 #include "call_statistics.hpp"
-#include "circuit_commands.hpp"
-#include "node.hpp"
 #include "sipigw/ops/control.hpp"
 #include "sipigw/ops/http_server.hpp"
 #include "sipigw/ops/log_sink.hpp"

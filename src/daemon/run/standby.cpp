@@ -3,12 +3,12 @@
 #include <future>
 #include <thread>
 
-#include "changes.hpp"
-#include "faults.hpp"
-#include "metrics.hpp"
-#include "monitoring.hpp"
-#include "reloader.hpp"
-#include "reports.hpp"
+#include "../control/reports.hpp"
+#include "../monitoring/faults.hpp"
+#include "../monitoring/metrics.hpp"
+#include "../monitoring/monitoring.hpp"
+#include "../reload/changes.hpp"
+#include "../reload/reloader.hpp"
 #include "service_manager.hpp"
 #include "signals.hpp"
 #include "sipigw/config/load.hpp"

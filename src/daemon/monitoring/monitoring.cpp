@@ -2,8 +2,8 @@
 
 #include <unistd.h>
 
+#include "../control/reports.hpp"
 #include "metrics.hpp"
-#include "reports.hpp"
 #include "sipigw/base/text.hpp"
 
 namespace sipigw::daemon {

@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
+#include "../node/snapshot.hpp"
 #include "observation.hpp"
 #include "sipigw/ops/alarms.hpp"
-#include "snapshot.hpp"
 
 namespace sipigw::daemon {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "../node/node.hpp"
 #include "circuit_commands.hpp"
-#include "node.hpp"
 #include "sipigw/ops/control.hpp"
 #include "sipigw/ops/log_sink.hpp"
 

@@ -3,11 +3,11 @@
 #include <memory>
 #include <optional>
 
-#include "dns_locator.hpp"
+#include "../dns/dns_locator.hpp"
+#include "../dns/peer_names.hpp"
 #include "media_gateways.hpp"
 #include "networks.hpp"
 #include "overload.hpp"
-#include "peer_names.hpp"
 #include "sip_port.hpp"
 #include "sipigw/call/switchboard.hpp"
 #include "snapshot.hpp"
