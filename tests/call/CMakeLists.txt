@@ -46,5 +46,6 @@ sipigw_tests(call USES config lab LIBRARIES scripted_exchange SOURCES
   session_timer_test.cpp
   sip_overlap_test.cpp
   slips_test.cpp
-  summary_test.cpp)
+  summary_test.cpp
+  teardown.cpp)
 target_compile_definitions(call_tests PRIVATE SIPIGW_STORED="${CMAKE_CURRENT_SOURCE_DIR}/stored")

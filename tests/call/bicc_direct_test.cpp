@@ -8,7 +8,7 @@ namespace {
 
 struct DirectBearer : BiccRig {
   DirectBearer() : BiccRig(true) {}
-  void TearDown() override { EXPECT_EQ(h248_transactions(), 0U); }
+  ~DirectBearer() override { EXPECT_EQ(h248_transactions(), 0U); }
 
   static void expect_node_in(const Sip& message, const std::string& line = "6000 RTP/AVP 8\r") {
     EXPECT_TRUE(message.sdp_has("c=IN IP4 127.0.0.2") && message.sdp_has("m=audio " + line))

@@ -375,49 +375,31 @@ TEST_F(BiccSetUp, when_codes_move_or_go_at_a_reload_then_their_calls_end_first) 
 }
 
 struct TwoBiccGateways : BiccRig {
-  struct Wire final : h248::Sender {
-    void send(ByteView message) override {
-      timers->start(0ms,
-                    [this, octets = Bytes(message.begin(), message.end())] { deliver(octets); });
-    }
-    TimerWheel* timers = nullptr;
-    std::function<void(ByteView)> deliver;
-  };
-
   TwoBiccGateways() {
-    down.timers = up.timers = &time.timers();
-    down.deliver = [this](ByteView message) { second.receive(message); };
-    up.deliver = [this](ByteView message) { second_controller.receive(message); };
-    further_gateways["mgw2"] = &second_controller;
+    add_second_gateway();
     bearers().gateways.emplace_back("mgw2");
     bearers().procedure = Procedure::backward;
     start();
-    second_controller.start();
+    second_gateway->controller.start();
     advance(100ms);
   }
-  ~TwoBiccGateways() override { switchboard.reset(); }
 
   void place_call() {
     sip.send(invite());
     advance(100ms);
     exchange.expect(Type::iam);
   }
-
-  Wire down;
-  Wire up;
-  lab::MediaGateway second{{}, up, time.timers(), log};
-  media::Gateway second_controller{{.name = "mgw2", .mid = "<gw1>"}, down, time.timers(), log};
 };
 
 TEST_F(TwoBiccGateways, when_calls_come_then_each_takes_the_least_loaded_that_will_have_it) {
   place_call();
   place_call();
   EXPECT_EQ(media_gateway.context_count(), 1U);
-  EXPECT_EQ(second.context_count(), 1U);
+  EXPECT_EQ(second_gateway->lab.context_count(), 1U);
   inject("refuse add 510");
   place_call();
   EXPECT_EQ(media_gateway.context_count(), 1U);
-  EXPECT_EQ(second.context_count(), 2U);
+  EXPECT_EQ(second_gateway->lab.context_count(), 2U);
 }
 
 }  // namespace

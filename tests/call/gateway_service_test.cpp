@@ -212,36 +212,14 @@ TEST_F(GatewayService, when_a_priority_call_lacks_resources_then_it_waits_ahead_
 
 /// Circuit 5 is on a second gateway.
 struct TwoGateways : CallRig {
-  struct Wire final : h248::Sender {
-    explicit Wire(TimerWheel& wheel) : timers(wheel) {}
-
-    void send(ByteView message) override {
-      timers.start(0ms, [this, kept = Bytes(message.begin(), message.end())] { deliver(kept); });
-    }
-
-    TimerWheel& timers;
-    std::function<void(ByteView)> deliver;
-  };
-
   TwoGateways() {
-    down.deliver = [this](ByteView message) { second_lab.receive(message); };
-    up.deliver = [this](ByteView message) { second.receive(message); };
-    further_gateways["mgw2"] = &second;
+    add_second_gateway();
     auto& circuits = settings.trunks.front().circuits;
     circuits.push_back({{{isup::Cic(5), isup::Cic(5)}}, "mgw2", circuits.front().termination});
     start();
-    second.start();
+    second_gateway->controller.start();
     advance(10ms);
   }
-
-  TwoGateways(const TwoGateways&) = delete;
-  TwoGateways& operator=(const TwoGateways&) = delete;
-  ~TwoGateways() override { switchboard.reset(); }
-
-  Wire down{time.timers()};
-  Wire up{time.timers()};
-  lab::MediaGateway second_lab{{}, up, time.timers(), log};
-  media::Gateway second{{.name = "mgw2", .mid = "<gw1>"}, down, time.timers(), log};
 };
 
 TEST_F(TwoGateways, when_the_first_lacks_resources_then_the_call_takes_a_circuit_of_the_second) {

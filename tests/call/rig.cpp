@@ -33,11 +33,27 @@ CallRig::CallRig(media::GatewaySettings gateway, lab::MediaGatewaySettings lab)
   sip.after_sending = exchange.after_sending = [this] { deliver_media(); };
 }
 
+CallRig::SecondGateway::SecondGateway(TimerWheel& timers, Log& log)
+    : lab({}, up, timers, log), controller({.name = "mgw2", .mid = "<gw1>"}, down, timers, log) {}
+
+void CallRig::add_second_gateway() {
+  second_gateway = std::make_unique<SecondGateway>(time.timers(), log);
+  second_gateway->down.carry = [this](const Bytes& message) {
+    time.timers().start(0ms, [this, message] { second_gateway->lab.receive(message); });
+  };
+  second_gateway->up.carry = [this](const Bytes& message) {
+    time.timers().start(0ms, [this, message] { second_gateway->controller.receive(message); });
+  };
+}
+
 call::Ports CallRig::ports() {
-  further_gateways["mgw1"] = &controller;
+  std::map<std::string, media::Gateway*> gateways{{"mgw1", &controller}};
+  if (second_gateway) {
+    gateways["mgw2"] = &second_gateway->controller;
+  }
   return {.sip = &sip,
           .networks = {{"national", {&exchange, exchange.variant}}},
-          .gateways = further_gateways,
+          .gateways = std::move(gateways),
           .on_call_ended = [this](const call::CallSummary& call) { ended_calls.push_back(call); },
           .load_guard = load_guard};
 }
@@ -59,6 +75,7 @@ void CallRig::start() {
 Result<call::Resumption> CallRig::restart(const call::StoredState& state,
                                           call::StateListener& listener) {
   switchboard.reset();
+  sip.forget_transactions();
   exchange.set_reachable(false);
   gateway_settings_.first_transaction_id += 1000;
   std::destroy_at(&controller);

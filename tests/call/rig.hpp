@@ -26,12 +26,18 @@ inline isup::Message sam(const std::string& digits) {
 
 /// The whole core in virtual time: a trusted SIP-I carrier, and a trunk with circuits 1 to 4 on the
 /// lab's media gateway. A test may change `settings` before it calls start().
+///
+/// After each test the rig releases the calls that are left, and the neighbours answer what they
+/// are sent. Then no call, transaction, busy circuit, context or timer may remain.
 class CallRig : public testing::Test {
  protected:
   explicit CallRig(media::GatewaySettings gateway = {}, lab::MediaGatewaySettings lab = {});
+  void TearDown() final;
 
   void start();
   void start_plain_sip();
+  /// Makes `second_gateway`, which the settings may name as "mgw2". The test starts its controller.
+  void add_second_gateway();
   /// As after a crash: all is gone but `state`. The neighbours are not yet in reach.
   Result<call::Resumption> restart(const call::StoredState& state, call::StateListener& listener);
   void reach_neighbours();
@@ -67,11 +73,21 @@ class CallRig : public testing::Test {
   void expect_all_released();
 
   VirtualTime time;
+
+ private:
+  /// The members below stop their own timers as they go, so what runs after that has no owner.
+  struct TimerCheck {
+    ~TimerCheck();
+
+    const TimerWheel& timers;
+    bool is_due = false;
+  } timer_check_{time.timers()};
+
+ protected:
   RecordingLog log;
   ScriptedSip sip;
   ScriptedExchange exchange;
   call::Settings settings;
-  std::map<std::string, media::Gateway*> further_gateways;
   std::vector<call::CallSummary> ended_calls;
   call::LoadGuard* load_guard = nullptr;
 
@@ -81,8 +97,26 @@ class CallRig : public testing::Test {
     std::deque<Bytes> messages;
   };
 
+  struct SecondGateway {
+    struct Wire final : h248::Sender {
+      void send(ByteView message) override { carry({message.begin(), message.end()}); }
+      std::function<void(Bytes)> carry;
+    };
+
+    SecondGateway(TimerWheel& timers, Log& log);
+
+    Wire down;
+    Wire up;
+    lab::MediaGateway lab;
+    media::Gateway controller;
+  };
+
   call::Ports ports();
   void deliver_media();
+
+  void end_calls();
+  void answer_as_neighbours();
+  std::vector<std::string> leftovers() const;
 
   media::GatewaySettings gateway_settings_;
   Pipe to_gateway_;
@@ -93,6 +127,7 @@ class CallRig : public testing::Test {
  protected:
   lab::MediaGateway media_gateway;
   media::Gateway controller;
+  std::unique_ptr<SecondGateway> second_gateway;
   std::optional<call::Switchboard> switchboard;
 };
 

@@ -197,6 +197,22 @@ void ScriptedSip::expect_nothing() {
   }
 }
 
+void ScriptedSip::end_transactions() {
+  while (owes_ack()) {
+    send_ack();
+  }
+  for (const auto& [id, request] : std::map(awaited_)) {
+    answer(request, request.message.method() == Method::invite ? 487 : 200);
+  }
+  received_.clear();
+}
+
+void ScriptedSip::forget_transactions() {
+  served_.clear();
+  awaited_.clear();
+  unacknowledged_.clear();
+}
+
 void ScriptedSip::respond(sipmsg::ServerTransactionId id, Message response) {
   const Sip request{served_.at(id)};
   const bool is_invite = request.message.method() == Method::invite;
@@ -218,8 +234,8 @@ sipmsg::ClientTransactionId ScriptedSip::send_request(Message request,
                                                       const sipmsg::TransportAddress& next_hop,
                                                       sipmsg::Owner owner) {
   const sipmsg::ClientTransactionId id(++last_id_);
-  awaited_.insert(id);
   received_.push_back({{*sipmsg::parse(to_string(request))}, id, owner, next_hop});
+  awaited_[id] = received_.back();
   return id;
 }
 

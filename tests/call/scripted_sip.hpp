@@ -84,6 +84,11 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
   bool owes_ack() const { return !unacknowledged_.empty(); }
   /// Requests of either side that have no final response, and 2xx that have no ACK.
   std::size_t open_transactions() const { return served_.size() + awaited_.size(); }
+  /// Acknowledges each 2xx, and answers each request that has no final response: an INVITE with
+  /// 487, and any other with 200.
+  void end_transactions();
+  /// They go with the process that crashes.
+  void forget_transactions();
 
   void respond(sipmsg::ServerTransactionId id, sipmsg::Message response) override;
   sipmsg::ClientTransactionId send_request(sipmsg::Message request,
@@ -108,7 +113,7 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
 
   std::deque<Request> received_;
   std::map<sipmsg::ServerTransactionId, sipmsg::Message> served_;
-  std::set<sipmsg::ClientTransactionId> awaited_;
+  std::map<sipmsg::ClientTransactionId, Request> awaited_;
   std::uint64_t last_id_ = 0;
   sipmsg::ServerTransactionId last_invite_;
   std::vector<sipmsg::ServerTransactionId> unacknowledged_;
