@@ -1,4 +1,9 @@
-sipigw_tests(call USES config lab LIBRARIES scripted_exchange SOURCES
+add_library(transcript STATIC transcript.cpp)
+target_include_directories(transcript PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+target_compile_options(transcript PRIVATE ${SIPIGW_WARNINGS})
+target_link_libraries(transcript PUBLIC sipigw_base)
+
+sipigw_tests(call USES config lab LIBRARIES scripted_exchange transcript SOURCES
   answered_call_test.cpp
   bearer_services_test.cpp
   bicc_codecs_test.cpp
@@ -47,5 +52,8 @@ sipigw_tests(call USES config lab LIBRARIES scripted_exchange SOURCES
   sip_overlap_test.cpp
   slips_test.cpp
   summary_test.cpp
-  teardown.cpp)
-target_compile_definitions(call_tests PRIVATE SIPIGW_STORED="${CMAKE_CURRENT_SOURCE_DIR}/stored")
+  teardown.cpp
+  transcript_test.cpp)
+target_compile_definitions(call_tests PRIVATE
+  SIPIGW_RECORDED="${CMAKE_CURRENT_SOURCE_DIR}/recorded.txt"
+  SIPIGW_STORED="${CMAKE_CURRENT_SOURCE_DIR}/stored")

@@ -253,6 +253,7 @@ TEST_F(BiccSetUp, when_sip_carries_isup_then_no_bearer_element_crosses) {
 
 TEST_F(BiccSetUp, when_a_real_iam_has_a_codec_list_and_ipbcp_then_it_sets_up_a_call) {
   REQUIRE_CORPUS();
+  leave_unrecorded();
   settings.trunks.front().circuits.front().cics = {{isup::Cic(18), isup::Cic(18)}};
   start();
   std::string octets(as_text(corpus_table("bicc.tsv").at(0).content));

@@ -6,6 +6,7 @@
 #include "sipigw/lab/media_gateway_faults.hpp"
 
 // Neighbours that do anything at any time. Once they behave again, nothing may be left.
+// No two arguments of one function draw by chance: their order differs between machines.
 
 namespace sipigw::test {
 namespace {
@@ -30,9 +31,11 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
     if (!is_bicc()) {
       return iam(number);
     }
+    const bool announces_cot = below(4) == 0;
+    const auto codecs = any_codecs();
     return bicc_iam(
                one_of({Procedure::fast_forward, Procedure::delayed_forward, Procedure::backward}),
-               any_codecs(), below(4) == 0)
+               codecs, announces_cot)
         .set(isup::CalledPartyNumber{.digits = number});
   }
 
@@ -47,9 +50,11 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
       elements.codec = codecs.front();
     }
     if (below(3) > 0) {
+      const std::uint8_t payload_type = below(8) == 0 ? 0 : 8;
+      const auto port = one_of<std::uint16_t>({6000, 6002});
       elements.tunnelled = ipbcp(
           below(12) == 0 ? Tunnelled::rejected : one_of({Tunnelled::request, Tunnelled::accepted}),
-          one_of<std::uint16_t>({6000, 6002}), below(8) == 0 ? 0 : 8);
+          port, payload_type);
     }
     return apm(elements);
   }
@@ -196,7 +201,8 @@ class RandomEvents : public CallRig, public testing::WithParamInterface<unsigned
         help_along(circuits.at(below(circuits.size())));
       }
     } else if (choice < 45) {
-      exchange.send(1 + below(4), any_isup());
+      const isup::Message message = any_isup();
+      exchange.send(1 + below(4), message);
     } else if (choice < 55) {
       Sip request = bare_invite(std::string("+49305550100").substr(0, 9 + below(4)));
       if (below(2) == 0) {

@@ -27,6 +27,7 @@ struct RealRequests : CallRig {
 
 TEST_F(RealRequests, when_invite_holds_spirou_then_its_call_is_answered_and_cleared) {
   REQUIRE_CORPUS();
+  leave_unrecorded();
   settings.country_code = "33";
   policy().isup_version = "spirou";
   start();
@@ -51,6 +52,7 @@ TEST_F(RealRequests, when_invite_holds_spirou_then_its_call_is_answered_and_clea
 
 TEST_F(RealRequests, when_request_is_valid_by_rfc_4475_then_its_status_fits_its_meaning) {
   REQUIRE_CORPUS();
+  leave_unrecorded();
   start();
   std::map<std::string, int> statuses;
   for (const auto& [name, request] : requests_in("sip-rfc4475-valid")) {

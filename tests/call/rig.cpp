@@ -31,6 +31,15 @@ CallRig::CallRig(media::GatewaySettings gateway, lab::MediaGatewaySettings lab)
                                 .termination = *call::TerminationTemplate::parse("tdm/1/{cic}")}}}},
       .routes = {{"carrier", "+", {"pstn"}}, {"pstn", "", {"carrier"}}}};
   sip.after_sending = exchange.after_sending = [this] { deliver_media(); };
+  sip.tap = [this](std::string_view heading, std::string_view message) {
+    transcript_.add(time.now(), heading, message);
+  };
+  exchange.tap = [this](Type type, ByteView message) {
+    transcript_.add(time.now(), fmt::format("ISUP {}", name(type)), to_hex(message));
+  };
+  to_gateway_.tap = [this](ByteView message) {
+    transcript_.add(time.now(), "H.248 to mgw1", as_text(message));
+  };
 }
 
 CallRig::SecondGateway::SecondGateway(TimerWheel& timers, Log& log)
@@ -39,6 +48,7 @@ CallRig::SecondGateway::SecondGateway(TimerWheel& timers, Log& log)
 void CallRig::add_second_gateway() {
   second_gateway = std::make_unique<SecondGateway>(time.timers(), log);
   second_gateway->down.carry = [this](const Bytes& message) {
+    transcript_.add(time.now(), "H.248 to mgw2", as_text(message));
     time.timers().start(0ms, [this, message] { second_gateway->lab.receive(message); });
   };
   second_gateway->up.carry = [this](const Bytes& message) {

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "call/scripted_sip.hpp"
+#include "call/transcript.hpp"
 #include "sipigw/call/switchboard.hpp"
 #include "sipigw/isup/numbers.hpp"
 #include "sipigw/lab/media_gateway.hpp"
@@ -28,7 +29,8 @@ inline isup::Message sam(const std::string& digits) {
 /// lab's media gateway. A test may change `settings` before it calls start().
 ///
 /// After each test the rig releases the calls that are left, and the neighbours answer what they
-/// are sent. Then no call, transaction, busy circuit, context or timer may remain.
+/// are sent. Then no call, transaction, busy circuit, context or timer may remain. All that
+/// the core has sent must be as recorded.txt has it.
 class CallRig : public testing::Test {
  protected:
   explicit CallRig(media::GatewaySettings gateway = {}, lab::MediaGatewaySettings lab = {});
@@ -71,6 +73,8 @@ class CallRig : public testing::Test {
   isup::Message complete_our_release(unsigned cic);
   /// No message, transaction, call, busy circuit, context or timer is left.
   void expect_all_released();
+  /// For a test whose input is not part of the project, such as the corpus.
+  void leave_unrecorded() { is_recorded_ = false; }
 
   VirtualTime time;
 
@@ -93,7 +97,11 @@ class CallRig : public testing::Test {
 
  private:
   struct Pipe final : h248::Sender {
-    void send(ByteView message) override { messages.emplace_back(message.begin(), message.end()); }
+    void send(ByteView message) override {
+      tap(message);
+      messages.emplace_back(message.begin(), message.end());
+    }
+    std::function<void(ByteView)> tap = [](ByteView /*message*/) {};
     std::deque<Bytes> messages;
   };
 
@@ -117,7 +125,10 @@ class CallRig : public testing::Test {
   void end_calls();
   void answer_as_neighbours();
   std::vector<std::string> leftovers() const;
+  void compare_with_recording() const;
 
+  Transcript transcript_;
+  bool is_recorded_ = true;
   media::GatewaySettings gateway_settings_;
   Pipe to_gateway_;
   Pipe to_controller_;

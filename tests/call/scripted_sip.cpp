@@ -1,5 +1,6 @@
 #include "call/scripted_sip.hpp"
 
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <stdexcept>
@@ -15,6 +16,8 @@ using sipmsg::Method;
 
 const sipmsg::TransportAddress our_address = *sipmsg::TransportAddress::parse("udp:127.0.0.1:5060");
 
+unsigned invites_made = 0;
+
 std::optional<std::string> part_of(const Message& message, std::string_view type) {
   for (sipmsg::BodyPart& part : *sipmsg::body_parts(message)) {
     if (part.type.is(type)) {
@@ -26,6 +29,13 @@ std::optional<std::string> part_of(const Message& message, std::string_view type
 
 std::string title_of(const Message& message) {
   return message.is_request() ? message.method_text : std::to_string(code(message.status));
+}
+
+std::string choices_in(const sipmsg::NextHops& hops) {
+  const auto text = [](const auto& hop) { return hop ? hop->to_string() : "none"; };
+  return fmt::format("numeric {}, named {}, connection {}, address {}, alternative {}",
+                     text(hops.numeric), text(hops.named), text(hops.connection),
+                     hops.address.to_string(), text(hops.alternative));
 }
 
 }  // namespace
@@ -89,13 +99,12 @@ std::optional<isup::Message> Sip::isup(const isup::Variant& variant) const {
 }
 
 Sip bare_invite(std::string_view number) {
-  static unsigned calls = 0;
   const std::string uri = "sip:" + std::string(number) + "@127.0.0.1;user=phone";
   return Sip{Message::request(Method::invite, uri)}
       .with("From", "<sip:+49895550199@127.0.0.1;user=phone>;tag=caller")
       .with("To", "<" + uri + ">")
       .with("P-Asserted-Identity", "<tel:+49895550199>")
-      .with("Call-ID", "call-" + std::to_string(++calls))
+      .with("Call-ID", "call-" + std::to_string(++invites_made))
       .with("CSeq", "1 INVITE")
       .with("Max-Forwards", "70")
       .with("Contact", "<sip:127.0.0.1:5070>");
@@ -103,6 +112,10 @@ Sip bare_invite(std::string_view number) {
 
 Sip invite(std::string_view number) {
   return bare_invite(number).with_sdp();
+}
+
+ScriptedSip::ScriptedSip() {
+  invites_made = 0;
 }
 
 sipmsg::ServerTransactionId ScriptedSip::send(const Sip& request) {
@@ -214,6 +227,7 @@ void ScriptedSip::forget_transactions() {
 }
 
 void ScriptedSip::respond(sipmsg::ServerTransactionId id, Message response) {
+  tap(fmt::format("SIP response in transaction {}", id.value), to_string(response));
   const Sip request{served_.at(id)};
   const bool is_invite = request.message.method() == Method::invite;
   if (is_invite && request.message.to_tag().empty() && code(response.status) < 300) {
@@ -234,24 +248,29 @@ sipmsg::ClientTransactionId ScriptedSip::send_request(Message request,
                                                       const sipmsg::TransportAddress& next_hop,
                                                       sipmsg::Owner owner) {
   const sipmsg::ClientTransactionId id(++last_id_);
-  received_.push_back({{*sipmsg::parse(to_string(request))}, id, owner, next_hop});
+  const std::string text = to_string(request);
+  tap(fmt::format("SIP transaction {} to {}", id.value, next_hop.to_string()), text);
+  received_.push_back({{*sipmsg::parse(text)}, id, owner, next_hop});
   awaited_[id] = received_.back();
   return id;
 }
 
 void ScriptedSip::send_ack(Message ack, const sipmsg::TransportAddress& next_hop) {
+  tap("SIP to " + next_hop.to_string(), to_string(ack));
   received_.push_back({{std::move(ack)}, {}, 0, next_hop});
 }
 
 sipmsg::ClientTransactionId ScriptedSip::route_request(Message request,
                                                        const sipmsg::NextHops& hops,
                                                        sipmsg::Owner owner) {
+  tap("next hops of the SIP request below", choices_in(hops));
   const auto id = send_request(std::move(request), hops.numeric.value_or(hops.address), owner);
   received_.back().hops = hops;
   return id;
 }
 
 void ScriptedSip::route_ack(Message ack, const sipmsg::NextHops& hops) {
+  tap("next hops of the SIP request below", choices_in(hops));
   send_ack(std::move(ack), hops.numeric.value_or(hops.address));
   received_.back().hops = hops;
 }
@@ -260,7 +279,14 @@ void ScriptedSip::cancel(sipmsg::ClientTransactionId id, sipmsg::Headers headers
   EXPECT_TRUE(awaited_.contains(id));
   Message cancel = Message::request(Method::cancel, "");
   cancel.headers = std::move(headers);
+  tap(fmt::format("SIP CANCEL of transaction {}", id.value), to_string(cancel));
   received_.push_back({{std::move(cancel)}});
+}
+
+bool ScriptedSip::repeat_answer(const Message& response,
+                                const sipmsg::TransportAddress& destination) {
+  tap("SIP answer repeated to " + destination.to_string(), to_string(response));
+  return false;
 }
 
 std::optional<sipmsg::TransportAddress> ScriptedSip::local_address(

@@ -60,6 +60,9 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
     sipmsg::NextHops hops;
   };
 
+  /// Starts the Call-IDs of invite() anew, so that they do not depend on earlier tests.
+  ScriptedSip();
+
   sipmsg::ServerTransactionId send(const Sip& request);
   void send_cancel(std::string_view reason = {});
   /// For the last 2xx to an INVITE.
@@ -99,6 +102,8 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
                                             sipmsg::Owner owner) override;
   void route_ack(sipmsg::Message ack, const sipmsg::NextHops& hops) override;
   void cancel(sipmsg::ClientTransactionId id, sipmsg::Headers headers) override;
+  bool repeat_answer(const sipmsg::Message& response,
+                     const sipmsg::TransportAddress& destination) override;
   std::optional<sipmsg::TransportAddress> local_address(
       const sipmsg::TransportAddress& next_hop) const override;
 
@@ -106,6 +111,8 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
   sipmsg::TransportAddress source = *sipmsg::TransportAddress::parse("udp:127.0.0.1:5070");
   std::set<sipmsg::Transport> listens_on{sipmsg::Transport::udp};
   std::function<void()> after_sending = [] {};
+  /// Sees each message of the core's, under a heading that says where it goes.
+  std::function<void(std::string_view heading, std::string_view message)> tap = [](auto...) {};
 
  private:
   Request next(const std::string& expected);

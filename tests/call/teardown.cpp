@@ -1,7 +1,8 @@
 #include "call/rig.hpp"
 #include "sipigw/isup/supervision.hpp"
 
-// What follows every test: its calls are ended, and then nothing of them may be left.
+// What follows every test: its calls are ended, nothing of them may be left, and what the core
+// has sent is compared with the recording.
 
 namespace sipigw::test {
 namespace {
@@ -35,6 +36,22 @@ void CallRig::TearDown() {
     end_calls();
     EXPECT_EQ(leftovers(), std::vector<std::string>{}) << "after the test's calls were ended";
     timer_check_.is_due = true;
+  }
+  if (is_recorded_ && !IsSkipped()) {
+    compare_with_recording();
+  }
+}
+
+void CallRig::compare_with_recording() const {
+  const testing::TestInfo& test = *testing::UnitTest::GetInstance()->current_test_info();
+  const bool has_failed = HasFailure();
+  auto options = Recordings::Options::from_environment();
+  options.updates = options.updates && !has_failed;
+  const Outcome same =
+      Recordings(SIPIGW_RECORDED, options)
+          .check(fmt::format("{}.{}", test.test_suite_name(), test.name()), transcript_);
+  if (!same && !has_failed) {
+    ADD_FAILURE() << same.error().message;
   }
 }
 

@@ -1,11 +1,13 @@
 add_executable(sipigw-simulation main.cpp sip_path.cpp world.cpp)
 target_include_directories(sipigw-simulation PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_compile_options(sipigw-simulation PRIVATE ${SIPIGW_WARNINGS})
-target_link_libraries(sipigw-simulation PRIVATE sipigw_call sipigw_lab sipigw_sip)
+target_link_libraries(sipigw-simulation PRIVATE sipigw_call sipigw_lab sipigw_sip transcript)
+target_compile_definitions(sipigw-simulation PRIVATE
+  SIPIGW_RECORDED="${CMAKE_CURRENT_SOURCE_DIR}/recorded.txt")
 set_target_properties(sipigw-simulation PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
-add_test(NAME simulation COMMAND sipigw-simulation 1 6 400)
+add_test(NAME simulation COMMAND sipigw-simulation 1 10 400 --recorded)
 set_tests_properties(simulation PROPERTIES LABELS unit)
 
 add_executable(sipigw-pair-simulation

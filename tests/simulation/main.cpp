@@ -15,13 +15,25 @@ int run(std::span<char*> words) {
   const auto first = number(1);
   const auto rounds = number(2);
   const auto calls = number(3);
-  if (!first || !rounds || !calls) {
-    fmt::print(stderr, "usage: sipigw-simulation FIRST_SEED ROUNDS CALLS_IN_EACH [--log]\n");
+  const std::string_view option = words.size() > 4 ? words[4] : "";
+  const bool is_recorded = option == "--recorded";
+  if (!first || !rounds || !calls || !(option.empty() || option == "--log" || is_recorded)) {
+    fmt::print(stderr,
+               "usage: sipigw-simulation FIRST_SEED ROUNDS CALLS_IN_EACH [--log | --recorded]\n");
     return 2;
   }
   Findings sum;
   for (std::uint32_t seed = *first; seed < *first + *rounds; ++seed) {
-    const Findings round = simulate(seed, *calls, words.size() > 4);
+    test::Transcript transcript;
+    const Findings round =
+        simulate(seed, *calls, option == "--log", is_recorded ? &transcript : nullptr);
+    if (is_recorded) {
+      const std::string name = fmt::format("seed_{:02}_with_{}_calls", seed, *calls);
+      if (const Outcome same = test::Recordings(SIPIGW_RECORDED).check(name, transcript); !same) {
+        fmt::print("FAILED: {}\n", same.error().message);
+        sum.faults.push_back(same.error().message);
+      }
+    }
     for (const std::string& fault : round.faults) {
       fmt::print("FAILED: {}; replay with: sipigw-simulation {} 1 {} --log\n", fault, seed, *calls);
       sum.faults.push_back(fault);

@@ -27,6 +27,9 @@ bool SipPath::End::is_connected(const TransportAddress& remote) const {
 
 std::optional<sip::Flow> SipPath::End::send(const sip::Flow& flow, std::string_view text,
                                             Purpose purpose) {
+  if (tap) {
+    tap(flow, text);
+  }
   if (!is_reliable(address_.transport)) {
     const sip::Flow taken{.remote = flow.remote, .local = address_.endpoint};
     send_datagram(taken, text);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 
@@ -28,6 +29,9 @@ class SipPath {
     bool is_connected(const sipmsg::TransportAddress& remote) const override;
     std::optional<sip::Flow> send(const sip::Flow& flow, std::string_view text,
                                   Purpose purpose) override;
+
+    /// Sees each message that the node sends; it may be empty.
+    std::function<void(const sip::Flow&, std::string_view)> tap;
 
    private:
     /// One end's view of a connection.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <utility>
 
@@ -43,6 +44,9 @@ class Ss7End final : public m3ua::MtpService {
   bool transfer(m3ua::ServiceIndicator /*service*/, m3ua::PointCode /*remote*/, std::uint8_t sls,
                 ByteView payload) override {
     if (link_) {
+      if (tap) {
+        tap(payload);
+      }
       weather_.carry(
           [taken = std::weak_ptr(link_), sls, octets = Bytes(payload.begin(), payload.end())] {
             if (const auto link = taken.lock()) {
@@ -53,6 +57,9 @@ class Ss7End final : public m3ua::MtpService {
     }
     return link_ != nullptr;
   }
+
+  /// Sees each message that leaves; it may be empty.
+  std::function<void(ByteView)> tap;
 
  private:
   struct Link {

@@ -45,7 +45,13 @@ struct Run {
 
 class World final : Clock, Log {
  public:
-  World(std::uint32_t seed, bool shows_log) : seed_(seed), shows_log_(shows_log) {
+  World(std::uint32_t seed, bool shows_log, test::Transcript* transcript)
+      : seed_(seed), shows_log_(shows_log), transcript_(transcript) {
+    if (transcript_ != nullptr) {
+      sip_path_.gateway.tap = [this](const sip::Flow& flow, std::string_view text) {
+        transcript_->add(now_, "SIP to " + flow.remote.to_string(), text);
+      };
+    }
     carrier_sip_.set_user(carrier_);
     sip_path_.carrier.attach(carrier_sip_);
     media_gateway_.start();
@@ -142,6 +148,9 @@ class World final : Clock, Log {
     Run& run = run_.emplace(static_cast<const Clock&>(*this));
     run.sip.emplace(sip::Settings{}, sip_ports(sip_path_.gateway, run.timers));
     run.ss7.emplace(gateway_code, weather_);
+    if (transcript_ != nullptr) {
+      run.ss7->tap = [this](ByteView message) { transcript_->add(now_, "ISUP", to_hex(message)); };
+    }
     run.controller.emplace(
         media::GatewaySettings{
             .name = "mgw1", .mid = "<gw1>", .first_transaction_id = number * 1'000'003},
@@ -260,6 +269,7 @@ class World final : Clock, Log {
 
   std::uint32_t seed_;
   bool shows_log_;
+  test::Transcript* transcript_;
   bool is_flushing_ = true;
   TimePoint now_{1h};
   TimerWheel timers_{*this};
@@ -274,6 +284,9 @@ class World final : Clock, Log {
   const sipmsg::TransportAddress carrier_address_ = sip_path_.carrier.address();
 
   H248End to_media_gateway_{[this](Bytes sent) {
+    if (transcript_ != nullptr) {
+      transcript_->add(now_, "H.248", as_text(sent));
+    }
     weather_.carry([this, message = std::move(sent)] { media_gateway_.receive(message); });
   }};
   H248End to_controller_{[this](Bytes sent) {
@@ -303,8 +316,9 @@ class World final : Clock, Log {
 
 }  // namespace
 
-Findings simulate(std::uint32_t seed, std::uint64_t calls, bool shows_log) {
-  return World(seed, shows_log).run(calls);
+Findings simulate(std::uint32_t seed, std::uint64_t calls, bool shows_log,
+                  test::Transcript* transcript) {
+  return World(seed, shows_log, transcript).run(calls);
 }
 
 }  // namespace sipigw::simulation

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "call/transcript.hpp"
+
 namespace sipigw::simulation {
 
 struct Findings {
@@ -18,7 +20,8 @@ struct Findings {
 
 /// Places calls through the whole core and its SIP transactions, between the lab's neighbours,
 /// while everything around it fails. Then the failures stop, and nothing may be left. The seed
-/// decides all of it.
-Findings simulate(std::uint32_t seed, std::uint64_t calls, bool shows_log);
+/// decides all of it. `transcript` gets what the gateway sends, and may be null.
+Findings simulate(std::uint32_t seed, std::uint64_t calls, bool shows_log,
+                  test::Transcript* transcript);
 
 }  // namespace sipigw::simulation

@@ -151,6 +151,9 @@ bool ScriptedExchange::transfer(m3ua::ServiceIndicator service, m3ua::PointCode 
     EXPECT_EQ(static_cast<int>(service), variant->is_bicc ? 13 : 5);
     EXPECT_EQ(remote, point_code);
     EXPECT_EQ(sls % 16U, decoded.cic.value % 16U);
+    if (tap) {
+      tap(decoded.message.type(), payload);
+    }
     received.push_back({decoded.cic.value, std::move(decoded.message)});
   }
   return reachable_;

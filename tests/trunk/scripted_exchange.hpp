@@ -65,6 +65,8 @@ class ScriptedExchange final : public m3ua::MtpService {
   std::deque<Received> received;
   /// Lets the rest of the test's world react.
   std::function<void()> after_sending = [] {};
+  /// Sees the octets of each message that reaches the exchange; it may be empty.
+  std::function<void(isup::MessageType, ByteView)> tap;
 
  private:
   m3ua::MtpUser* user_ = nullptr;
