@@ -164,6 +164,8 @@ struct SipLeg {
   /// What the media gateway has heard, until the session has followed it.
   std::optional<bool> wants_fax;
   std::unique_ptr<MediaSwitch> media_switch;
+  /// For the deadline of the last switch.
+  TimerId media_switch_timer;
   std::unique_ptr<PressedKeys> keys;
   /// TS 29.163 7.2.3.1.2.12.
   bool is_ics = false;

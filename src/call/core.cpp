@@ -137,6 +137,7 @@ void Core::stop_all_timers(const Call& call) {
   stop_timers(call);
   timers.stop(call.duration_timer);
   timers.stop(call.sip.sent_change.deadline);
+  timers.stop(call.sip.media_switch_timer);
   if (call.sip.keys) {
     timers.stop(call.sip.keys->pause);
   }

@@ -54,8 +54,7 @@ void MediaChanges::on_bearer_configured() {
     change->stage = Stage::offering;
     leg_.owes_offer = true;
     change->deadline = core_.timers.now() + longest_offer;
-    TimerId harmless_if_late;
-    core_.start_timer(call_, harmless_if_late, longest_offer,
+    core_.start_timer(call_, leg_.media_switch_timer, longest_offer,
                       [](Core& core, Call& call) { MediaChanges(core, call).on_deadline(); });
   } else {
     leg_.owes_offer = change->stream_is_gone ||

@@ -150,6 +150,9 @@ TEST_F(GatewayService, when_it_returns_then_orphans_are_freed_and_calls_and_stra
     EXPECT_TRUE(context(2).passes_towards_ip());
   }
   EXPECT_EQ(controller.status().stale_contexts, 6U);
+  exchange.send(2, rel());
+  EXPECT_EQ(media_gateway.context_count(), 1U);
+  inject("forget");  // The stranger is not ours to free.
 }
 
 TEST_F(GatewayService, when_it_cannot_list_its_contexts_then_each_circuit_is_asked_for) {

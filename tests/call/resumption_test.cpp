@@ -253,8 +253,10 @@ TEST_F(Resumption, when_the_new_settings_lack_its_exchange_then_the_peer_hears_o
   settings.trunks[0].remote_point_code = m3ua::PointCode(999);
   flush();
   EXPECT_EQ(restart(store.crash(), store)->resumed_calls, 0U);
-  sip.expect(Method::bye);
+  sip.answer(sip.expect(Method::bye), 200);
   EXPECT_EQ(ended_calls.at(0).from, "carrier");
+  EXPECT_EQ(switchboard->active_calls(), 0U);
+  switchboard.reset();  // No exchange plays point code 999, so teardown cannot free its circuits.
 }
 
 struct SettingsChange {

@@ -32,10 +32,10 @@ std::optional<isup::Message> acknowledgement_of(isup::Message message) {
 
 void CallRig::TearDown() {
   // A test that was cut short has said why, and what it leaves would only hide that.
-  if (switchboard && !IsSkipped() && !HasFatalFailure()) {
+  timer_check_.is_due = !IsSkipped() && !HasFatalFailure();
+  if (switchboard && timer_check_.is_due) {
     end_calls();
     EXPECT_EQ(leftovers(), std::vector<std::string>{}) << "after the test's calls were ended";
-    timer_check_.is_due = true;
   }
   if (is_recorded_ && !IsSkipped()) {
     compare_with_recording();
@@ -65,6 +65,10 @@ void CallRig::end_calls() {
   resume_media();
   if (!exchange.is_reachable(ScriptedExchange::point_code)) {
     reach_neighbours();
+  }
+  // One that has announced its stop is sent nothing until it says that it is back.
+  if (!controller.in_service()) {
+    inject("warm-restart");
   }
   const TimePoint limit = time.now() + longest_release;
   // It stops as early as it can, or a forgotten timer would expire unseen.
