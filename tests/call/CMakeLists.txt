@@ -53,7 +53,10 @@ sipigw_tests(call USES config lab LIBRARIES scripted_exchange transcript SOURCES
   slips_test.cpp
   summary_test.cpp
   teardown.cpp
-  transcript_test.cpp)
+  transcript_test.cpp
+  written_entries_test.cpp)
+set_source_files_properties(written_entries_test.cpp PROPERTIES
+  INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/src)
 target_compile_definitions(call_tests PRIVATE
   SIPIGW_RECORDED="${CMAKE_CURRENT_SOURCE_DIR}/recorded.txt"
   SIPIGW_STORED="${CMAKE_CURRENT_SOURCE_DIR}/stored")

@@ -5,16 +5,13 @@
 #include <chrono>
 #include <concepts>
 #include <cstdint>
-#include <memory>
 #include <optional>
-#include <string>
+#include <string_view>
 #include <type_traits>
 #include <vector>
 
 #include "sipigw/base/bytes.hpp"
 #include "sipigw/base/clock.hpp"
-#include "sipigw/base/rare.hpp"
-#include "sipigw/base/strong_id.hpp"
 
 // Values as octets. Numbers take seven bits an octet, the low ones first; texts and lists follow
 // their length, and what may be absent follows a flag. A struct is the fields that its describe()
@@ -60,13 +57,9 @@ class ArchiveWriter {
   void put(Duration value) { put(value.count()); }
   void put(WallTime value) { put(std::chrono::floor<Duration>(value.time_since_epoch())); }
   void put(TimePoint value) { put(anchor_.wall - (anchor_.now - value)); }
-  void put(const std::string& text) {
+  void put(std::string_view text) {
     put(text.size());
     octets.insert(octets.end(), text.begin(), text.end());
-  }
-  template <typename Tag, typename T>
-  void put(StrongId<Tag, T> id) {
-    put(id.value);
   }
   template <typename T>
   void put(const std::vector<T>& items) {
@@ -76,22 +69,23 @@ class ArchiveWriter {
     }
   }
   template <typename T>
+  void put(const std::optional<T>& value) {
+    put(value.has_value());
+    if (value) {
+      put(*value);
+    }
+  }
+  template <typename T>
     requires(!Number<T>)
   void put(const T& value) {
-    if constexpr (requires { *value; }) {
-      put(static_cast<bool>(value));
-      if (value) {
-        put(*value);
-      }
-    } else {
-      describe(*this, value);
-    }
+    describe(*this, value);
   }
 
   TimeAnchor anchor_;
 };
 
-/// After a fault it yields defaults, so a whole entry can be read and checked once.
+/// After a fault it yields defaults, so a whole entry can be read and checked once. The
+/// texts that it yields point into `octets`.
 class ArchiveReader {
  public:
   ArchiveReader(ByteView octets, TimeAnchor anchor) : reader_(octets), anchor_(anchor) {}
@@ -134,11 +128,7 @@ class ArchiveReader {
   void get(TimePoint& value) {
     value = anchor_.now - (anchor_.wall - std::min(next<WallTime>(), anchor_.wall));
   }
-  void get(std::string& text) { text = as_text(reader_.take(next_length())); }
-  template <typename Tag, typename T>
-  void get(StrongId<Tag, T>& id) {
-    get(id.value);
-  }
+  void get(std::string_view& text) { text = as_text(reader_.take(next_length())); }
   template <typename T>
   void get(std::vector<T>& items) {
     items.resize(next_length());
@@ -149,14 +139,6 @@ class ArchiveReader {
   template <typename T>
   void get(std::optional<T>& value) {
     value = next<bool>() ? std::optional(next<T>()) : std::nullopt;
-  }
-  template <typename T>
-  void get(Rare<T>& value) {
-    value = next<bool>() ? next<T>() : Rare<T>();
-  }
-  template <typename T>
-  void get(std::unique_ptr<T>& value) {
-    value = next<bool>() ? std::make_unique<T>(next<T>()) : nullptr;
   }
   template <typename T>
     requires(!Number<T>)
