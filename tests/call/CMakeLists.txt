@@ -1,4 +1,9 @@
-sipigw_tests(call USES config lab LIBRARIES scripted_exchange SOURCES
+add_library(transcript STATIC transcript.cpp)
+target_include_directories(transcript PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+target_compile_options(transcript PRIVATE ${SIPIGW_WARNINGS})
+target_link_libraries(transcript PUBLIC sipigw_base)
+
+sipigw_tests(call USES config lab LIBRARIES scripted_exchange transcript SOURCES
   answered_call_test.cpp
   bearer_services_test.cpp
   bicc_codecs_test.cpp
@@ -46,5 +51,12 @@ sipigw_tests(call USES config lab LIBRARIES scripted_exchange SOURCES
   session_timer_test.cpp
   sip_overlap_test.cpp
   slips_test.cpp
-  summary_test.cpp)
-target_compile_definitions(call_tests PRIVATE SIPIGW_STORED="${CMAKE_CURRENT_SOURCE_DIR}/stored")
+  summary_test.cpp
+  teardown.cpp
+  transcript_test.cpp
+  written_entries_test.cpp)
+set_source_files_properties(written_entries_test.cpp PROPERTIES
+  INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/src)
+target_compile_definitions(call_tests PRIVATE
+  SIPIGW_RECORDED="${CMAKE_CURRENT_SOURCE_DIR}/recorded.txt"
+  SIPIGW_STORED="${CMAKE_CURRENT_SOURCE_DIR}/stored")

@@ -60,6 +60,9 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
     sipmsg::NextHops hops;
   };
 
+  /// Starts the Call-IDs of invite() anew, so that they do not depend on earlier tests.
+  ScriptedSip();
+
   sipmsg::ServerTransactionId send(const Sip& request);
   void send_cancel(std::string_view reason = {});
   /// For the last 2xx to an INVITE.
@@ -84,6 +87,11 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
   bool owes_ack() const { return !unacknowledged_.empty(); }
   /// Requests of either side that have no final response, and 2xx that have no ACK.
   std::size_t open_transactions() const { return served_.size() + awaited_.size(); }
+  /// Acknowledges each 2xx, and answers each request that has no final response: an INVITE with
+  /// 487, and any other with 200.
+  void end_transactions();
+  /// They go with the process that crashes.
+  void forget_transactions();
 
   void respond(sipmsg::ServerTransactionId id, sipmsg::Message response) override;
   sipmsg::ClientTransactionId send_request(sipmsg::Message request,
@@ -94,6 +102,8 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
                                             sipmsg::Owner owner) override;
   void route_ack(sipmsg::Message ack, const sipmsg::NextHops& hops) override;
   void cancel(sipmsg::ClientTransactionId id, sipmsg::Headers headers) override;
+  bool repeat_answer(const sipmsg::Message& response,
+                     const sipmsg::TransportAddress& destination) override;
   std::optional<sipmsg::TransportAddress> local_address(
       const sipmsg::TransportAddress& next_hop) const override;
 
@@ -101,6 +111,8 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
   sipmsg::TransportAddress source = *sipmsg::TransportAddress::parse("udp:127.0.0.1:5070");
   std::set<sipmsg::Transport> listens_on{sipmsg::Transport::udp};
   std::function<void()> after_sending = [] {};
+  /// Sees each message of the core's, under a heading that says where it goes.
+  std::function<void(std::string_view heading, std::string_view message)> tap = [](auto...) {};
 
  private:
   Request next(const std::string& expected);
@@ -108,7 +120,7 @@ class ScriptedSip final : public sipmsg::TransactionLayer {
 
   std::deque<Request> received_;
   std::map<sipmsg::ServerTransactionId, sipmsg::Message> served_;
-  std::set<sipmsg::ClientTransactionId> awaited_;
+  std::map<sipmsg::ClientTransactionId, Request> awaited_;
   std::uint64_t last_id_ = 0;
   sipmsg::ServerTransactionId last_invite_;
   std::vector<sipmsg::ServerTransactionId> unacknowledged_;
