@@ -70,6 +70,18 @@ class Outages(Case):
         peer.in_dialog("BYE", 2, answer)
         self.assertEqual(await_records(site.records, 1)[0]["released_by"], "sip")
 
+    def test_when_via_has_the_source_port_of_a_lost_connection_then_a_failure_arrives_too(self):
+        site = self.start_site(sip_transport="tcp")
+        listener = self.listen()
+        peer = self.connect("tcp")
+        peer.via = f"SIP/2.0/TCP {HOST}:{peer.connection.getsockname()[1]}"
+        peer.invite(f"sip:+49305550017@{HOST}")
+        peer.expect("486")
+        site.await_idle()
+        peer.connection.close()
+        peer = self.accept(listener)
+        peer.in_dialog("ACK", 1, peer.expect("486"))
+
     def test_when_our_invite_went_over_tls_then_a_200_in_the_clear_does_not_answer_it(self):
         self.require("openssl")
         authority = Authority(self.stage, "root")

@@ -123,6 +123,41 @@ TEST_P(NextHop, when_the_contact_refuses_our_ack_then_it_goes_at_once_to_the_pee
   time_until_forgotten();
 }
 
+TEST_P(NextHop, when_a_second_choice_does_not_know_the_dialog_then_core_hears_only_a_local_503) {
+  first.stop_listening();
+  hops = {.numeric = first.address, .address = peer.address};
+  const Message update = in_dialog(Method::update);
+  route(update);
+  send(peer, response_to(expect(peer, Method::update), Status::call_does_not_exist));
+  expect_local(update, ResponseOrigin::transport_failure);
+}
+
+TEST_P(NextHop, when_each_hop_of_a_bye_has_failed_then_the_first_is_tried_again) {
+  hops = {.numeric = first.address, .address = second.address};
+  second.stop_listening();
+  const Message bye = in_dialog(Method::bye);
+  route(bye);
+  send(first, response_to(expect(first, Method::bye), Status::service_unavailable));
+  expect_local(bye, ResponseOrigin::transport_failure);
+  advance(t1);
+  send(first, response_to(expect(first, Method::bye), Status::ok));
+  EXPECT_EQ(counters().transactions_in_memory, 0U);
+}
+
+TEST_P(NextHop, when_the_2xx_keeps_coming_then_the_ack_takes_each_hop_in_turn) {
+  const Message request = own_request(Method::invite);
+  send_request(request, peer);
+  const Message invite = receive(peer);
+  peer_responds(peer, invite, Status::ok);
+  layer().route_ack(with_tag(same_transaction(request, Method::ack), "peer"),
+                    {.numeric = first.address, .address = second.address});
+  expect(first, Method::ack);
+  for (Peer* const each : {&first, &first, &second, &second, &second, &first}) {
+    send(peer, response_to(invite, Status::ok));
+    expect(*each, Method::ack);
+  }
+}
+
 TEST_P(NextHop, when_screen_refuses_or_changes_an_address_then_that_is_obeyed) {
   Peer& substitute = add_peer();
   hops.screen = [&](const TransportAddress& each) {

@@ -47,8 +47,8 @@ enum class ResponseOrigin : std::uint8_t {
 };
 
 /// Where a request within a dialog may go. Each address is tried in turn until one gives a response
-/// other than 503 (RFC 3263 4.3). An ACK, which gets no response, goes where its 2xx came from if
-/// that is among them, and otherwise to the first.
+/// other than 503 (RFC 3263 4.3). An ACK, which gets no response, goes on to the next if it is
+/// refused, or if its 2xx keeps coming.
 struct NextHops {
   /// The first Route or the Request-URI comes first. If it has an IP address, this is it.
   std::optional<TransportAddress> numeric;
@@ -129,14 +129,14 @@ class TransactionUser {
   virtual void on_response(ClientTransactionId id, Owner owner, const Message& response,
                            ResponseOrigin origin) = 0;
 
-  /// A 2xx to an INVITE that matches no transaction, such as one of an earlier run. Anyone may have
-  /// sent it.
+  /// A 2xx to an INVITE that matches no transaction, such as one of an earlier run. Any peer may
+  /// have sent it.
   virtual void on_stray_answer(const Message& /*response*/) {}
   /// An ACK from a known source that matches no transaction.
   virtual void on_stray_ack(const Message& /*ack*/) {}
 
-  /// Where the sender of that INVITE listens. The layer asks when the INVITE's connection is lost
-  /// and the port in its Via cannot be reached.
+  /// Where the sender of that INVITE listens. The layer asks after on_request(), in case the
+  /// INVITE's connection is lost and the port in its Via cannot be reached.
   virtual std::optional<TransportAddress> where_caller_listens(ServerTransactionId /*id*/) {
     return std::nullopt;
   }

@@ -87,6 +87,9 @@ void ClientTransactions::take_next_hop(Transaction& transaction) {
   while (const auto hop = request.itinerary.take(wire_.transport())) {
     request.hop = *hop;
     request.avoids_udp = false;
+    if (hop->kind != Itinerary::Hop::Kind::connection) {
+      request.tried.push_back(hop->address);
+    }
     if (send_to(transaction, hop->address)) {
       return;
     }
@@ -96,7 +99,7 @@ void ClientTransactions::take_next_hop(Transaction& transaction) {
               [this, &transaction] { fail(transaction, ResponseOrigin::transport_failure); });
 }
 
-bool ClientTransactions::send_to(Transaction& transaction, const TransportAddress& destination) {
+bool ClientTransactions::aim(Transaction& transaction, const TransportAddress& destination) {
   Request& request = *transaction.request;
   const auto local = wire_.transport().local_address(destination);
   if (!local) {
@@ -104,7 +107,15 @@ bool ClientTransactions::send_to(Transaction& transaction, const TransportAddres
   }
   request.local = *local;
   request.text = text_with_via(request.message, *local, text_of(transaction.branch));
+  transaction.flow = {.remote = destination, .local = local->endpoint};
+  return true;
+}
 
+bool ClientTransactions::send_to(Transaction& transaction, const TransportAddress& destination) {
+  Request& request = *transaction.request;
+  if (!aim(transaction, destination)) {
+    return false;
+  }
   if (udp_mtu_ && !is_reliable(destination.transport) && request.text.size() > *udp_mtu_ &&
       !request.avoids_udp) {  // RFC 3261 18.1.1
     const auto failed = without_tcp_.find(destination.endpoint);
@@ -117,7 +128,6 @@ bool ClientTransactions::send_to(Transaction& transaction, const TransportAddres
   request.avoids_udp = request.avoids_udp && is_reliable(destination.transport);
   request.has_changed_connection = false;
   transaction.state = State::calling;
-  transaction.flow = {.remote = destination, .local = local->endpoint};
   if (!transmit(transaction)) {
     return false;
   }
@@ -143,14 +153,22 @@ bool ClientTransactions::transmit(Transaction& transaction) {
   return taken.has_value();
 }
 
+void ClientTransactions::repeat(Transaction& transaction) {
+  auto& tried = transaction.request->tried;
+  const bool is_lost = !unanswered_.contains({transaction.request->taken, transaction.branch});
+  if (is_lost && transaction.state == State::persisting && !tried.empty()) {
+    aim(transaction, tried.front());  // Each in turn, since any may be the one that comes back.
+    std::ranges::rotate(tried, tried.begin() + 1);
+  }
+  if (is_lost || !is_reliable(transaction.flow.remote.transport)) {
+    transmit(transaction);
+  }
+}
+
 void ClientTransactions::repeat_later(Transaction& transaction) {
   start_timer(transaction, transaction.request->backoff.next_pause(), [this, &transaction] {
     if (!transaction.request->backoff.is_over()) {
-      // Over a connection, only once the last copy is known to be lost.
-      if (!is_reliable(transaction.flow.remote.transport) ||
-          !unanswered_.contains({transaction.request->taken, transaction.branch})) {
-        transmit(transaction);
-      }
+      repeat(transaction);
       repeat_later(transaction);
     } else if (transaction.state == State::calling && tries_next_hop(transaction)) {
       forget(transaction);
@@ -185,8 +203,7 @@ void ClientTransactions::send_cancel(Transaction& transaction) {
   Transaction& cancel = add(Branch(transaction.branch.value + 1), {}, 0, std::move(request));
   cancel.state = State::calling;
   cancel.flow = transaction.flow;
-  transmit(cancel);
-  repeat_later(cancel);
+  transmit(cancel) ? repeat_later(cancel) : persist(cancel);
 
   transaction.state = State::cancelling;
   start_timer(transaction, values_.patience(),

@@ -80,6 +80,8 @@ class ClientTransactions {
     /// The headers of a CANCEL that the user has asked for.
     std::optional<sipmsg::Headers> cancel;
 
+    /// Those that it has been sent to, but for a connection of the peer's.
+    std::vector<TransportAddress> tried;
     Itinerary::Hop hop;
     TransportAddress local;
     std::string text;
@@ -129,8 +131,11 @@ class ClientTransactions {
   Transaction& add(Branch branch, Id id, sipmsg::Owner owner, std::unique_ptr<Request> request);
   void on_located(Branch branch, Itinerary itinerary);
   void take_next_hop(Transaction& transaction);
+  /// False without a listener for it.
+  bool aim(Transaction& transaction, const TransportAddress& destination);
   bool send_to(Transaction& transaction, const TransportAddress& destination);
   bool transmit(Transaction& transaction);
+  void repeat(Transaction& transaction);
   void repeat_later(Transaction& transaction);
   void send_cancel(Transaction& transaction);
   void on_lost(Transaction& transaction, TransportUser::Loss loss);

@@ -112,6 +112,14 @@ void ClientTransactions::take_final(Transaction& transaction, const Incoming& re
       transmit_ack(final, response.call_id);
     }
   }
+  // That a second choice does not know the dialog says nothing of the first, which was only away.
+  const bool is_from_a_bystander = status == Status::call_does_not_exist &&
+                                   transaction.method != Method::bye &&
+                                   transaction.request->tried.size() > 1;
+  const auto origin = is_from_a_bystander ? sipmsg::ResponseOrigin::transport_failure
+                                          : sipmsg::ResponseOrigin::peer;
+  const Message local =
+      is_from_a_bystander ? local_response(transaction.request->message, origin) : Message{};
   const bool goes_on = status == Status::service_unavailable && tries_next_hop(transaction);
   if (!goes_on) {
     open_.erase(id);
@@ -125,7 +133,7 @@ void ClientTransactions::take_final(Transaction& transaction, const Incoming& re
     forget(transaction);
   }
   if (!goes_on && id != Id{}) {
-    user_->on_response(id, owner, response.message, sipmsg::ResponseOrigin::peer);
+    user_->on_response(id, owner, is_from_a_bystander ? local : response.message, origin);
   }
 }
 
@@ -183,7 +191,7 @@ void ClientTransactions::acknowledge(Message ack, Itinerary itinerary) {
   }
   aim_ack(*final, ack, itinerary);
   const auto taken = transmit_ack(*final, ack.call_id());
-  if (final != &of_no_transaction && !final->detour && !itinerary.empty()) {
+  if (final != &of_no_transaction && !final->detour && itinerary.size() > 1) {
     final->detour =
         std::make_unique<Final::Detour>(Final::Detour{std::move(ack), std::move(itinerary)});
     if (taken) {
@@ -204,7 +212,7 @@ void ClientTransactions::divert_acks(Transaction& transaction, const Flow& unrea
 }
 
 void ClientTransactions::aim_ack(Final& final, const Message& ack, Itinerary& itinerary) {
-  if (const auto hop = itinerary.take(wire_.transport())) {
+  if (const auto hop = itinerary.rotate(wire_.transport())) {
     const TransportAddress local = wire_.transport().local_address(hop->address).value();
     final.flow = {.remote = hop->address, .local = local.endpoint};
     final.ack = text_with_via(ack, local, text_of(new_branch()));

@@ -58,6 +58,14 @@ std::optional<Itinerary::Hop> Itinerary::take(const Transport& transport) {
   return std::nullopt;
 }
 
+std::optional<Itinerary::Hop> Itinerary::rotate(const Transport& transport) {
+  const auto hop = take(transport);
+  if (hop) {
+    hops_.push_back(*hop);
+  }
+  return hop;
+}
+
 void Itinerary::put_first(const TransportAddress& address, bool of_any_kind) {
   if (const auto found = std::ranges::find(hops_, address, &Hop::address);
       found != hops_.end() && (of_any_kind || found->kind == Hop::Kind::target)) {

@@ -31,10 +31,12 @@ class Itinerary {
   Itinerary() = default;
   Itinerary(const sipmsg::NextHops& hops, const std::vector<TransportAddress>& located);
 
-  bool empty() const { return hops_.empty(); }
+  std::size_t size() const { return hops_.size(); }
   /// The next that we have a listener or the open connection for.
   std::optional<Hop> peek(const Transport& transport) const;
   std::optional<Hop> take(const Transport& transport);
+  /// As take(), but the hop comes again after the others.
+  std::optional<Hop> rotate(const Transport& transport);
   /// If it is among them, and is a target or `of_any_kind` is set.
   void put_first(const TransportAddress& address, bool of_any_kind);
 

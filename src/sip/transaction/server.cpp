@@ -118,6 +118,9 @@ void ServerTransactions::begin(const Incoming& request) {
   }
   user_->on_request(id, request.message, request.source(),
                     {request.source().transport, request.origin.flow.local});
+  if (request.method == Method::invite && is_reliable(request.source().transport)) {
+    ask_where_caller_listens(id);
+  }
 }
 
 void ServerTransactions::take_copy(Transaction& transaction, const Incoming& request) {
@@ -270,14 +273,24 @@ void ServerTransactions::on_lost(ConnectionId connection, TransportUser::Loss lo
   }
 }
 
+// While the user still has the call, which it may drop as soon as it has refused it.
+void ServerTransactions::ask_where_caller_listens(Id id) {
+  const auto listener = user_->where_caller_listens(id);
+  if (const auto found = transactions_.find(id); listener && found != transactions_.end()) {
+    const TransportAddress& source = found->second.way_back.remote;
+    if (listener->transport == source.transport &&
+        listener->endpoint.address == source.endpoint.address) {
+      found->second.caller_listens = listener;
+    }
+  }
+}
+
 // Many write into Via the port that they have connected from, on which nothing listens.
 bool ServerTransactions::turns_to_listener(Transaction& transaction) {
   TransportAddress& remote = transaction.way_back.remote;
-  const auto listener = user_->where_caller_listens(transaction.id);
-  const bool helps = listener && *listener != remote && listener->transport == remote.transport &&
-                     listener->endpoint.address == remote.endpoint.address;
-  remote = helps ? *listener : remote;
-  return helps;
+  const TransportAddress before =
+      std::exchange(remote, transaction.caller_listens.value_or(remote));
+  return remote != before;
 }
 
 void ServerTransactions::finish(Transaction& transaction, Status status) {
@@ -327,13 +340,14 @@ void ServerTransactions::repeat_final_later(Transaction& transaction) {
 }
 
 // The caller is being charged, and its connection may have fallen silent. So the fourth copy
-// also takes a new one.
+// also goes to where it listens.
 void ServerTransactions::bypass_connection_if_late(const Transaction& transaction) {
   const Flow& back = transaction.way_back;
   if (transaction.state == State::accepted && transaction.backoff.pauses() == 4 &&
       back.connection != ConnectionId{} && transaction.connection == back.connection) {
-    wire_.send({.remote = back.remote, .local = back.local}, transaction.last_response,
-               Transport::Purpose::ack_or_response, transaction.call_id());
+    wire_.send({.remote = transaction.caller_listens.value_or(back.remote), .local = back.local},
+               transaction.last_response, Transport::Purpose::ack_or_response,
+               transaction.call_id());
   }
 }
 

@@ -78,6 +78,8 @@ class ServerTransactions {
     std::string to_tag;
     /// With the request's own connection, which each response tries first.
     Flow way_back;
+    /// For an INVITE over a connection, as the user knows it.
+    std::optional<TransportAddress> caller_listens;
     std::string last_response;
     /// The one that an INVITE's last response took.
     ConnectionId connection;
@@ -103,7 +105,8 @@ class ServerTransactions {
   void give_tag(Transaction& transaction, std::string_view wanted);
   void transmit(Transaction& transaction);
   void use_connection(Transaction& transaction, ConnectionId connection);
-  bool turns_to_listener(Transaction& transaction);
+  void ask_where_caller_listens(Id id);
+  static bool turns_to_listener(Transaction& transaction);
   void bypass_connection_if_late(const Transaction& transaction);
   void finish(Transaction& transaction, Status status);
   void repeat_provisional_later(Transaction& transaction);

@@ -84,6 +84,7 @@ struct Transactions::Parts {
       return;
     }
     if (!clients.receive(response) && response.method == Method::invite && is_success(status) &&
+        response.origin.standing != Origin::Standing::stranger &&
         load().queue == Load::Queue::has_room) {
       user->on_stray_answer(response.message);
     }
