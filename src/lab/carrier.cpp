@@ -191,6 +191,8 @@ void Carrier::on_bye(Call& call, ServerTransactionId id, const Message& bye) {
           with_body(Message::response(Status::ok), {}, isup::Message(MessageType::rlc), settings_));
   if (call.state == State::ringing && !call.is_ours()) {
     respond_to_invite(call, Message::response(Status::request_terminated));
+  } else if (call.state == State::ringing) {
+    sip_.cancel(call.transaction, {});  // Its 200 is lost, and only this ends the transaction.
   }
   end(call, failure_of(cause_in(bye).value_or(Cause::normal_call_clearing),
                        call.state != State::ringing));

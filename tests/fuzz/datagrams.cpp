@@ -171,7 +171,7 @@ class Scene final : Log {
         break;
       case '!':
         ++wire_.connection;
-        sip_.on_lost(sip::Flow(wire_.last_flow), static_cast<sip::TransportUser::Loss>(octet % 3));
+        sip_.on_lost(sip::Flow(wire_.last_flow), static_cast<sip::TransportUser::Loss>(octet % 4));
         break;
       case '%':
         is_on_tcp_ = !is_on_tcp_;

@@ -106,6 +106,14 @@ TEST_F(LabCarrier, when_nobody_answers_then_the_call_is_cancelled_and_has_failed
             "1 call, 0 completed, 1 failed, 0 in progress\n  1 failed: no answer");
 }
 
+TEST_F(LabCarrier, when_a_bye_overtakes_the_answer_then_the_invite_is_cancelled) {
+  carrier.call("+4930");
+  const std::string tag = ";tag=" + std::string(sip.last.from_tag());
+  sent();
+  EXPECT_EQ(receive(Method::bye, "2", tag), Lines{"200 OK [RLC]"});
+  EXPECT_TRUE(sip.cancelled);
+}
+
 TEST_F(LabCarrier, when_a_call_comes_then_it_rings_and_is_answered_with_an_offered_codec) {
   EXPECT_EQ(receive(Method::invite, "+4940"), Lines{"180 Ringing [ACM]"});
   EXPECT_EQ(after(200ms), Lines{"200 OK [ANM]"});
