@@ -23,6 +23,17 @@ bool is_fit_to_send(const Message& request) {
          has("From") && has("To") && has("Call-ID");
 }
 
+Transport::Purpose purpose_of_request(bool is_in_dialog) {
+  return is_in_dialog ? Transport::Purpose::request_in_dialog : Transport::Purpose::new_request;
+}
+
+/// Timers A and B, or E and F.
+Backoff backoff_for(Method method, sipmsg::Transport transport, const TimerValues& values) {
+  return is_reliable(transport)
+             ? Backoff::without_copies(values)
+             : Backoff(values, method == Method::invite ? values.patience() : values.t2);
+}
+
 }  // namespace
 
 std::string text_of(Branch branch) {
@@ -131,20 +142,15 @@ bool ClientTransactions::send_to(Transaction& transaction, const TransportAddres
   if (!transmit(transaction)) {
     return false;
   }
-  const bool is_invite = transaction.method == Method::invite;
-  request.backoff = is_reliable(destination.transport)
-                        ? Backoff::without_copies(values_)
-                        : Backoff(values_, is_invite ? values_.patience() : values_.t2);
+  request.backoff = backoff_for(transaction.method, destination.transport, values_);
   repeat_later(transaction);
   return true;
 }
 
 bool ClientTransactions::transmit(Transaction& transaction) {
   const Message& message = transaction.request->message;
-  const auto purpose = transaction.is_in_dialog ? Transport::Purpose::request_in_dialog
-                                                : Transport::Purpose::new_request;
-  const auto taken =
-      wire_.send(transaction.flow, transaction.request->text, purpose, message.call_id());
+  const auto taken = wire_.send(transaction.flow, transaction.request->text,
+                                purpose_of_request(transaction.is_in_dialog), message.call_id());
   if (taken && transaction.state <= State::persisting) {
     transaction.flow.connection = taken->connection;
     transaction.request->taken = *taken;
@@ -198,8 +204,7 @@ void ClientTransactions::send_cancel(Transaction& transaction) {
       std::make_unique<Request>(Request{cancel_for(invite.message, invite.cancel.value())});
   request->hop = invite.hop;
   request->text = text_with_via(request->message, invite.local, text_of(transaction.branch));
-  request->backoff = is_reliable(invite.local.transport) ? Backoff::without_copies(values_)
-                                                         : Backoff(values_, values_.t2);
+  request->backoff = backoff_for(Method::cancel, invite.local.transport, values_);
   Transaction& cancel = add(Branch(transaction.branch.value + 1), {}, 0, std::move(request));
   cancel.state = State::calling;
   cancel.flow = transaction.flow;
@@ -244,9 +249,7 @@ void ClientTransactions::on_silent(const Transaction& transaction) {
   if (local && !std::exchange(request.has_changed_connection, true)) {
     wire_.send({.remote = hop->address, .local = local->endpoint},
                text_with_via(request.message, *local, text_of(transaction.branch)),
-               transaction.is_in_dialog ? Transport::Purpose::request_in_dialog
-                                        : Transport::Purpose::new_request,
-               request.message.call_id());
+               purpose_of_request(transaction.is_in_dialog), request.message.call_id());
   }
 }
 
